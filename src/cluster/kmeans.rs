@@ -1,0 +1,105 @@
+//! k-means with several starts.
+
+use nalgebra::DMatrix;
+
+use super::Clusterer;
+use super::cloud::Cloud;
+use super::lloyd::Lloyd;
+use super::seeding::seed_centers;
+use crate::error::{Result, ensure};
+use crate::partition::renumber;
+use crate::support::{parallel, random};
+
+/// How far centres may still move when a start is judged; scikit-learn's default.
+const START_TOLERANCE: f64 = 1e-4;
+/// The same for the best start, which alone goes on.
+const FINAL_TOLERANCE: f64 = 1e-5;
+/// Lloyd's iteration improves at every step, so stopping here is safe; scikit-learn's default.
+const MAX_ITERATIONS: usize = 300;
+/// The size of a coreset, at least and per cluster. A mean of 400 points is off by 5% of their
+/// spread, which costs a quarter of a percent of inertia.
+const CORESET: (usize, usize) = (4096, 400);
+
+/// k-means: minimises the sum of squared distances from each point to its cluster's mean.
+///
+/// Each start is seeded by greedy k-means++ and improved by Lloyd's iteration, and the best is
+/// kept. With more than 8,192 points and 800 per cluster, the starts are compared on a weighted
+/// sample, and the best then goes on with all points.
+///
+/// Labels are numbered by first appearance. Points that agree to about five digits count as one,
+/// so there can be fewer clusters than asked for.
+///
+/// # Errors
+///
+/// [`cluster`](Clusterer::cluster) fails if `k` or the number of starts is 0, or a coordinate is
+/// not finite.
+///
+/// # Complexity
+///
+/// O(points x dimensions x `k`) an iteration, on all threads.
+///
+/// ```
+/// use biscore::{Clusterer, KMeans, nalgebra::dmatrix};
+///
+/// let points = dmatrix![0.0; 0.0; 0.0; 7.0; 7.0];
+/// assert_eq!(KMeans::new().starts(20).cluster(&points, 3, 0)?, [0, 0, 0, 1, 1]);
+/// # Ok::<(), biscore::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct KMeans {
+    starts: usize,
+}
+
+impl KMeans {
+    /// k-means with 10 starts.
+    pub fn new() -> Self {
+        Self { starts: 10 }
+    }
+
+    /// Sets the number of starts. More are slower, and likelier to find the best clusters.
+    #[must_use]
+    pub fn starts(mut self, starts: usize) -> Self {
+        self.starts = starts;
+        self
+    }
+}
+
+impl Default for KMeans {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Clusterer for KMeans {
+    fn cluster(&self, points: &DMatrix<f64>, k: usize, seed: u64) -> Result<Vec<usize>> {
+        ensure!(k > 0, "k-means needs at least one cluster");
+        ensure!(self.starts > 0, "k-means needs at least one start");
+        if points.is_empty() {
+            return Ok(vec![0; points.nrows()]);
+        }
+        let cloud = Cloud::new(points)?;
+        let k = k.min(cloud.len);
+        let size = CORESET.0.max(CORESET.1 * k);
+        let sample = cloud.sorted(if cloud.len > 2 * size {
+            cloud.coreset(size, &mut random::stream(seed, 0))
+        } else {
+            (0..cloud.len).map(|point| (point, 1.0)).collect()
+        });
+
+        let work = (sample.len * k * (sample.dims + 2)).saturating_mul(self.starts);
+        let starts = parallel::map(work, 1..=self.starts as u64, |start| {
+            let centers = seed_centers(&sample, k, &mut random::stream(seed, start));
+            let run = Lloyd::new(&sample, centers).run(START_TOLERANCE, MAX_ITERATIONS);
+            (run.inertia, run.centers)
+        });
+        let best = starts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
+        let mut centers = best.map(|start| start.1).unwrap_or_default();
+        if centers.len() < k * cloud.dims && sample.len < cloud.len {
+            // The sample may have missed a rare point.
+            centers = seed_centers(&cloud, k, &mut random::stream(seed, 1));
+        }
+        let mut labels = Lloyd::new(&cloud, centers).run(FINAL_TOLERANCE, MAX_ITERATIONS).labels();
+        renumber(&mut labels);
+        Ok(labels)
+    }
+}

@@ -1,0 +1,106 @@
+//! Sparse networks with heavy-tailed degrees.
+
+use nalgebra::{DMatrix, DVector};
+use rand::RngExt;
+
+use super::{Dcbm, draw_nodes};
+use crate::error::{Result, ensure};
+use crate::network::check_size;
+use crate::side::Side;
+
+/// Sparse block models whose degrees have a Pareto tail, like those of citations and text.
+///
+/// Labels are uniform. B is flat, except that community c of each side prefers community c of the
+/// other. Where K and L differ the numbers wrap round, and each surplus pair gets a second
+/// preference, in the next row of B.
+///
+/// ```
+/// use biscore::dcbm::HeavyTailed;
+///
+/// let model = HeavyTailed::new((3000, 4000), (3, 3)).mean_degree(10.0).tail(1.5).model(1)?;
+/// let weight: f64 = model.sample(1).values().iter().sum();
+/// assert!((weight / 3000.0 - 10.0).abs() < 0.3);
+/// # Ok::<(), biscore::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct HeavyTailed {
+    shape: (usize, usize),
+    communities: (usize, usize),
+    mean_degree: f64,
+    tail: f64,
+    contrast: f64,
+}
+
+impl HeavyTailed {
+    /// Networks with the given (rows, columns) and (K, L).
+    pub fn new(shape: (usize, usize), communities: (usize, usize)) -> Self {
+        Self { shape, communities, mean_degree: 20.0, tail: 2.0, contrast: 6.0 }
+    }
+
+    /// Sets the expected weighted degree of the average row. The default is 20.
+    #[must_use]
+    pub fn mean_degree(mut self, mean_degree: f64) -> Self {
+        self.mean_degree = mean_degree;
+        self
+    }
+
+    /// Sets the exponent α in P(θ > x) = x<sup>-α</sup>, and likewise for γ. A smaller one gives
+    /// larger hubs. The default is 2.
+    #[must_use]
+    pub fn tail(mut self, tail: f64) -> Self {
+        self.tail = tail;
+        self
+    }
+
+    /// Sets how many times stronger a preferred block is than the others. The default is 6, and
+    /// 1 gives pure noise.
+    #[must_use]
+    pub fn contrast(mut self, contrast: f64) -> Self {
+        self.contrast = contrast;
+        self
+    }
+
+    /// Draws the labels, θ and γ.
+    ///
+    /// # Errors
+    ///
+    /// K or L is 0 or exceeds its side, a setting is not positive and finite, or the tail is so
+    /// heavy that [`Dcbm::new`] refuses the weights.
+    pub fn model(&self, seed: u64) -> Result<Dcbm> {
+        let Self { shape, communities: (k, l), mean_degree, tail, contrast } = *self;
+        check_size(shape)?;
+        for side in Side::BOTH {
+            let (nodes, count) = (side.pick(shape), side.pick((k, l)));
+            ensure!(
+                (1..=nodes).contains(&count),
+                "{nodes} {side}s cannot form {count} communities"
+            );
+        }
+        for (name, value) in [("mean degree", mean_degree), ("tail", tail), ("contrast", contrast)]
+        {
+            ensure!(value.is_finite() && value > 0.0, "the {name} is {value}; it must be positive");
+        }
+        let mut b = DMatrix::repeat(k, l, 1.0);
+        for c in 0..k.max(l) {
+            b[(c % k, c % l)] = contrast;
+            if c >= k.min(l) {
+                b[((c + 1) % k, c % l)] = contrast;
+            }
+        }
+        let [(z, theta), (w, gamma)] = Side::BOTH.map(|side| {
+            let size = (side.pick(shape), side.pick((k, l)));
+            draw_nodes(side, size, seed, |g| libm::pow(1.0 - g.random::<f64>(), -tail.recip()))
+        });
+        let total = masses(&z, &theta, k).dot(&(&b * masses(&w, &gamma, l)));
+        ensure!(total.is_finite(), "a tail of {tail} is so heavy that the degrees overflow");
+        b *= mean_degree * shape.0 as f64 / total;
+        Dcbm::new(b, z, w, theta, gamma)
+    }
+}
+
+/// The sum of the degree parameters in each community.
+fn masses(labels: &[usize], parameters: &[f64], count: usize) -> DVector<f64> {
+    let mut masses = DVector::zeros(count);
+    labels.iter().zip(parameters).for_each(|(&label, parameter)| masses[label] += parameter);
+    masses
+}

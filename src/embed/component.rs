@@ -1,0 +1,126 @@
+//! A connected network as an embedder sees it.
+
+use std::fmt;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::error::{Result, ensure};
+use crate::linalg::{Accuracy, Packed, Scaled, Svd, truncated_svd};
+use crate::network::BipartiteNetwork;
+use crate::progress::Observer;
+use crate::side::{Both, Side};
+
+/// Which matrix is decomposed. D and E are the diagonal matrices of the rows' and the columns'
+/// weighted degrees.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Scaling {
+    /// The weights A themselves.
+    #[default]
+    Raw,
+    /// D<sup>-1/2</sup> A E<sup>-1/2</sup>.
+    Normalized,
+    /// The regularised Laplacian: as `Normalized`, with each side's mean degree added to its
+    /// degrees. Its vectors settle neither on hubs, as those of A do, nor on dangling chains.
+    Regularized,
+}
+
+/// One connected component of the network being fitted: every node has an edge, and the weights
+/// are checked.
+///
+/// As a [`BipartiteNetwork`] it gives its shape, edges and degrees, with the weights rounded to
+/// seven digits. [`SpectralEmbedder`](super::SpectralEmbedder) has an example.
+pub struct Component {
+    pub(crate) packed: Packed,
+    accuracy: Accuracy,
+    observer: Observer,
+    /// The widest decomposition so far of each matrix, which serves all narrower requests.
+    known: Mutex<Vec<(Scaling, Arc<Svd>)>>,
+}
+
+impl Component {
+    pub(crate) fn new(packed: Packed, accuracy: Accuracy, observer: Observer) -> Self {
+        Self { packed, accuracy, observer, known: Mutex::default() }
+    }
+
+    /// The `rank` leading singular values and vectors, repeated and zero values included.
+    ///
+    /// # Errors
+    ///
+    /// `rank` is 0 or exceeds the shorter side; a degree to scale by is not positive; the solver
+    /// does not converge within [`max_iterations`](crate::Pipeline::max_iterations).
+    ///
+    /// # Complexity
+    ///
+    /// Block Lanczos with thick restarts. Each iteration takes two passes over the edges and
+    /// O(`rank`) passes over the shorter side. A repeated call reuses the result.
+    pub fn svd(&self, scaling: Scaling, rank: usize) -> Result<Svd> {
+        let limit = self.max_rank();
+        ensure!((1..=limit).contains(&rank), "the rank must be from 1 to {limit}, not {rank}");
+        let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        let serves =
+            |entry: &&(Scaling, Arc<Svd>)| entry.0 == scaling && entry.1.values.len() >= rank;
+        let cached = known().iter().find(serves).map(|entry| Arc::clone(&entry.1));
+        if let Some(svd) = cached {
+            return Ok(svd.truncated(rank));
+        }
+        let svd = Arc::new(self.decompose(scaling, rank)?);
+        known().retain(|entry| entry.0 != scaling);
+        known().push((scaling, Arc::clone(&svd)));
+        Ok(svd.truncated(rank))
+    }
+
+    /// Frees the decompositions kept for reuse.
+    pub(crate) fn forget(&self) {
+        self.known.lock().unwrap_or_else(PoisonError::into_inner).clear();
+    }
+
+    pub(crate) fn max_rank(&self) -> usize {
+        self.packed.shape().rows.min(self.packed.shape().cols)
+    }
+
+    fn decompose(&self, scaling: Scaling, rank: usize) -> Result<Svd> {
+        if scaling == Scaling::Raw {
+            let mut svd = truncated_svd(&self.packed, rank, self.accuracy, &self.observer)?;
+            for value in &mut svd.values {
+                *value = (*value * self.packed.scale()).min(f64::MAX);
+            }
+            return Ok(svd);
+        }
+        let factors = Both::new(|side| self.factors(scaling, side)).transpose()?;
+        truncated_svd(Scaled::new(&self.packed, factors), rank, self.accuracy, &self.observer)
+    }
+
+    /// The diagonal that multiplies the packed weights on one side.
+    pub(super) fn factors(&self, scaling: Scaling, side: Side) -> Result<Vec<f64>> {
+        let degrees = self.packed.degrees(side);
+        ensure!(
+            degrees.iter().all(|&degree| degree > 0.0),
+            "scaling by degree needs positive degrees, but a {side}'s weights sum to 0 or less"
+        );
+        let added = match scaling {
+            Scaling::Regularized => degrees.iter().sum::<f64>() / degrees.len() as f64,
+            _ => 0.0,
+        };
+        Ok(degrees.iter().map(|degree| (degree + added).sqrt().recip()).collect())
+    }
+}
+
+impl BipartiteNetwork for Component {
+    fn shape(&self) -> (usize, usize) {
+        self.packed.shape().pair()
+    }
+
+    fn for_each_edge(&self, visit: &mut dyn FnMut(usize, usize, f64)) {
+        let scale = self.packed.scale();
+        self.packed.for_each(|row, col, weight| visit(row, col, f64::from(weight) * scale));
+    }
+}
+
+impl fmt::Debug for Component {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Component")
+            .field("shape", &self.shape())
+            .field("edges", &self.packed.edges())
+            .finish_non_exhaustive()
+    }
+}

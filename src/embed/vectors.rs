@@ -1,0 +1,43 @@
+//! The embeddings of BiSC and nBiSC.
+
+use super::{Component, Embedding, Scaling, SpectralEmbedder, update_entries};
+use crate::error::Result;
+use crate::support::parallel;
+
+/// The embedder of [`BiSc`](crate::BiSc): the r leading singular vectors as they are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Vectors;
+
+impl SpectralEmbedder for Vectors {
+    fn embed(&self, component: &Component, rank: usize) -> Result<Embedding> {
+        Ok(Embedding::from_svd(component.svd(Scaling::Raw, rank)?, |_, vectors| vectors))
+    }
+
+    fn accepts_negative_weights(&self) -> bool {
+        true
+    }
+}
+
+/// The embedder of [`NBiSc`](crate::NBiSc): the r leading singular vectors, with each node's
+/// entries scaled to length 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct UnitRows {
+    pub(crate) scaling: Scaling,
+}
+
+impl SpectralEmbedder for UnitRows {
+    fn embed(&self, component: &Component, rank: usize) -> Result<Embedding> {
+        Ok(Embedding::from_svd(component.svd(self.scaling, rank)?, |_, mut points| {
+            let lengths = parallel::tabulate(rank, points.nrows(), |node| points.row(node).norm());
+            let unit =
+                |node: usize, entry| if lengths[node] > 0.0 { entry / lengths[node] } else { 0.0 };
+            update_entries(&mut points, unit);
+            points
+        }))
+    }
+
+    fn accepts_negative_weights(&self) -> bool {
+        self.scaling == Scaling::Raw
+    }
+}

@@ -1,0 +1,31 @@
+//! Community detection in weighted bipartite networks.
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
+mod cluster;
+pub mod dcbm;
+pub mod embed;
+mod error;
+mod fit;
+mod linalg;
+pub mod metrics;
+mod model;
+mod network;
+mod partition;
+mod pipeline;
+mod progress;
+mod side;
+mod support;
+
+pub use nalgebra;
+pub use nalgebra_sparse;
+
+pub use cluster::{Clusterer, KMeans};
+#[doc(no_inline)]
+pub use embed::SpectralEmbedder;
+pub use error::{Error, Result};
+pub use fit::Fit;
+pub use network::{BipartiteNetwork, NamedNetwork, NetworkView};
+pub use partition::{Partition, Unassigned};
+pub use pipeline::{BiSc, BiScore, Components, Dhillon, NBiSc, Pipeline};
+pub use progress::{Progress, Stage};
+pub use side::Side;

@@ -1,0 +1,235 @@
+//! Thick-restart block Lanczos: the leading eigenpairs of a positive semi-definite operator.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::Accuracy;
+use super::block::{self, Block, Quad, Square, WIDTH};
+use crate::error::{Error, Result};
+use crate::progress::{Observer, Stage};
+use crate::support::random;
+
+/// Below this share of the largest eigenvalue, a residual is rounding error.
+const ROUNDING: f64 = 1e-14;
+/// Eigenvalues within this many tolerances of each other could hide one more between them.
+const TIE: f64 = 10.0;
+
+/// Eigenvalues in decreasing order, and their vectors. The last block is padded with zero vectors.
+pub(super) struct Eigenpairs {
+    pub(super) values: Vec<f64>,
+    pub(super) vectors: Vec<Block>,
+}
+
+pub(super) struct Lanczos<'a> {
+    /// Sets its second argument to the operator's product with its first.
+    pub(super) apply: &'a mut dyn FnMut(&[Quad], &mut [Quad]),
+    pub(super) len: usize,
+    pub(super) accuracy: Accuracy,
+    pub(super) observer: &'a Observer,
+    pub(super) seed: u64,
+    pub(super) iterations: usize,
+}
+
+/// The blocks that a restart keeps, and the most that the basis holds.
+fn basis_size(wanted: usize) -> (usize, usize) {
+    let needed = wanted.div_ceil(WIDTH);
+    let kept = needed + 2 + needed / 4;
+    (kept, kept + 8.max(needed))
+}
+
+impl Lanczos<'_> {
+    /// The `wanted` largest eigenpairs, repeats included. `wanted` must be in `1..=len`.
+    pub(super) fn leading(&mut self, wanted: usize) -> Result<Eigenpairs> {
+        if self.len <= (basis_size(wanted).1 + wanted.div_ceil(WIDTH) + 1) * WIDTH {
+            return self.explicit(wanted);
+        }
+        let mut found = self.converge(wanted, &[])?;
+        // A block finds at most WIDTH copies of an eigenvalue, with perfect residuals. After that
+        // many, look among the vectors orthogonal to those found, until nothing larger turns up.
+        let tie = 1.0 + TIE * self.accuracy.tolerance;
+        let is_above_last =
+            |value: f64, all: &[f64]| value > all[wanted - 1] * tie + ROUNDING * all[0];
+        let is_suspect = |all: &[f64]| {
+            all.windows(WIDTH)
+                .any(|run| run[0] <= run[WIDTH - 1] * tie && is_above_last(run[0], all))
+        };
+        while is_suspect(&found.values) {
+            let more = self.converge(WIDTH, &found.vectors)?;
+            if !is_above_last(more.values[0], &found.values) {
+                break;
+            }
+            found = merge(found, more);
+        }
+        Ok(found)
+    }
+
+    /// Builds the whole matrix, where that takes no more products than a basis would.
+    fn explicit(&mut self, wanted: usize) -> Result<Eigenpairs> {
+        let len = self.len;
+        let mut matrix = DMatrix::zeros(len, len);
+        let (mut unit, mut image) = (Block::zeroed(len), Block::zeroed(len));
+        for first in (0..len).step_by(WIDTH) {
+            self.observer.report(Stage::Embedding, first / WIDTH, Some(len.div_ceil(WIDTH)))?;
+            let columns = first..len.min(first + WIDTH);
+            unit.fill(Quad::default());
+            columns.clone().for_each(|col| unit[col][col - first] = 1.0);
+            (self.apply)(&unit, &mut image);
+            for col in columns {
+                (0..len).for_each(|row| matrix[(row, col)] = image[row][col - first]);
+            }
+        }
+        let (values, columns) = block::eigen(matrix)?;
+        let mut vectors = vec![Block::zeroed(len); wanted.div_ceil(WIDTH)];
+        for col in 0..wanted {
+            (0..len).for_each(|row| vectors[col / WIDTH][row][col % WIDTH] = columns[(row, col)]);
+        }
+        Ok(Eigenpairs { values: values.as_slice()[..wanted].to_vec(), vectors })
+    }
+
+    /// The `wanted` largest eigenpairs among the vectors orthogonal to `locked`.
+    fn converge(&mut self, wanted: usize, locked: &[Block]) -> Result<Eigenpairs> {
+        let (kept, capacity) = basis_size(wanted);
+        let mut basis: Vec<Block> = Vec::new();
+        // The operator in that basis; only the lower triangle is kept.
+        let mut projected = DMatrix::zeros(capacity * WIDTH, capacity * WIDTH);
+        let mut next = Block::zeroed(self.len);
+        block::add_noise(&mut next, [1.0; WIDTH], self.fresh_seed());
+        let mut gram = project_out(&slices(locked, &[]), &mut next).1;
+        let (mut norm, mut residual) = (0f64, 1.0);
+
+        while self.iterations < self.accuracy.max_iterations {
+            self.observer.report(Stage::Embedding, self.iterations, None)?;
+            self.iterations += 1;
+            let last = self.orthonormalize(next, gram, &slices(locked, &basis), norm)?;
+            next = Block::zeroed(self.len);
+            (self.apply)(&last, &mut next);
+            basis.push(last);
+
+            // Nearly all of the product lies along the last two blocks. With that removed, one
+            // pass over the whole basis is as good as the usual two.
+            let (size, local) = (basis.len() * WIDTH, basis.len().saturating_sub(2));
+            for (locked, first) in [(&[][..], local), (locked, 0)] {
+                let coefficients;
+                (coefficients, gram) = project_out(&slices(locked, &basis[first..]), &mut next);
+                let rows = coefficients[locked.len()..].as_flattened();
+                for (col, row) in (first * WIDTH..).zip(rows) {
+                    (0..WIDTH).for_each(|b| projected[(size - WIDTH + b, col)] += row[b]);
+                }
+            }
+            norm = (0..size).fold(norm, |norm, i| norm.max(projected[(i, i)]));
+            if size <= wanted {
+                continue;
+            }
+
+            let (values, mix) = block::eigen(projected.view((0, 0), (size, size)).into_owned())?;
+            let converged;
+            (converged, residual) = self.judge(wanted, &values, &mix, &gram, norm);
+            if converged {
+                block::recombine(&mut basis, &mix, wanted);
+                let values = values.as_slice()[..wanted].to_vec();
+                return Ok(Eigenpairs { values, vectors: basis });
+            }
+            if basis.len() == capacity {
+                block::recombine(&mut basis, &mix, kept * WIDTH);
+                projected.fill(0.0);
+                (0..kept * WIDTH).for_each(|i| projected[(i, i)] = values[i]);
+            }
+        }
+        Err(Error::NoConvergence { iterations: self.iterations, residual })
+    }
+
+    /// Whether the wanted Ritz pairs have converged, and their largest relative residual.
+    ///
+    /// A Ritz value is off by about residual² / gap, so the test holds its relative error to the
+    /// square of the tolerance. `gram` is that of the part of the last product outside the basis.
+    fn judge(
+        &self,
+        wanted: usize,
+        values: &DVector<f64>,
+        mix: &DMatrix<f64>,
+        gram: &Square,
+        norm: f64,
+    ) -> (bool, f64) {
+        let (tolerance, floor) = (self.accuracy.tolerance, ROUNDING * norm);
+        let (mut converged, mut worst) = (true, 0f64);
+        for i in 0..wanted {
+            let tail: Quad = std::array::from_fn(|a| mix[(mix.nrows() - WIDTH + a, i)]);
+            let terms =
+                (0..WIDTH).flat_map(|a| (0..WIDTH).map(move |b| tail[a] * gram[a][b] * tail[b]));
+            let (residual, value) = (terms.sum::<f64>().abs().sqrt(), values[i].max(floor));
+            let gap = (value - values[wanted]).clamp(tolerance * value, value);
+            converged &= residual <= tolerance * (value * gap).sqrt() + floor;
+            worst = worst.max(residual / value);
+        }
+        (converged, worst)
+    }
+
+    /// Makes `block` orthonormal. It is orthogonal to `basis` already, and `gram` is its Gram
+    /// matrix. Where the Krylov space has run out, random directions take over.
+    fn orthonormalize(
+        &mut self,
+        block: Block,
+        mut gram: Square,
+        basis: &[&[Quad]],
+        mut norm: f64,
+    ) -> Result<Block> {
+        /// A block that is conditioned better than this is orthonormal after one pass.
+        const WELL_CONDITIONED: f64 = 1e-5;
+        /// Large enough to survive the next pass, too small to disturb the Krylov space.
+        const NOISE: f64 = 1e-6;
+        /// Each pass gains seven digits, so three suffice.
+        const PASSES: usize = 8;
+
+        let mut blocks = vec![block];
+        for _ in 0..PASSES {
+            let (values, mut mix) =
+                block::eigen(DMatrix::from_fn(WIDTH, WIDTH, |a, b| gram[a][b]))?;
+            let floor =
+                (ROUNDING * values[0]).max((ROUNDING * norm).powi(2)).max(f64::MIN_POSITIVE);
+            for (mut column, value) in mix.column_iter_mut().zip(&values) {
+                column /= value.max(floor).sqrt();
+            }
+            block::recombine(&mut blocks, &mix, WIDTH);
+            if values[WIDTH - 1]
+                > WELL_CONDITIONED * values[0].max((WELL_CONDITIONED * norm).powi(2))
+            {
+                break;
+            }
+            let size = NOISE / (self.len as f64).sqrt();
+            let noise = std::array::from_fn(|lane| if values[lane] <= floor { size } else { 0.0 });
+            if noise != Quad::default() {
+                block::add_noise(&mut blocks[0], noise, self.fresh_seed());
+            }
+            (gram, norm) = (project_out(basis, &mut blocks[0]).1, 1.0);
+        }
+        Ok(blocks.swap_remove(0))
+    }
+
+    fn fresh_seed(&mut self) -> u64 {
+        self.seed = random::derive(self.seed, 0);
+        self.seed
+    }
+}
+
+fn slices<'a>(locked: &'a [Block], basis: &'a [Block]) -> Vec<&'a [Quad]> {
+    locked.iter().chain(basis).map(|block| &block[..]).collect()
+}
+
+/// Removes from `w` its part along `basis`. Returns the coefficients, and the Gram matrix of what
+/// is left.
+fn project_out(basis: &[&[Quad]], w: &mut [Quad]) -> (Vec<Square>, Square) {
+    let coefficients = block::inner_products(basis, w);
+    block::subtract(basis, &coefficients, w);
+    (coefficients, block::inner_products(&[w], w)[0])
+}
+
+/// The largest pairs of both sets, as many as `first` has.
+fn merge(mut first: Eigenpairs, second: Eigenpairs) -> Eigenpairs {
+    let (wanted, padded) = (first.values.len(), first.vectors.len() * WIDTH);
+    let mut all: Vec<_> = (0..).zip(first.values).chain((padded..).zip(second.values)).collect();
+    all.sort_by(|a, b| b.1.total_cmp(&a.1));
+    first.vectors.extend(second.vectors);
+    let choose = |row, col: usize| f64::from(u8::from(all[col].0 == row));
+    let mix = DMatrix::from_fn(first.vectors.len() * WIDTH, wanted, choose);
+    block::recombine(&mut first.vectors, &mix, wanted);
+    Eigenpairs { values: all[..wanted].iter().map(|pair| pair.1).collect(), vectors: first.vectors }
+}

@@ -1,0 +1,193 @@
+//! The first pass over the input: check the weights, find their scale, count them by tile.
+
+use super::Nodes;
+use crate::error::{Error, Result};
+use crate::network::{NetworkView, Signs};
+use crate::side::Both;
+use crate::support::parallel;
+use crate::support::simd::vectorized;
+
+/// The edges that an average tile should hold, so that its loop outweighs finding it.
+const TILE_EDGES: usize = 2048;
+/// The most stripes that a side is cut into, unless [`MAX_SHIFT`] forces more. Each is a task for
+/// one thread, and re-reads the other side's vectors.
+const MAX_STRIPES: usize = 64;
+/// Positions within a tile take 16 bits.
+const MAX_SHIFT: u32 = 16;
+
+/// The input, or one connected component of it.
+pub(super) struct Source<'a> {
+    pub(super) view: NetworkView<'a>,
+    /// The lines to read, and the new number of each position in them.
+    part: Option<(&'a [u32], &'a [u32])>,
+    pub(super) shape: Both<usize>,
+}
+
+impl<'a> Source<'a> {
+    pub(super) fn whole(view: NetworkView<'a>) -> Self {
+        Self { view, part: None, shape: view.shape.into() }
+    }
+
+    /// No edge may leave `nodes`. `ranks` gives each node's position within its component.
+    pub(super) fn part(view: NetworkView<'a>, nodes: &'a Nodes, ranks: &'a Nodes) -> Self {
+        let part = Some((&nodes[view.major][..], &ranks[view.major.other()][..]));
+        Self { view, part, shape: Both::new(|side| nodes[side].len()) }
+    }
+
+    pub(super) fn is_whole(&self) -> bool {
+        self.part.is_none()
+    }
+
+    fn original(&self, line: usize) -> usize {
+        self.part.map_or(line, |(lines, _)| lines[line] as usize)
+    }
+
+    #[inline(always)]
+    pub(super) fn for_line(&self, line: usize, mut visit: impl FnMut(usize, f64)) {
+        match self.part {
+            None => self.view.for_line(line, visit),
+            Some((lines, ranks)) => {
+                self.view.for_line(lines[line] as usize, |i, w| visit(ranks[i] as usize, w));
+            }
+        }
+    }
+
+    fn stored(&self) -> usize {
+        self.part.map_or(self.view.weights.len(), |(lines, _)| {
+            lines.iter().map(|&line| self.view.line(line as usize).1.len()).sum()
+        })
+    }
+}
+
+/// How one side is cut into stripes of `1 << shift` nodes.
+#[derive(Clone, Copy)]
+pub(super) struct Stripes {
+    pub(super) len: usize,
+    pub(super) shift: u32,
+}
+
+impl Stripes {
+    fn new(len: usize, stored: usize) -> Self {
+        let wanted = (stored / TILE_EDGES).isqrt().clamp(1, MAX_STRIPES);
+        let shift = len.div_ceil(wanted).next_power_of_two().trailing_zeros().min(MAX_SHIFT);
+        Self { len, shift }
+    }
+
+    pub(super) fn width(self) -> usize {
+        1 << self.shift
+    }
+
+    pub(super) fn count(self) -> usize {
+        self.len.div_ceil(self.width())
+    }
+
+    pub(super) fn range(self, stripe: usize) -> std::ops::Range<usize> {
+        stripe << self.shift..self.len.min((stripe + 1) << self.shift)
+    }
+}
+
+/// What packing needs to know in advance.
+pub(super) struct Survey {
+    pub(super) stripes: Both<Stripes>,
+    pub(super) edges: usize,
+    /// The largest absolute weight.
+    pub(super) scale: f64,
+    /// The edges in each tile, a stripe of the major side at a time.
+    pub(super) counts: Vec<usize>,
+}
+
+impl Survey {
+    pub(super) fn new(source: &Source<'_>, signs: Signs) -> Result<Self> {
+        let stored = source.stored();
+        let stripes = source.shape.map(|len| Stripes::new(len, stored));
+        let (major, minor) = source.view.major.orient(stripes.pair());
+        let parts = parallel::map(stored, 0..major.count(), |stripe| {
+            let (mut extremes, mut counts) = (Extremes::default(), vec![0; minor.count()]);
+            vectorized!(for line in major.range(stripe) {
+                let (positions, weights) = source.view.line(source.original(line));
+                let found = Extremes::of(weights);
+                extremes = extremes.with(found);
+                match positions {
+                    None if source.is_whole() => {
+                        for (count, run) in counts.iter_mut().zip(weights.chunks(minor.width())) {
+                            *count += run.iter().filter(|&&w| w != 0.0).count();
+                        }
+                    }
+                    Some(positions) if source.is_whole() && !found.has_zero => {
+                        count_sorted(positions, minor.shift, &mut counts);
+                    }
+                    _ => source.for_line(line, |i, _| counts[i >> minor.shift] += 1),
+                }
+            });
+            (extremes, counts)
+        });
+        let extremes = parts.iter().fold(Extremes::default(), |all, part| all.with(part.0));
+        let scale = f64::from_bits(extremes.magnitude);
+        if !scale.is_finite() || (signs == Signs::NonNegative && extremes.has_negative) {
+            first_fault(source.view, signs)?;
+        }
+        let counts: Vec<usize> = parts.into_iter().flat_map(|part| part.1).collect();
+        Ok(Self { stripes, edges: counts.iter().sum(), scale, counts })
+    }
+}
+
+/// Counts increasing positions by stripe. Each stripe's last position records where it ends, so
+/// no count waits for the one before it.
+#[inline(always)]
+fn count_sorted(positions: &[usize], shift: u32, counts: &mut [usize]) {
+    if counts.len() > MAX_STRIPES || positions.len() < 4 * counts.len() {
+        return positions.iter().for_each(|&i| counts[i >> shift] += 1);
+    }
+    let mut ends = [0u32; MAX_STRIPES];
+    for (&i, end) in positions.iter().zip(1..) {
+        ends[(i >> shift) % MAX_STRIPES] = end;
+    }
+    let mut start = 0;
+    for (count, end) in counts.iter_mut().zip(ends) {
+        *count += end.saturating_sub(start) as usize;
+        start = start.max(end);
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Extremes {
+    /// The bits of the largest absolute weight. As integers, infinity and NaN sort above the rest.
+    magnitude: u64,
+    has_negative: bool,
+    has_zero: bool,
+}
+
+impl Extremes {
+    #[inline(always)]
+    fn of(weights: &[f64]) -> Self {
+        let (mut largest, mut smallest, mut signed) = (0, u64::MAX, 0);
+        for weight in weights {
+            let magnitude = weight.abs().to_bits();
+            largest = largest.max(magnitude);
+            smallest = smallest.min(magnitude);
+            signed = signed.max(weight.to_bits());
+        }
+        let has_negative = signed > (-0f64).to_bits();
+        Self { magnitude: largest, has_negative, has_zero: smallest == 0 }
+    }
+
+    #[inline(always)]
+    fn with(self, other: Self) -> Self {
+        Self {
+            magnitude: self.magnitude.max(other.magnitude),
+            has_negative: self.has_negative | other.has_negative,
+            has_zero: self.has_zero | other.has_zero,
+        }
+    }
+}
+
+fn first_fault(view: NetworkView<'_>, signs: Signs) -> Result<()> {
+    for line in 0..view.major.pick(view.shape) {
+        let (positions, weights) = view.line(line);
+        if let Some(at) = weights.iter().position(|&weight| !signs.admits(weight)) {
+            let (row, col) = view.major.orient((line, positions.map_or(at, |p| p[at])));
+            return Err(Error::weight(row, col, weights[at]));
+        }
+    }
+    Ok(())
+}

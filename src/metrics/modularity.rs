@@ -1,0 +1,63 @@
+//! Barber's bipartite modularity.
+
+use super::{Label, numbered};
+use crate::error::{Error, Result, ensure};
+use crate::network::{BipartiteNetwork, Signs, checked_edges};
+use crate::side::Side;
+
+/// The bipartite modularity of Barber (2007): the share of the weight that lies within modules,
+/// less the share expected from the degrees alone.
+///
+/// Q = Σᵢⱼ (Aᵢⱼ − dᵢ eⱼ / W) \[row i and column j have the same label\] / W,
+///
+/// with degrees d and e and total weight W. Unassigned nodes are in no module.
+///
+/// Here the labels' names matter, since equal labels on the two sides make one module. A fit
+/// numbers each side on its own; [`Fit::modularity`](crate::Fit::modularity) pairs them up first.
+///
+/// # Errors
+///
+/// A side has the wrong number of labels, a weight is negative or not finite, or there is no edge.
+///
+/// # Complexity
+///
+/// Two passes over the edges.
+///
+/// ```
+/// use biscore::{metrics::modularity, nalgebra::dmatrix};
+///
+/// let two_blocks = dmatrix![3.0, 0.0; 0.0, 3.0];
+/// assert_eq!(modularity(&two_blocks, &[0, 1], &[0, 1])?, 0.5);
+/// # Ok::<(), biscore::Error>(())
+/// ```
+pub fn modularity<T: Label>(
+    network: &(impl BipartiteNetwork + ?Sized),
+    row_labels: &[T],
+    col_labels: &[T],
+) -> Result<f64> {
+    let (rows, cols) = network.shape();
+    for (side, nodes, given) in
+        [(Side::Row, rows, row_labels.len()), (Side::Col, cols, col_labels.len())]
+    {
+        ensure!(nodes == given, "the network has {nodes} {side}s, but {given} {side} labels");
+    }
+    let modules = numbered(&row_labels.iter().chain(col_labels).collect::<Vec<_>>());
+    let mut largest = 0f64;
+    checked_edges(network, Signs::NonNegative, |_, _, weight| largest = largest.max(weight))?;
+    if largest == 0.0 {
+        return Err(Error::Empty { rows, cols });
+    }
+    let mut degrees = vec![[0.0; 2]; modules.iter().flatten().max().map_or(0, |last| last + 1)];
+    let (mut total, mut within) = (0.0, 0.0);
+    checked_edges(network, Signs::NonNegative, |row, col, weight| {
+        let (weight, ends) = (weight / largest, [modules[row], modules[rows + col]]);
+        total += weight;
+        if ends[0].is_some() && ends[0] == ends[1] {
+            within += weight;
+        }
+        for (side, module) in ends.into_iter().enumerate() {
+            module.into_iter().for_each(|module| degrees[module][side] += weight);
+        }
+    })?;
+    Ok(within / total - degrees.iter().map(|[d, e]| d * e).sum::<f64>() / (total * total))
+}

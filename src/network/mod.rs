@@ -1,0 +1,201 @@
+//! The input: anything that has a shape and weighted edges.
+
+mod assemble;
+mod named;
+mod names;
+mod storage;
+mod view;
+
+use nalgebra::DMatrix;
+
+use crate::error::{Error, Result, ensure};
+use crate::side::Side;
+
+pub(crate) use assemble::{Triplet, assemble, to_csr};
+pub use named::NamedNetwork;
+pub(crate) use names::Interner;
+pub(crate) use view::Layout;
+pub use view::NetworkView;
+
+/// A weighted bipartite network, seen as an n x m matrix A whose entry (i, j) is the weight
+/// between row node i and column node j. A weight of zero is no edge.
+///
+/// | storage | read in place | node names |
+/// |---|---|---|
+/// | [`DMatrix<f64>`](nalgebra::DMatrix) and every other owned nalgebra matrix | yes | no |
+/// | [`CsrMatrix<f64>`](nalgebra_sparse::CsrMatrix), [`CscMatrix<f64>`](nalgebra_sparse::CscMatrix) | yes | no |
+/// | [`CooMatrix<f64>`](nalgebra_sparse::CooMatrix) | no | no |
+/// | [`NetworkView`]: borrowed slices, from ndarray, sprs or anywhere | yes | no |
+/// | [`NamedNetwork`]: built from edges or read from a file | yes | yes |
+///
+/// Sparse storage is never made dense.
+///
+/// # Your own storage
+///
+/// Implement [`shape`](Self::shape) and [`for_each_edge`](Self::for_each_edge).
+///
+/// ```
+/// use biscore::{BiScore, BipartiteNetwork};
+///
+/// /// For each customer, the products bought.
+/// struct Baskets(Vec<Vec<usize>>);
+///
+/// impl BipartiteNetwork for Baskets {
+///     fn shape(&self) -> (usize, usize) {
+///         (self.0.len(), 5)
+///     }
+///
+///     fn for_each_edge(&self, visit: &mut dyn FnMut(usize, usize, f64)) {
+///         for (customer, basket) in self.0.iter().enumerate() {
+///             for &product in basket {
+///                 visit(customer, product, 1.0);
+///             }
+///         }
+///     }
+/// }
+///
+/// let baskets = Baskets(vec![vec![0, 1], vec![0, 1, 2], vec![2, 3, 4], vec![3, 4]]);
+/// let fit = BiScore::new(2, 2).fit(&baskets)?;
+/// assert_eq!(fit.rows().labels(), [Some(0), Some(0), Some(1), Some(1)]);
+/// # Ok::<(), biscore::Error>(())
+/// ```
+pub trait BipartiteNetwork {
+    /// The numbers of rows and of columns.
+    fn shape(&self) -> (usize, usize);
+
+    /// Calls `visit(row, column, weight)` for every edge, in any order. Repeats of a pair are
+    /// summed, and zeros are ignored.
+    fn for_each_edge(&self, visit: &mut dyn FnMut(usize, usize, f64));
+
+    /// The names of one side's nodes, if they have names.
+    fn names(&self, side: Side) -> Option<&[String]> {
+        let _ = side;
+        None
+    }
+
+    /// The same network as borrowed slices, if it is stored so. A fit then reads it in place and
+    /// on all threads; otherwise it first collects the edges.
+    fn as_view(&self) -> Option<NetworkView<'_>> {
+        None
+    }
+
+    /// The product A `x` for [`Side::Row`], or Aᵀ `x` for [`Side::Col`]. The result has a row for
+    /// each node of `side`.
+    ///
+    /// # Errors
+    ///
+    /// `x` does not have a row for each node of the other side, or an edge is out of range or
+    /// not finite.
+    ///
+    /// ```
+    /// use biscore::{BipartiteNetwork, Side, nalgebra::dmatrix};
+    ///
+    /// let adj = dmatrix![1.0, 2.0; 0.0, 3.0];
+    /// assert_eq!(adj.product(Side::Col, &dmatrix![1.0; 10.0])?, dmatrix![1.0; 32.0]);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    fn product(&self, side: Side, x: &DMatrix<f64>) -> Result<DMatrix<f64>> {
+        let (len, other_len) = side.orient(self.shape());
+        ensure!(
+            x.nrows() == other_len,
+            "the factor has {} rows, but the network has {other_len} {}s",
+            x.nrows(),
+            side.other()
+        );
+        let mut y = DMatrix::zeros(len, x.ncols());
+        checked_edges(self, Signs::Any, |row, col, weight| {
+            let (node, neighbor) = side.orient((row, col));
+            for c in 0..x.ncols() {
+                y[(node, c)] += weight * x[(neighbor, c)];
+            }
+        })?;
+        Ok(y)
+    }
+
+    /// Each node's weighted degree: the sum of the weights of its edges.
+    ///
+    /// # Errors
+    ///
+    /// An edge is out of range or not finite.
+    ///
+    /// ```
+    /// use biscore::{BipartiteNetwork, Side, nalgebra::dmatrix};
+    ///
+    /// assert_eq!(dmatrix![1.0, 2.0; 0.0, 3.0].degrees(Side::Col)?, [1.0, 5.0]);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    fn degrees(&self, side: Side) -> Result<Vec<f64>> {
+        let ones = DMatrix::repeat(side.other().pick(self.shape()), 1, 1.0);
+        Ok(self.product(side, &ones)?.data.into())
+    }
+}
+
+/// Which weights a caller accepts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Signs {
+    Any,
+    NonNegative,
+}
+
+impl Signs {
+    #[inline(always)]
+    pub(crate) fn admits(self, weight: f64) -> bool {
+        weight.is_finite() && (self == Signs::Any || weight >= 0.0)
+    }
+}
+
+/// Visits the edges that are not zero, and reports the first that is out of range or has a bad
+/// weight.
+pub(crate) fn checked_edges(
+    network: &(impl BipartiteNetwork + ?Sized),
+    signs: Signs,
+    mut visit: impl FnMut(usize, usize, f64),
+) -> Result<()> {
+    let (rows, cols) = network.shape();
+    let mut fault = None;
+    network.for_each_edge(&mut |row, col, weight| {
+        if row >= rows || col >= cols || !signs.admits(weight) {
+            fault.get_or_insert((row, col, weight));
+        } else if weight != 0.0 {
+            visit(row, col, weight);
+        }
+    });
+    let Some((row, col, weight)) = fault else { return Ok(()) };
+    ensure!(
+        row < rows && col < cols,
+        "an edge joins row {row} and column {col}, outside the {rows} x {cols} network"
+    );
+    Err(with_names(Error::weight(row, col, weight), network))
+}
+
+/// Adds the nodes' names to an error about a weight.
+pub(crate) fn with_names(mut error: Error, network: &(impl BipartiteNetwork + ?Sized)) -> Error {
+    if let Error::InvalidWeight { row, col, names, .. } = &mut error {
+        let name = |side, node: usize| network.names(side)?.get(node).cloned();
+        *names = name(Side::Row, *row).zip(name(Side::Col, *col));
+    }
+    error
+}
+
+/// Calls `f` with the network as slices, collecting its edges first if it is not stored so.
+pub(crate) fn with_view<R>(
+    network: &dyn BipartiteNetwork,
+    f: impl FnOnce(NetworkView<'_>) -> Result<R>,
+) -> Result<R> {
+    check_size(network.shape())?;
+    let result = match network.as_view() {
+        Some(view) => f(view),
+        None => f(NetworkView::of_csr(&to_csr(network)?)),
+    };
+    result.map_err(|error| with_names(error, network))
+}
+
+/// Nodes are numbered in 32 bits throughout, both sides together.
+pub(crate) fn check_size((rows, cols): (usize, usize)) -> Result<()> {
+    ensure!(
+        rows.saturating_add(cols) < u32::MAX as usize,
+        "a {rows} x {cols} network is too large; the limit is {} nodes in all",
+        u32::MAX - 1
+    );
+    Ok(())
+}

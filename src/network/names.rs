@@ -1,0 +1,49 @@
+//! Numbers for names.
+
+use std::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
+/// Numbers names by first appearance. The text lies in one string, so that lookups stay in cache.
+#[derive(Default)]
+pub(crate) struct Interner {
+    text: String,
+    ends: Vec<usize>,
+    table: HashTable<u32>,
+    hasher: RandomState,
+}
+
+impl Interner {
+    pub(crate) fn number(&mut self, name: &str) -> u32 {
+        let Self { text, ends, table, hasher } = self;
+        let hash = hasher.hash_one(name.as_bytes());
+        if let Some(&id) = table.find(hash, |&id| bytes(text, ends, id) == name.as_bytes()) {
+            return id;
+        }
+        let id = ends.len() as u32;
+        text.push_str(name);
+        ends.push(text.len());
+        table.insert_unique(hash, id, |&id| hasher.hash_one(bytes(text, ends, id)));
+        id
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {
+        let starts = std::iter::once(&0).chain(&self.ends);
+        starts.zip(&self.ends).map(|(&start, &end)| &self.text[start..end])
+    }
+
+    pub(crate) fn into_names(self) -> Vec<String> {
+        self.iter().map(str::to_owned).collect()
+    }
+}
+
+#[inline]
+fn bytes<'a>(text: &'a str, ends: &[usize], id: u32) -> &'a [u8] {
+    let start = id.checked_sub(1).map_or(0, |before| ends[before as usize]);
+    &text.as_bytes()[start..ends[id as usize]]
+}

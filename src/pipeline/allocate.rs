@@ -1,0 +1,88 @@
+//! Shares K, L and the rank among the components.
+
+use super::prepare::{Part, Prepared};
+use crate::embed::Scaling;
+use crate::error::{Error, Result, ensure};
+use crate::side::{Both, Side};
+
+/// What one component gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Share {
+    pub(crate) counts: Both<usize>,
+    pub(crate) rank: usize,
+}
+
+/// `counts` must be at least the number of components. `rank` overrides min(K, L).
+pub(crate) fn allocate(
+    prepared: &Prepared,
+    counts: Both<usize>,
+    rank: Option<usize>,
+) -> Result<Vec<Share>> {
+    let (parts, labelled) = (&prepared.parts, prepared.labelled());
+    for side in Side::BOTH {
+        if counts[side] > labelled[side] {
+            let (requested, limit) = (counts[side], labelled[side]);
+            return Err(Error::TooManyCommunities { side, requested, limit });
+        }
+    }
+    if let Some(rank) = rank {
+        let limit: usize = parts.iter().map(|part| part.component.max_rank()).sum();
+        ensure!(
+            rank <= limit,
+            "the rank is {rank}, but this network has only {limit} singular values"
+        );
+    }
+    let rank = rank.unwrap_or(counts.rows.min(counts.cols));
+    if parts.len() == 1 {
+        return Ok(vec![Share { counts, rank }]);
+    }
+
+    let claims = claims(parts, counts.rows.max(counts.cols).max(rank) - parts.len())?;
+    let ranks = deal(parts, &claims, rank, |part| part.component.max_rank());
+    // A star has one singular value, and no way to tell its leaves apart.
+    let room = |part: &Part, side| if part.component.max_rank() > 1 { part.len(side) } else { 1 };
+    let counts = Both::new(|side| deal(parts, &claims, counts[side], |part| room(part, side)));
+    let share = |(i, rank): (usize, usize)| {
+        let counts = Both::new(|side| counts[side][i]);
+        let is_split = counts.rows.max(counts.cols) > 1;
+        Share { counts, rank: if is_split { rank.max(2) } else { rank } }
+    };
+    Ok(ranks.into_iter().enumerate().map(share).collect())
+}
+
+/// The components' singular values after the first, in decreasing order, as whose they are.
+fn claims(parts: &[Part], extra: usize) -> Result<Vec<usize>> {
+    let mut values = Vec::new();
+    for (i, part) in parts.iter().enumerate().filter(|_| extra > 0) {
+        let svd = part.component.svd(Scaling::Raw, (extra + 1).min(part.component.max_rank()))?;
+        values.extend(
+            svd.values()[1..].iter().filter(|&&value| value > 0.0).map(|&value| (value, i)),
+        );
+    }
+    values.sort_by(|a, b| b.0.total_cmp(&a.0));
+    Ok(values.into_iter().map(|(_, part)| part).collect())
+}
+
+/// Gives each component one, then deals out the rest of `total` in the order of `claims`, going
+/// round again if need be.
+fn deal(
+    parts: &[Part],
+    claims: &[usize],
+    total: usize,
+    room: impl Fn(&Part) -> usize,
+) -> Vec<usize> {
+    let mut dealt = vec![1; parts.len()];
+    let mut left = total.saturating_sub(parts.len());
+    loop {
+        let before = left;
+        for &i in claims {
+            if left > 0 && dealt[i] < room(&parts[i]) {
+                dealt[i] += 1;
+                left -= 1;
+            }
+        }
+        if left == before {
+            return dealt;
+        }
+    }
+}

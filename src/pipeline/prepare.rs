@@ -1,0 +1,112 @@
+//! Checks the input, sets stray nodes aside, and packs the components that remain.
+
+use crate::embed::Component;
+use crate::error::{Error, Result};
+use crate::linalg::{Nodes, Packed, Pieces};
+use crate::network::{NetworkView, Signs};
+use crate::partition::Unassigned;
+use crate::side::{Both, Side};
+
+/// A component is stray if the largest has more than this many times its edges.
+const STRAY_RATIO: usize = 10;
+
+/// Which connected components get labels. Set it with
+/// [`Pipeline::components`](crate::Pipeline::components).
+///
+/// A node without edges is never labelled, and no community spans two components.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Components {
+    /// Every component with at least a tenth of the edges of the largest, so a block-diagonal
+    /// matrix gives its blocks. Each gets one community a side, and the other communities go to
+    /// the components with the next largest singular values.
+    #[default]
+    Large,
+    /// Only the component with the most edges: the paper's rule.
+    Giant,
+    /// All nodes, or else [`Error::Disconnected`].
+    Connected,
+}
+
+/// A component, and where its nodes lie in the whole network.
+pub(crate) struct Part {
+    pub(crate) component: Component,
+    /// `None` if the component is the whole network.
+    nodes: Option<Nodes>,
+}
+
+impl Part {
+    pub(crate) fn len(&self, side: Side) -> usize {
+        self.component.packed.shape()[side]
+    }
+
+    /// The number in the whole network of one of the component's nodes.
+    #[inline]
+    pub(crate) fn node(&self, side: Side, local: usize) -> usize {
+        self.nodes.as_ref().map_or(local, |nodes| nodes[side][local] as usize)
+    }
+
+    pub(crate) fn nodes(&self, side: Side) -> impl Iterator<Item = usize> + '_ {
+        (0..self.len(side)).map(move |local| self.node(side, local))
+    }
+}
+
+/// A network that is ready to be fitted.
+pub(crate) struct Prepared {
+    pub(crate) shape: Both<usize>,
+    pub(crate) parts: Vec<Part>,
+    pub(crate) unassigned: Both<Vec<(usize, Unassigned)>>,
+}
+
+impl Prepared {
+    /// Fails if more than `limit` components would be labelled.
+    pub(super) fn new(
+        view: NetworkView<'_>,
+        signs: Signs,
+        rule: Components,
+        limit: usize,
+        wrap: impl Fn(Packed) -> Component,
+    ) -> Result<Self> {
+        let whole = Packed::new(view, signs)?;
+        let shape = whole.shape();
+        let Some(pieces) = Pieces::find(&whole) else {
+            let parts = vec![Part { component: wrap(whole), nodes: None }];
+            return Ok(Self { shape, parts, unassigned: Both::default() });
+        };
+        drop(whole);
+
+        let largest = pieces.sizes().map(|piece| piece.1).max().unwrap_or(0);
+        let kept: Vec<u32> = match rule {
+            Components::Large => {
+                pieces.sizes().filter(|p| p.1 * STRAY_RATIO >= largest).map(|p| p.0).collect()
+            }
+            _ => pieces.sizes().find(|p| p.1 == largest).map(|p| p.0).into_iter().collect(),
+        };
+        if kept.len() > limit {
+            return Err(Error::TooManyComponents { found: kept.len(), limit });
+        }
+        let unassigned = Both::new(|side| {
+            let reason = |(node, name): (usize, Option<u32>)| match name {
+                None => Some((node, Unassigned::NoEdges)),
+                Some(name) => {
+                    kept.binary_search(&name).is_err().then_some((node, Unassigned::StrayComponent))
+                }
+            };
+            pieces.membership(side).enumerate().filter_map(reason).collect::<Vec<_>>()
+        });
+        for side in Side::BOTH {
+            if let (Components::Connected, Some(&(node, _))) = (rule, unassigned[side].first()) {
+                return Err(Error::Disconnected { side, node });
+            }
+        }
+        let parts = (pieces.extract(view, &kept)?.into_iter())
+            .map(|(packed, nodes)| Part { component: wrap(packed), nodes: Some(nodes) })
+            .collect();
+        Ok(Self { shape, parts, unassigned })
+    }
+
+    /// How many nodes of each side get a label.
+    pub(crate) fn labelled(&self) -> Both<usize> {
+        Both::new(|side| self.shape[side] - self.unassigned[side].len())
+    }
+}

@@ -1,0 +1,135 @@
+//! Runs the stages in order.
+
+use nalgebra::DMatrix;
+
+use super::Settings;
+use super::allocate::{Share, allocate};
+use super::collect::{Solved, collect};
+use super::prepare::{Part, Prepared};
+use crate::embed::{Component, Embedding, SpectralEmbedder};
+use crate::error::{Result, ensure};
+use crate::fit::Fit;
+use crate::network::{BipartiteNetwork, Signs, with_view};
+use crate::progress::Stage;
+use crate::side::{Both, Side};
+use crate::support::parallel;
+
+/// A pipeline without its type parameter, so that the stages are compiled once.
+#[derive(Clone, Copy)]
+pub(crate) struct Job<'a> {
+    pub(crate) embedder: &'a dyn SpectralEmbedder,
+    pub(crate) settings: &'a Settings,
+}
+
+impl Job<'_> {
+    pub(super) fn fit(self, network: &dyn BipartiteNetwork, counts: Both<usize>) -> Result<Fit> {
+        self.check(counts)?;
+        self.with_prepared(network, counts.rows.min(counts.cols), |prepared| {
+            let shares = allocate(&prepared, counts, self.settings.rank)?;
+            let parts = prepared.parts.iter().zip(shares);
+            let solved =
+                parts.map(|(part, share)| self.solve(part, share)).collect::<Result<_>>()?;
+            Ok(collect(prepared, solved, counts, self.settings.joint))
+        })
+    }
+
+    fn check(self, counts: Both<usize>) -> Result<()> {
+        let (Settings { rank, joint, .. }, (k, l)) = (self.settings, counts.pair());
+        ensure!(k > 0 && l > 0, "K = {k} and L = {l}, but each side needs at least one community");
+        ensure!(*rank != Some(0), "the rank must be at least 1");
+        ensure!(!joint || k == l, "joint clustering needs K = L, but K = {k} and L = {l}");
+        ensure!(
+            k.min(l) > 1 || k == l || rank.is_some(),
+            "with K = {k} and L = {l} there is only one singular vector, and no ratio to cluster; \
+             use more with `.rank({})`",
+            k.max(l)
+        );
+        Ok(())
+    }
+
+    /// Checks and packs the network, which may have up to `limit` components, and passes it on.
+    pub(crate) fn with_prepared<R: Send>(
+        self,
+        network: &dyn BipartiteNetwork,
+        limit: usize,
+        f: impl FnOnce(Prepared) -> Result<R> + Send,
+    ) -> Result<R> {
+        let Settings { accuracy, components, observer, .. } = self.settings;
+        let tolerance = accuracy.tolerance;
+        ensure!(
+            tolerance > 0.0 && tolerance < 1.0,
+            "the tolerance is {tolerance}; it must be between 0 and 1"
+        );
+        ensure!(accuracy.max_iterations > 0, "`max_iterations` must be at least 1");
+        let signs =
+            if self.embedder.accepts_negative_weights() { Signs::Any } else { Signs::NonNegative };
+        with_view(network, |view| {
+            parallel::enter(view.weights.len(), || {
+                let wrap = |packed| Component::new(packed, *accuracy, observer.clone());
+                f(Prepared::new(view, signs, *components, limit, wrap)?)
+            })
+        })
+    }
+
+    fn solve(self, part: &Part, share: Share) -> Result<Solved> {
+        let embedding = self.embed(&part.component, share.rank)?;
+        part.component.forget();
+        let labels = self.cluster(&embedding, share.counts)?;
+        Ok(Solved { embedding, labels })
+    }
+
+    pub(crate) fn embed(self, component: &Component, rank: usize) -> Result<Embedding> {
+        let embedding = self.embedder.embed(component, rank)?;
+        for side in Side::BOTH {
+            let (points, nodes) = (embedding.points[side].nrows(), side.pick(component.shape()));
+            ensure!(points == nodes, "the embedder gave {points} points for {nodes} {side}s");
+        }
+        Ok(embedding)
+    }
+
+    pub(crate) fn cluster(
+        self,
+        embedding: &Embedding,
+        counts: Both<usize>,
+    ) -> Result<Both<Vec<usize>>> {
+        let Both { rows, cols } = &embedding.points;
+        self.settings.observer.report(Stage::Clustering, 0, Some(2))?;
+        let labels = if self.settings.joint {
+            let n = rows.nrows();
+            let stacked = |i, axis| if i < n { rows[(i, axis)] } else { cols[(i - n, axis)] };
+            let points = DMatrix::from_fn(n + cols.nrows(), rows.ncols(), stacked);
+            let mut labels = self.label(&points, counts.rows.min(counts.cols))?;
+            Both { cols: labels.split_off(n), rows: labels }
+        } else {
+            let work = 100 * rows.len().min(cols.len());
+            let both = parallel::join(
+                work,
+                || self.label(rows, counts.rows),
+                || self.label(cols, counts.cols),
+            );
+            Both::from(both).transpose()?
+        };
+        self.settings.observer.report(Stage::Clustering, 2, Some(2))?;
+        Ok(labels)
+    }
+
+    fn label(self, points: &DMatrix<f64>, count: usize) -> Result<Vec<usize>> {
+        let nodes = points.nrows();
+        if count == 1 {
+            return Ok(vec![0; nodes]);
+        }
+        ensure!(points.ncols() > 0, "the points have no coordinates; set `.rank` to at least 2");
+        let labels = self.settings.clusterer.cluster(points, count, self.settings.seed)?;
+        ensure!(
+            labels.len() == nodes,
+            "the clusterer gave {} labels for {nodes} points",
+            labels.len()
+        );
+        let largest = labels.iter().copied().max().unwrap_or(0);
+        ensure!(
+            largest < count,
+            "the clusterer gave the label {largest} when asked for {count} clusters"
+        );
+        Ok(labels)
+    }
+}

@@ -1,0 +1,86 @@
+//! Progress reports and cancellation.
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+
+/// The part of a long job that a [`Progress`] report is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stage {
+    /// The truncated SVD. A step is an iteration.
+    Embedding,
+    /// Clustering the points. A step is one side.
+    Clustering,
+    /// Likelihood refinement. A step is a sweep over both sides.
+    Refining,
+    /// Choosing K and L. A step is a pair.
+    Selecting,
+    /// A simulation study. A step is a network.
+    Simulating,
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Stage::Embedding => "embedding",
+            Stage::Clustering => "clustering",
+            Stage::Refining => "refining",
+            Stage::Selecting => "choosing K and L",
+            Stage::Simulating => "simulating",
+        })
+    }
+}
+
+/// What the callback of [`Pipeline::on_progress`](crate::Pipeline::on_progress) is told.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Progress {
+    stage: Stage,
+    done: usize,
+    total: Option<usize>,
+}
+
+impl Progress {
+    /// What is running. A stage can come round more than once.
+    pub fn stage(&self) -> Stage {
+        self.stage
+    }
+
+    /// The steps of this stage that are finished.
+    pub fn done(&self) -> usize {
+        self.done
+    }
+
+    /// The steps of this stage, where they are known in advance.
+    pub fn total(&self) -> Option<usize> {
+        self.total
+    }
+}
+
+type Callback = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync;
+
+/// The user's callback, if there is one.
+#[derive(Clone, Default)]
+pub(crate) struct Observer(Option<Arc<Callback>>);
+
+impl Observer {
+    pub(crate) fn new(f: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+        Self(Some(Arc::new(f)))
+    }
+
+    /// Tells the callback, and fails with [`Error::Cancelled`] if it asks to stop.
+    pub(crate) fn report(&self, stage: Stage, done: usize, total: Option<usize>) -> Result<()> {
+        match &self.0 {
+            Some(f) if f(Progress { stage, done, total }).is_break() => Err(Error::Cancelled),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for Observer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if self.0.is_some() { "Some(..)" } else { "None" })
+    }
+}

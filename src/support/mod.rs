@@ -1,0 +1,8 @@
+//! Threads, vector instructions, memory and random streams, for the rest of the crate.
+
+mod buffer;
+pub(crate) mod parallel;
+pub(crate) mod random;
+pub(crate) mod simd;
+
+pub(crate) use buffer::Buffer;
