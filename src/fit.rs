@@ -4,9 +4,10 @@ use std::fmt;
 
 use crate::error::Result;
 use crate::metrics;
-use crate::model::Blocks;
+use crate::model::{Blocks, Model};
 use crate::network::BipartiteNetwork;
 use crate::partition::{Partition, Unassigned};
+use crate::refine::Rule;
 use crate::side::{Both, Side};
 
 /// The communities of both sides. It prints as a summary.
@@ -25,11 +26,13 @@ use crate::side::{Both, Side};
 /// );
 /// # Ok::<(), biscore::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Fit {
     pub(crate) sides: Both<Partition>,
     pub(crate) singular_values: Vec<f64>,
     pub(crate) requested: Both<usize>,
+    /// How refinement labelled each component; empty if there was none.
+    pub(crate) rules: Both<Vec<Rule>>,
 }
 
 impl Fit {
@@ -77,8 +80,38 @@ impl Fit {
         metrics::modularity(network, self.rows().labels(), &modules)
     }
 
+    /// The block model that these labels give: θ, γ, B and the log-likelihood. It also
+    /// [predicts](Model::predict) the communities of new nodes.
+    ///
+    /// # Errors
+    ///
+    /// `network` has another shape than the one fitted, or a weight that is negative or not finite.
+    ///
+    /// ```
+    /// use biscore::{BiScore, nalgebra::dmatrix};
+    ///
+    /// let adj = dmatrix![5., 4., 1., 0.; 4., 5., 0., 1.; 1., 0., 5., 4.; 0., 1., 4., 5.];
+    /// let model = BiScore::new(2, 2).fit(&adj)?.model(&adj)?;
+    /// assert_eq!(model.b(), &dmatrix![4.5, 0.5; 0.5, 4.5]);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn model(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<Model> {
+        let rules = (!self.rules.rows.is_empty()).then(|| self.rules.clone());
+        Model::new(&network, self.labels(), rules)
+    }
+
     pub(crate) fn labels(&self) -> Both<&[Option<usize>]> {
         Both::new(|side| self.sides[side].labels())
+    }
+}
+
+impl fmt::Debug for Fit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Fit")
+            .field("rows", self.rows())
+            .field("cols", self.cols())
+            .field("singular_values", &self.singular_values)
+            .finish_non_exhaustive()
     }
 }
 

@@ -5,7 +5,7 @@ use rand::RngExt;
 
 use crate::error::{Result, invalid};
 use crate::support::random::Generator;
-use crate::support::simd::{LANES, Lanes, vectorized};
+use crate::support::simd::{self, LANES, Lanes, Real, Simd, vectorized};
 use crate::support::{Buffer, parallel};
 
 /// The groups of [`LANES`] points in one task.
@@ -108,8 +108,8 @@ impl Cloud {
         let origin = vec![0.0; self.dims];
         let mut distances = vec![Lanes::default(); self.weights.len()];
         parallel::map(self.len, distances.chunks_mut(CHUNK).enumerate(), |(chunk, distances)| {
-            vectorized!(for (g, distances) in distances.iter_mut().enumerate() {
-                *distances = squared_distances(self.group(chunk * CHUNK + g), &origin);
+            vectorized!(|simd| for (g, distances) in distances.iter_mut().enumerate() {
+                *distances = squared_distances(simd, self.group(chunk * CHUNK + g), &origin);
             });
         });
         let share = 0.5 * size as f64 / self.len as f64;
@@ -149,12 +149,17 @@ impl Cloud {
 
 /// The squared distance from each point of a group to `center`.
 #[inline(always)]
-pub(super) fn squared_distances(group: &[Lanes], center: &[f32]) -> Lanes {
+pub(super) fn squared_distances(simd: impl Simd, group: &[Lanes], center: &[f32]) -> Lanes {
     let mut sum = Lanes::default();
     for (lanes, &c) in group.iter().zip(center) {
-        for i in 0..LANES {
-            sum[i] += (lanes[i] - c) * (lanes[i] - c);
-        }
+        sum = add_square(simd, sum, *lanes, c);
     }
     sum
+}
+
+/// Adds the squared differences between `lanes` and `center` to `sum`.
+#[inline(always)]
+pub(super) fn add_square(simd: impl Simd, sum: Lanes, lanes: Lanes, center: f32) -> Lanes {
+    let difference = simd::sub(simd, lanes, [center; LANES]);
+    f32::add_product(simd, sum, difference, difference)
 }

@@ -1,8 +1,8 @@
 //! Lloyd's iteration.
 
-use super::cloud::{CHUNK, Cloud, squared_distances};
+use super::cloud::{CHUNK, Cloud, add_square, squared_distances};
 use crate::support::parallel;
-use crate::support::simd::{self, LANES, Lanes, vectorized};
+use crate::support::simd::{self, LANES, Lanes, Real, Simd, vectorized};
 
 type Labels = [u32; LANES];
 
@@ -68,11 +68,9 @@ impl<'a> Lloyd<'a> {
             parallel::map(work, self.labels.chunks_mut(CHUNK).enumerate(), |(chunk, labels)| {
                 let (mut changes, mut inertia) = (vec![0.0; size], Lanes::default());
                 let groups = cloud.groups(chunk * CHUNK).zip(&cloud.weights[chunk * CHUNK..]);
-                vectorized!(for ((group, weights), labels) in groups.zip(labels) {
-                    let (nearest, distances) = nearest_centers(group, centers);
-                    for i in 0..LANES {
-                        inertia[i] += weights[i] * distances[i];
-                    }
+                vectorized!(|simd| for ((group, weights), labels) in groups.zip(labels) {
+                    let (nearest, distances) = nearest_centers(simd, group, centers);
+                    inertia = f32::add_product(simd, inertia, *weights, distances);
                     if nearest != *labels {
                         record_moves(group, weights, labels, &nearest, &mut changes);
                         *labels = nearest;
@@ -114,8 +112,10 @@ impl<'a> Lloyd<'a> {
     }
 
     fn furthest_point(&self) -> Option<usize> {
-        let distances =
-            self.cloud.groups(0).flat_map(|group| nearest_centers(group, &self.centers).1);
+        let distances = self
+            .cloud
+            .groups(0)
+            .flat_map(|group| nearest_centers(pulp::Scalar::new(), group, &self.centers).1);
         let apart =
             distances.take(self.cloud.len).enumerate().filter(|p| p.1 > self.cloud.resolution);
         apart.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(point, _)| point)
@@ -124,7 +124,7 @@ impl<'a> Lloyd<'a> {
 
 /// For each point of a group, its nearest centre and the squared distance to it.
 #[inline(always)]
-fn nearest_centers(group: &[Lanes], centers: &[f32]) -> (Labels, Lanes) {
+fn nearest_centers(simd: impl Simd, group: &[Lanes], centers: &[f32]) -> (Labels, Lanes) {
     let dims = group.len();
     let mut best = ([0; LANES], [f32::INFINITY; LANES]);
     let (mut label, mut rest) = (0, centers);
@@ -133,9 +133,7 @@ fn nearest_centers(group: &[Lanes], centers: &[f32]) -> (Labels, Lanes) {
         let mut sums = [Lanes::default(); BATCH];
         for (axis, lanes) in group.iter().enumerate() {
             for c in 0..BATCH {
-                for i in 0..LANES {
-                    sums[c][i] += (lanes[i] - batch[c][axis]) * (lanes[i] - batch[c][axis]);
-                }
+                sums[c] = add_square(simd, sums[c], *lanes, batch[c][axis]);
             }
         }
         for distances in sums {
@@ -145,7 +143,7 @@ fn nearest_centers(group: &[Lanes], centers: &[f32]) -> (Labels, Lanes) {
         rest = after;
     }
     while let Some((center, after)) = rest.split_at_checked(dims) {
-        best = keep_nearer(best, label, squared_distances(group, center));
+        best = keep_nearer(best, label, squared_distances(simd, group, center));
         (label, rest) = (label + 1, after);
     }
     best

@@ -56,8 +56,8 @@ impl Potential {
     fn set(&mut self, cloud: &Cloud, before: &Self, center: &[f32]) {
         let groups = self.nearest.iter_mut().zip(&before.nearest).zip(cloud.groups(0));
         let resolution = cloud.resolution;
-        vectorized!(for ((nearest, before), group) in groups {
-            let (mut distances, before) = (squared_distances(group, center), *before);
+        vectorized!(|simd| for ((nearest, before), group) in groups {
+            let (mut distances, before) = (squared_distances(simd, group, center), *before);
             for i in 0..LANES {
                 let distance = if distances[i] <= resolution { 0.0 } else { distances[i] };
                 distances[i] = if distance < before[i] { distance } else { before[i] };
@@ -70,8 +70,8 @@ impl Potential {
     fn accumulate(&mut self, cloud: &Cloud) {
         let mut total = 0.0;
         let groups = self.cumulative.iter_mut().zip(&self.nearest).zip(cloud.weights.iter());
-        vectorized!(for ((cumulative, nearest), weights) in groups {
-            total += f64::from(simd::sum(simd::product(*nearest, *weights)));
+        vectorized!(|simd| for ((cumulative, nearest), weights) in groups {
+            total += f64::from(simd::sum(simd::mul(simd, *nearest, *weights)));
             *cumulative = total;
         });
     }
@@ -81,7 +81,7 @@ impl Potential {
         let mut target = generator.random::<f64>() * self.total();
         let group = self.cumulative.partition_point(|&sum| sum <= target);
         target -= group.checked_sub(1).map_or(0.0, |before| self.cumulative[before]);
-        let masses = simd::product(*self.nearest.get(group)?, cloud.weights[group]);
+        let masses = simd::zip(*self.nearest.get(group)?, cloud.weights[group], |d, w| d * w);
         let mut chosen = None;
         for lane in (0..LANES).filter(|&lane| masses[lane] > 0.0) {
             chosen = Some(group * LANES + lane);

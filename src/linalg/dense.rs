@@ -6,13 +6,13 @@
 
 use std::ops::Range;
 
-use super::packed::{Normalizer, Real};
+use super::packed::Normalizer;
 use crate::network::NetworkView;
 use crate::side::Side;
-use crate::support::simd::vectorized;
+use crate::support::simd::{self, LANES, Real, Simd, vectorized};
 use crate::support::{Buffer, parallel};
 
-const PANEL: usize = 16;
+const PANEL: usize = LANES;
 /// The most tasks that the panels are shared among.
 const SHARES: usize = 64;
 /// The panels that are summed in registers before a sum goes back to memory.
@@ -71,6 +71,11 @@ impl Dense {
         self.long.div_ceil(PANEL * SHARES).next_multiple_of(GROUP)
     }
 
+    pub(super) fn map_weights(&mut self, f: impl Fn(f32) -> f32 + Sync) {
+        let weights = self.weights.as_flattened_mut();
+        parallel::update(10, weights, |_, w| *w = if *w == 0.0 { 0.0 } else { f(*w) });
+    }
+
     pub(super) fn shares(&self) -> usize {
         self.long.div_ceil(PANEL * self.panels_per_share())
     }
@@ -90,8 +95,8 @@ impl Dense {
         if side == self.long_side {
             let shares = y.chunks_mut(self.panels_per_share() * PANEL).enumerate();
             parallel::map(work, shares, |(share, y)| {
-                vectorized!(for (panel, y) in self.panels(share).zip(y.chunks_mut(PANEL)) {
-                    spread(self.panel(panel), x, y);
+                vectorized!(|simd| for (panel, y) in self.panels(share).zip(y.chunks_mut(PANEL)) {
+                    spread(simd, self.panel(panel), x, y);
                 });
             });
             return;
@@ -99,8 +104,8 @@ impl Dense {
         let sums = parallel::map(work, 0..self.shares(), |share| {
             let mut sum = vec![[T::zeroed(); W]; self.short];
             let panels = self.panels(share);
-            vectorized!(for first in panels.clone().step_by(GROUP) {
-                self.gather(first..panels.end.min(first + GROUP), x, &mut sum);
+            vectorized!(|simd| for first in panels.clone().step_by(GROUP) {
+                self.gather(simd, first..panels.end.min(first + GROUP), x, &mut sum);
             });
             sum
         });
@@ -116,6 +121,7 @@ impl Dense {
     #[inline(always)]
     fn gather<T: Real, const W: usize>(
         &self,
+        simd: impl Simd,
         panels: Range<usize>,
         x: &[[T; W]],
         y: &mut [[T; W]],
@@ -131,19 +137,11 @@ impl Dense {
             for (panel, x) in by_lane[..panels.len()].iter().enumerate() {
                 let weights = widen::<T>(&weights[panel * self.short + node]);
                 for lane in 0..W {
-                    for i in 0..PANEL {
-                        sums[lane][i] += weights[i] * x[lane][i];
-                    }
+                    sums[lane] = T::add_product(simd, sums[lane], weights, x[lane]);
                 }
             }
-            for (y, mut sum) in y.iter_mut().zip(sums) {
-                for half in [8, 4, 2, 1] {
-                    for i in 0..half {
-                        let upper = sum[i + half];
-                        sum[i] += upper;
-                    }
-                }
-                *y += sum[0];
+            for lane in 0..W {
+                y[lane] += simd::sum(sums[lane]);
             }
         }
     }
@@ -205,14 +203,17 @@ fn widen<T: Real>(weights: &[f32; PANEL]) -> [T; PANEL] {
 
 /// Sets `y`, a panel's part of the long side, to the panel's product with `x`.
 #[inline(always)]
-fn spread<T: Real, const W: usize>(panel: &[[f32; PANEL]], x: &[[T; W]], y: &mut [[T; W]]) {
+fn spread<T: Real, const W: usize>(
+    simd: impl Simd,
+    panel: &[[f32; PANEL]],
+    x: &[[T; W]],
+    y: &mut [[T; W]],
+) {
     let mut sums = [[T::zeroed(); PANEL]; W];
     for (weights, x) in panel.iter().zip(x) {
         let weights = widen::<T>(weights);
         for lane in 0..W {
-            for i in 0..PANEL {
-                sums[lane][i] += weights[i] * x[lane];
-            }
+            sums[lane] = T::add_product(simd, sums[lane], weights, [x[lane]; PANEL]);
         }
     }
     for (i, y) in y.iter_mut().enumerate().take(PANEL) {

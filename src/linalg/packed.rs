@@ -1,9 +1,6 @@
 //! The working copy of a network, laid out for products.
 
-use std::ops::{AddAssign, Mul};
 use std::sync::OnceLock;
-
-use bytemuck::Pod;
 
 use super::Nodes;
 use super::dense::Dense;
@@ -12,14 +9,7 @@ use super::tiles::Tiles;
 use crate::error::{Error, Result};
 use crate::network::{Layout, NetworkView, Signs};
 use crate::side::{Both, Side};
-
-/// The number types that products are computed in.
-pub(crate) trait Real:
-    Pod + Send + Sync + From<f32> + AddAssign + Mul<Output = Self>
-{
-}
-impl Real for f32 {}
-impl Real for f64 {}
+use crate::support::simd::Real;
 
 /// A network's weights divided by the largest of them, in single precision.
 ///
@@ -128,6 +118,15 @@ impl Packed {
         let mut degrees = vec![[0.0]; self.shape[side]];
         self.multiply(side, &vec![[1.0]; self.shape[side.other()]], &mut degrees);
         self.degrees[side].get_or_init(|| degrees.into_flattened())
+    }
+
+    /// Replaces each weight by `f` of it, which must keep it within (0, 1].
+    pub(crate) fn map_weights(&mut self, f: impl Fn(f32) -> f32 + Sync) {
+        match &mut self.storage {
+            Storage::Tiles(tiles) => tiles.map_weights(f),
+            Storage::Dense(dense) => dense.map_weights(f),
+        }
+        self.degrees = Both::default();
     }
 
     /// Folds `visit(state, row, column, weight)` over the edges, in parallel. Returns the state of

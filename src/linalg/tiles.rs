@@ -6,10 +6,10 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::packed::{Normalizer, Real};
+use super::packed::Normalizer;
 use super::survey::{Source, Stripes, Survey};
 use crate::side::Side;
-use crate::support::simd::vectorized;
+use crate::support::simd::{Real, vectorized};
 use crate::support::{Buffer, parallel};
 
 /// Neighbouring edges mostly share a line, and each would wait for the sum before it. Walking this
@@ -85,6 +85,10 @@ impl Tiles {
                 }
             });
         });
+    }
+
+    pub(super) fn map_weights(&mut self, f: impl Fn(f32) -> f32 + Sync) {
+        parallel::update(10, &mut self.edges, |_, edge| edge.weight = f(edge.weight));
     }
 
     pub(super) fn shares(&self) -> usize {

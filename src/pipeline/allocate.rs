@@ -12,6 +12,15 @@ pub(crate) struct Share {
     pub(crate) rank: usize,
 }
 
+impl Share {
+    /// `rank` overrides min(K, L), as far as the component allows.
+    pub(crate) fn of(part: &Part, counts: Both<usize>, rank: Option<usize>) -> Self {
+        let (k, l) = counts.pair();
+        let least = if k.max(l) > 1 { 2 } else { 1 };
+        Self { counts, rank: rank.unwrap_or(k.min(l)).max(least).min(part.component.max_rank()) }
+    }
+}
+
 /// `counts` must be at least the number of components. `rank` overrides min(K, L).
 pub(crate) fn allocate(
     prepared: &Prepared,
@@ -39,14 +48,8 @@ pub(crate) fn allocate(
 
     let claims = claims(parts, counts.rows.max(counts.cols).max(rank) - parts.len())?;
     let ranks = deal(parts, &claims, rank, |part| part.component.max_rank());
-    // A star has one singular value, and no way to tell its leaves apart.
-    let room = |part: &Part, side| if part.component.max_rank() > 1 { part.len(side) } else { 1 };
-    let counts = Both::new(|side| deal(parts, &claims, counts[side], |part| room(part, side)));
-    let share = |(i, rank): (usize, usize)| {
-        let counts = Both::new(|side| counts[side][i]);
-        let is_split = counts.rows.max(counts.cols) > 1;
-        Share { counts, rank: if is_split { rank.max(2) } else { rank } }
-    };
+    let counts = Both::new(|side| deal(parts, &claims, counts[side], |part| part.room(side)));
+    let share = |(i, rank)| Share::of(&parts[i], Both::new(|side| counts[side][i]), Some(rank));
     Ok(ranks.into_iter().enumerate().map(share).collect())
 }
 

@@ -6,6 +6,7 @@ use super::prepare::{Part, Prepared};
 use crate::embed::Embedding;
 use crate::fit::Fit;
 use crate::partition::{Numbering, Partition};
+use crate::refine::{Conclusion, Rule};
 use crate::side::{Both, Side};
 
 /// One component's answer.
@@ -13,6 +14,8 @@ pub(crate) struct Solved {
     pub(crate) embedding: Embedding,
     /// Below the number of communities requested.
     pub(crate) labels: Both<Vec<usize>>,
+    /// Only from refinement.
+    pub(crate) conclusions: Option<Both<Conclusion>>,
 }
 
 /// With `joint`, the two sides share one numbering.
@@ -26,6 +29,7 @@ pub(crate) fn collect(
     // A community is known by its component and its label there.
     let key = |part: usize, label: usize| label * parts.len() + part;
     let mut numbering = Numbering::default();
+    let mut rules = Both::<Vec<Rule>>::default();
     let mut sides = Both::new(|side| {
         if !joint {
             numbering = Numbering::default();
@@ -45,7 +49,18 @@ pub(crate) fn collect(
         let points = solved.iter_mut().map(|s| std::mem::take(&mut s.embedding.points[side]));
         let points = stack(&parts, side, shape[side], points.collect());
         let unassigned = std::mem::take(&mut unassigned[side]);
-        Partition { labels, sizes, unassigned, points, posteriors: None }
+        let mut posteriors = None;
+        for (i, (part, solved)) in parts.iter().zip(&solved).enumerate() {
+            let Some(conclusion) = solved.conclusions.as_ref().map(|both| &both[side]) else {
+                break;
+            };
+            let communities: Vec<_> =
+                (0..conclusion.posteriors.count).map(|c| numbering.get(key(i, c))).collect();
+            let all = posteriors.get_or_insert_with(|| DMatrix::zeros(shape[side], sizes.len()));
+            place_posteriors(all, part.nodes(side), conclusion, &communities);
+            rules[side].push(conclusion.rule(&communities, part.nodes(side.other())));
+        }
+        Partition { labels, sizes, unassigned, points, posteriors }
     });
     if joint {
         sides.rows.sizes.resize(numbering.count(), 0);
@@ -53,7 +68,7 @@ pub(crate) fn collect(
     let mut singular_values: Vec<f64> =
         solved.iter().flat_map(|s| s.embedding.singular_values.iter().copied()).collect();
     singular_values.sort_by(|a, b| b.total_cmp(a));
-    Fit { sides, singular_values, requested }
+    Fit { sides, singular_values, requested, rules }
 }
 
 /// The components' points as one matrix, with zeros for what is missing.
@@ -68,4 +83,20 @@ fn stack(parts: &[Part], side: Side, nodes: usize, mut points: Vec<DMatrix<f64>>
         }
     }
     all
+}
+
+/// Writes one component's posteriors, given that a node is in a community that was kept.
+fn place_posteriors(
+    all: &mut DMatrix<f64>,
+    nodes: impl Iterator<Item = usize>,
+    conclusion: &Conclusion,
+    communities: &[Option<usize>],
+) {
+    let kept: Vec<(usize, usize)> =
+        communities.iter().enumerate().filter_map(|(c, &to)| Some((c, to?))).collect();
+    for (local, node) in nodes.enumerate() {
+        let chance = |c: usize| f64::from(conclusion.posteriors.get(local, c));
+        let total: f64 = kept.iter().map(|&(c, _)| chance(c)).sum();
+        kept.iter().for_each(|&(c, to)| all[(node, to)] = chance(c) / total);
+    }
 }

@@ -107,7 +107,7 @@ pub type NBiSc = Pipeline<UnitRows>;
 /// ```
 pub type Dhillon = Pipeline<NormalizedCut>;
 
-impl Pipeline<Ratios> {
+impl<N> Pipeline<Ratios, N> {
     /// Takes the ratios from the [regularised Laplacian](Scaling::Regularized) in place of A.
     /// This costs no more, and does better on sparse networks with hubs, such as text.
     ///
@@ -126,7 +126,7 @@ impl Pipeline<Ratios> {
     }
 }
 
-impl Pipeline<UnitRows> {
+impl<N> Pipeline<UnitRows, N> {
     /// Takes the points from the [regularised Laplacian](Scaling::Regularized) in place of A.
     /// Weights must then not be negative.
     ///
@@ -145,7 +145,7 @@ impl Pipeline<UnitRows> {
     }
 }
 
-impl Pipeline<NormalizedCut> {
+impl<N> Pipeline<NormalizedCut, N> {
     /// Runs one k-means over the points of both sides, as Dhillon's paper and scikit-learn's
     /// `SpectralCoclustering` do. K must equal L.
     ///

@@ -4,6 +4,7 @@ mod allocate;
 mod collect;
 mod methods;
 mod prepare;
+mod refinement;
 mod stages;
 
 use std::fmt;
@@ -15,13 +16,18 @@ use crate::embed::SpectralEmbedder;
 use crate::error::Result;
 use crate::fit::Fit;
 use crate::linalg::Accuracy;
+use crate::metrics::{Label, numbered};
 use crate::network::BipartiteNetwork;
 use crate::progress::{Observer, Progress};
 use crate::side::Both;
 
+pub(crate) use allocate::Share;
 pub use methods::{BiSc, BiScore, Dhillon, NBiSc};
 pub use prepare::Components;
-use stages::Job;
+pub(crate) use prepare::{Part, Prepared};
+use refinement::Start;
+pub(crate) use refinement::laplacian_starts;
+pub(crate) use stages::Job;
 
 /// A method and its settings. [`BiScore`], [`BiSc`], [`NBiSc`] and [`Dhillon`] are all this type,
 /// with different embedders.
@@ -42,9 +48,10 @@ use stages::Job;
 /// # Ok::<(), biscore::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Pipeline<E> {
+pub struct Pipeline<E, N = (usize, usize)> {
     embedder: E,
-    counts: Both<usize>,
+    /// K and L, or the ranges to choose them from.
+    pub(crate) counts: N,
     settings: Settings,
 }
 
@@ -56,6 +63,7 @@ pub(crate) struct Settings {
     pub(crate) accuracy: Accuracy,
     pub(crate) clusterer: Arc<dyn Clusterer>,
     pub(crate) joint: bool,
+    pub(crate) refinement: Option<Start>,
     pub(crate) observer: Observer,
 }
 
@@ -77,9 +85,95 @@ impl<E: SpectralEmbedder> Pipeline<E> {
             accuracy: Accuracy::default(),
             clusterer: Arc::new(KMeans::new()),
             joint: false,
+            refinement: None,
             observer: Observer::default(),
         };
-        Self { embedder, counts: Both { rows: k, cols: l }, settings }
+        Self { embedder, counts: (k, l), settings }
+    }
+
+    /// As [`refined`](Self::refined), starting from your own labels in place of the spectral ones.
+    ///
+    /// A node labelled `None` starts in no community. The communities of the result are numbered
+    /// afresh. [`fit`](Self::fit) fails if a side has the wrong number of labels, or more
+    /// communities than K or L, counting one that spans two components twice.
+    ///
+    /// ```
+    /// use biscore::{BiScore, nalgebra::dmatrix};
+    ///
+    /// let adj = dmatrix![5., 4., 1., 0.; 4., 5., 0., 1.; 1., 0., 5., 4.; 0., 1., 4., 5.];
+    /// let rows = [Some("a"), None, Some("b"), None];
+    /// let fit = BiScore::new(2, 2).refined_from(&rows, &[0, 0, 1, 1]).fit(&adj)?;
+    /// assert_eq!(fit.rows().labels(), [Some(0), Some(0), Some(1), Some(1)]);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    #[must_use]
+    pub fn refined_from(mut self, row_labels: &[impl Label], col_labels: &[impl Label]) -> Self {
+        let labels = Both { rows: numbered(row_labels), cols: numbered(col_labels) };
+        self.settings.refinement = Some(Start::Labels(Arc::new(labels)));
+        self
+    }
+
+    /// Finds the communities of `network`.
+    ///
+    /// Nodes without edges and stray components are left unassigned. The labels are the same on
+    /// every run and at any thread count.
+    ///
+    /// # Errors
+    ///
+    /// | error | cause |
+    /// |---|---|
+    /// | [`Empty`](crate::Error::Empty) | there is no edge |
+    /// | [`InvalidWeight`](crate::Error::InvalidWeight) | a weight is not finite, or negative where the method forbids that |
+    /// | [`TooManyCommunities`](crate::Error::TooManyCommunities) | K or L exceeds the nodes that can be labelled |
+    /// | [`TooManyComponents`](crate::Error::TooManyComponents), [`Disconnected`](crate::Error::Disconnected) | see [`Components`] |
+    /// | [`InvalidArgument`](crate::Error::InvalidArgument) | K or L is 0; only one of them is 1 and no [`rank`](Self::rank) is set; a setting is out of range |
+    /// | [`NoConvergence`](crate::Error::NoConvergence) | the SVD needs more than [`max_iterations`](Self::max_iterations) |
+    /// | [`Cancelled`](crate::Error::Cancelled) | the [callback](Self::on_progress) asked to stop |
+    pub fn fit(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<Fit> {
+        self.job().fit(&network, self.counts.into(), None)
+    }
+}
+
+impl<E: SpectralEmbedder, N> Pipeline<E, N> {
+    /// Refines the spectral labels by likelihood. This is the most accurate method in the crate,
+    /// and it also gives each node's [posterior](crate::Partition::posteriors).
+    ///
+    /// 1. There are three starts: this method's labels, and those of the ratios and the unit rows
+    ///    of the [regularised Laplacian](crate::embed::Scaling::Regularized).
+    /// 2. Each is improved by variational EM for the [block model](crate::dcbm::Dcbm). With xᵢₗ the
+    ///    weight of node i into community l of the other side, and pₖₗ the share of community k's
+    ///    weight that goes there, ln qᵢₖ = Σₗ xᵢₗ ln pₖₗ + ln P(k | degree of i) + constant. The
+    ///    prior P is a softmax of a line in ln(1 + degree), fitted along the way.
+    /// 3. The best is split into about three times as many communities and merged back, to escape
+    ///    local optima. If the finer model is the likelier even after a penalty, as it is for most
+    ///    real networks, each side is labelled against the other's finer communities.
+    ///
+    /// Weights are counted in a unit that scales with them, so tf-idf scores work as counts do. If
+    /// rare pairs repeat far more often than Poisson counts would, as words do within a document,
+    /// each weight w is first replaced by ln(1 + w / median). Weights must not be negative.
+    ///
+    /// A community that no node prefers is dropped, so there can be fewer than asked for. The
+    /// result's points and singular values are those of the unrefined method.
+    ///
+    /// # Complexity
+    ///
+    /// Two SVDs, three k-means and some tens of sweeps, each O((K + L) edges + K L nodes).
+    ///
+    /// ```
+    /// use biscore::{BiScore, Side, dcbm::Setting, metrics::error_rate};
+    ///
+    /// let model = Setting::paper()[1].model(1);
+    /// let (adj, truth) = (model.sample(1), model.labels(Side::Col));
+    /// let plain = BiScore::new(2, 3).fit(&adj)?;
+    /// let refined = BiScore::new(2, 3).refined().fit(&adj)?;
+    /// assert!(error_rate(truth, plain.cols().labels())? > 0.1);
+    /// assert!(error_rate(truth, refined.cols().labels())? < 0.01);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    #[must_use]
+    pub fn refined(mut self) -> Self {
+        self.settings.refinement.get_or_insert(Start::Spectral);
+        self
     }
 
     /// Sets the seed of every random choice. The default is 0, so two runs agree.
@@ -168,24 +262,12 @@ impl<E: SpectralEmbedder> Pipeline<E> {
         self
     }
 
-    /// Finds the communities of `network`.
-    ///
-    /// Nodes without edges and stray components are left unassigned. The labels are the same on
-    /// every run and at any thread count.
-    ///
-    /// # Errors
-    ///
-    /// | error | cause |
-    /// |---|---|
-    /// | [`Empty`](crate::Error::Empty) | there is no edge |
-    /// | [`InvalidWeight`](crate::Error::InvalidWeight) | a weight is not finite, or negative where the method forbids that |
-    /// | [`TooManyCommunities`](crate::Error::TooManyCommunities) | K or L exceeds the nodes that can be labelled |
-    /// | [`TooManyComponents`](crate::Error::TooManyComponents), [`Disconnected`](crate::Error::Disconnected) | see [`Components`] |
-    /// | [`InvalidArgument`](crate::Error::InvalidArgument) | K or L is 0; only one of them is 1 and no [`rank`](Self::rank) is set; a setting is out of range |
-    /// | [`NoConvergence`](crate::Error::NoConvergence) | the SVD needs more than [`max_iterations`](Self::max_iterations) |
-    /// | [`Cancelled`](crate::Error::Cancelled) | the [callback](Self::on_progress) asked to stop |
-    pub fn fit(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<Fit> {
-        Job { embedder: &self.embedder, settings: &self.settings }.fit(&network, self.counts)
+    pub(crate) fn job(&self) -> Job<'_> {
+        Job { embedder: &self.embedder, settings: &self.settings }
+    }
+
+    pub(crate) fn with_counts<M>(self, counts: M) -> Pipeline<E, M> {
+        Pipeline { embedder: self.embedder, counts, settings: self.settings }
     }
 }
 
@@ -197,6 +279,7 @@ impl fmt::Debug for Settings {
             .field("components", &self.components)
             .field("accuracy", &self.accuracy)
             .field("joint", &self.joint)
+            .field("refined", &self.refinement.is_some())
             .finish_non_exhaustive()
     }
 }

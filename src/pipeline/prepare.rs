@@ -40,6 +40,12 @@ impl Part {
         self.component.packed.shape()[side]
     }
 
+    /// The most communities that a side can have. A star has one singular value, and no way to tell
+    /// its leaves apart.
+    pub(crate) fn room(&self, side: Side) -> usize {
+        if self.component.max_rank() > 1 { self.len(side) } else { 1 }
+    }
+
     /// The number in the whole network of one of the component's nodes.
     #[inline]
     pub(crate) fn node(&self, side: Side, local: usize) -> usize {

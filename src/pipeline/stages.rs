@@ -6,6 +6,7 @@ use super::Settings;
 use super::allocate::{Share, allocate};
 use super::collect::{Solved, collect};
 use super::prepare::{Part, Prepared};
+use super::refinement::{Start, distribute, refine};
 use crate::embed::{Component, Embedding, SpectralEmbedder};
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
@@ -22,21 +23,44 @@ pub(crate) struct Job<'a> {
 }
 
 impl Job<'_> {
-    pub(super) fn fit(self, network: &dyn BipartiteNetwork, counts: Both<usize>) -> Result<Fit> {
-        self.check(counts)?;
-        self.with_prepared(network, counts.rows.min(counts.cols), |prepared| {
-            let shares = allocate(&prepared, counts, self.settings.rank)?;
-            let parts = prepared.parts.iter().zip(shares);
-            let solved =
-                parts.map(|(part, share)| self.solve(part, share)).collect::<Result<_>>()?;
-            Ok(collect(prepared, solved, counts, self.settings.joint))
+    /// `chosen` gives each component's communities, if they have been chosen already.
+    pub(crate) fn fit(
+        self,
+        network: &dyn BipartiteNetwork,
+        counts: Both<usize>,
+        chosen: Option<&[Both<usize>]>,
+    ) -> Result<Fit> {
+        let Settings { rank, joint, refinement, .. } = self.settings;
+        if chosen.is_none() {
+            self.check(counts)?;
+        }
+        let is_signed = self.embedder.accepts_negative_weights() && refinement.is_none();
+        let signs = if is_signed { Signs::Any } else { Signs::NonNegative };
+        self.with_prepared(network, signs, counts.rows.min(counts.cols), |mut prepared| {
+            let mut shares = match chosen {
+                Some(chosen) => prepared
+                    .parts
+                    .iter()
+                    .zip(chosen)
+                    .map(|(p, &c)| Share::of(p, c, *rank))
+                    .collect(),
+                None => allocate(&prepared, counts, *rank)?,
+            };
+            let mut given = Vec::new();
+            if let Some(Start::Labels(labels)) = refinement {
+                given = distribute(&prepared, labels, counts, &mut shares)?;
+            }
+            let mut given = given.into_iter();
+            let parts = prepared.parts.iter_mut().zip(shares);
+            let solved = parts.map(|(part, share)| self.solve(part, share, given.next()));
+            let solved = solved.collect::<Result<_>>()?;
+            Ok(collect(prepared, solved, counts, *joint && refinement.is_none()))
         })
     }
 
     fn check(self, counts: Both<usize>) -> Result<()> {
         let (Settings { rank, joint, .. }, (k, l)) = (self.settings, counts.pair());
         ensure!(k > 0 && l > 0, "K = {k} and L = {l}, but each side needs at least one community");
-        ensure!(*rank != Some(0), "the rank must be at least 1");
         ensure!(!joint || k == l, "joint clustering needs K = L, but K = {k} and L = {l}");
         ensure!(
             k.min(l) > 1 || k == l || rank.is_some(),
@@ -51,6 +75,7 @@ impl Job<'_> {
     pub(crate) fn with_prepared<R: Send>(
         self,
         network: &dyn BipartiteNetwork,
+        signs: Signs,
         limit: usize,
         f: impl FnOnce(Prepared) -> Result<R> + Send,
     ) -> Result<R> {
@@ -60,9 +85,8 @@ impl Job<'_> {
             tolerance > 0.0 && tolerance < 1.0,
             "the tolerance is {tolerance}; it must be between 0 and 1"
         );
+        ensure!(self.settings.rank != Some(0), "the rank must be at least 1");
         ensure!(accuracy.max_iterations > 0, "`max_iterations` must be at least 1");
-        let signs =
-            if self.embedder.accepts_negative_weights() { Signs::Any } else { Signs::NonNegative };
         with_view(network, |view| {
             parallel::enter(view.weights.len(), || {
                 let wrap = |packed| Component::new(packed, *accuracy, observer.clone());
@@ -71,14 +95,26 @@ impl Job<'_> {
         })
     }
 
-    fn solve(self, part: &Part, share: Share) -> Result<Solved> {
+    /// `given` are the user's labels to refine.
+    fn solve(
+        self,
+        part: &mut Part,
+        share: Share,
+        given: Option<Both<Vec<usize>>>,
+    ) -> Result<Solved> {
         let embedding = self.embed(&part.component, share.rank)?;
         part.component.forget();
-        let labels = self.cluster(&embedding, share.counts)?;
-        Ok(Solved { embedding, labels })
+        let is_given = given.is_some();
+        let labels = given.map_or_else(|| self.cluster(&embedding, share.counts), Ok)?;
+        if self.settings.refinement.is_none() {
+            return Ok(Solved { embedding, labels, conclusions: None });
+        }
+        let conclusions = refine(self, part, share, labels, is_given)?;
+        let labels = Both::new(|side| conclusions[side].posteriors.labels());
+        Ok(Solved { embedding, labels, conclusions: Some(conclusions) })
     }
 
-    pub(crate) fn embed(self, component: &Component, rank: usize) -> Result<Embedding> {
+    pub(super) fn embed(self, component: &Component, rank: usize) -> Result<Embedding> {
         let embedding = self.embedder.embed(component, rank)?;
         for side in Side::BOTH {
             let (points, nodes) = (embedding.points[side].nrows(), side.pick(component.shape()));
@@ -87,7 +123,7 @@ impl Job<'_> {
         Ok(embedding)
     }
 
-    pub(crate) fn cluster(
+    pub(super) fn cluster(
         self,
         embedding: &Embedding,
         counts: Both<usize>,

@@ -1,7 +1,12 @@
 //! Run-time choice of vector instructions.
 //!
-//! Kernels are plain loops over fixed-width arrays, compiled once per instruction set. They use
-//! no fused multiply-add and sum in a fixed order, so every instruction set gives the same bits.
+//! Kernels work on arrays of a fixed width, and are compiled once per instruction set. They use no
+//! fused multiply-add and sum in a fixed order, so every instruction set gives the same bits.
+
+use std::ops::{AddAssign, Mul};
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+pub(crate) use pulp::Simd;
 
 /// The number of nodes that a kernel handles at once: one AVX-512 register of `f32`.
 pub(crate) const LANES: usize = 16;
@@ -9,14 +14,41 @@ pub(crate) const LANES: usize = 16;
 /// One value for each of [`LANES`] nodes.
 pub(crate) type Lanes = [f32; LANES];
 
-/// Evaluates the block with the widest vector instructions that this processor has.
-/// Whatever it calls in its hot loop must be `#[inline(always)]`.
+/// Evaluates an expression with the widest vector instructions that this processor has, and with
+/// `|simd|` before it, passes their token. What it calls in a hot loop must be `#[inline(always)]`.
 macro_rules! vectorized {
+    (|$simd:ident| $body:expr) => {
+        match pulp::Arch::new() {
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            pulp::Arch::V4($simd) => $crate::support::simd::run(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            pulp::Arch::V3($simd) => $crate::support::simd::run(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            #[cfg(target_arch = "aarch64")]
+            pulp::Arch::Neon($simd) => $crate::support::simd::run(
+                $simd,
+                #[inline(always)]
+                || $body,
+            ),
+            _ => {
+                let $simd = pulp::Scalar::new();
+                $crate::support::simd::run(
+                    $simd,
+                    #[inline(always)]
+                    || $body,
+                )
+            }
+        }
+    };
     ($body:expr) => {
-        $crate::support::simd::dispatch(
-            #[inline(always)]
-            || $body,
-        )
+        $crate::support::simd::vectorized!(|_simd| $body)
     };
 }
 pub(crate) use vectorized;
@@ -24,26 +56,86 @@ pub(crate) use vectorized;
 /// The `FnOnce` bound matters. Without it the closure is called through a shim that is not
 /// inlined, and is compiled for the baseline processor.
 #[inline(always)]
-pub(crate) fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(kernel)
+pub(crate) fn run<R>(simd: impl Simd, kernel: impl FnOnce() -> R) -> R {
+    simd.vectorize(kernel)
+}
+
+/// The number types that kernels compute in.
+pub(crate) trait Real:
+    Pod + Send + Sync + From<f32> + AddAssign + Mul<Output = Self>
+{
+    /// `sum + a * b`, lane by lane.
+    ///
+    /// Inner loops call this and not plain arithmetic, because the compiler is apt to vectorise
+    /// the loop around it instead, with gathers that are fifty times slower.
+    fn add_product<S: Simd>(
+        simd: S,
+        sum: [Self; LANES],
+        a: [Self; LANES],
+        b: [Self; LANES],
+    ) -> [Self; LANES];
+}
+
+macro_rules! real {
+    ($type:ty, $add:ident, $mul:ident) => {
+        impl Real for $type {
+            #[inline(always)]
+            fn add_product<S: Simd>(
+                simd: S,
+                mut sum: [Self; LANES],
+                a: [Self; LANES],
+                b: [Self; LANES],
+            ) -> [Self; LANES] {
+                let (sums, a, b) = (cast_slice_mut(&mut sum), cast_slice(&a), cast_slice(&b));
+                for i in 0..sums.len() {
+                    sums[i] = simd.$add(sums[i], simd.$mul(a[i], b[i]));
+                }
+                sum
+            }
+        }
+    };
+}
+real!(f32, add_f32s, mul_f32s);
+real!(f64, add_f64s, mul_f64s);
+
+/// `f`, lane by lane.
+#[inline(always)]
+pub(crate) fn zip(mut a: Lanes, b: Lanes, f: impl Fn(f32, f32) -> f32) -> Lanes {
+    for i in 0..LANES {
+        a[i] = f(a[i], b[i]);
+    }
+    a
 }
 
 /// The sum of the lanes.
 #[inline(always)]
-pub(crate) fn sum(mut lanes: Lanes) -> f32 {
+pub(crate) fn sum<T: Real>(mut lanes: [T; LANES]) -> T {
     for half in [8, 4, 2, 1] {
         for i in 0..half {
-            lanes[i] += lanes[i + half];
+            let upper = lanes[i + half];
+            lanes[i] += upper;
         }
     }
     lanes[0]
 }
 
-/// The product, lane by lane.
-#[inline(always)]
-pub(crate) fn product(mut a: Lanes, b: Lanes) -> Lanes {
-    for i in 0..LANES {
-        a[i] *= b[i];
-    }
-    a
+macro_rules! lanewise {
+    ($($(#[$doc:meta])* $name:ident = $operation:ident;)*) => {$(
+        $(#[$doc])*
+        #[inline(always)]
+        pub(crate) fn $name(simd: impl Simd, mut a: Lanes, b: Lanes) -> Lanes {
+            let (results, b) = (cast_slice_mut(&mut a), cast_slice(&b));
+            for i in 0..results.len() {
+                results[i] = simd.$operation(results[i], b[i]);
+            }
+            a
+        }
+    )*};
+}
+lanewise! {
+    add = add_f32s;
+    sub = sub_f32s;
+    mul = mul_f32s;
+    /// Neither argument may be NaN.
+    max = max_f32s;
 }

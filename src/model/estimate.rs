@@ -1,0 +1,99 @@
+//! Maximum-likelihood estimates, given the labels.
+
+use super::blocks::{Blocks, labelled_edges};
+use super::{Model, Nodes};
+use crate::error::Result;
+use crate::linalg::Packed;
+use crate::network::{BipartiteNetwork, NetworkView, Signs, assemble, check_size, to_csr};
+use crate::refine::{Rule, conclude_from};
+use crate::side::Both;
+
+type Labels<'a> = Both<&'a [Option<usize>]>;
+
+impl Model {
+    /// `rules` are those of a refined fit; without them, they are made from the labels.
+    pub(crate) fn new(
+        network: &dyn BipartiteNetwork,
+        labels: Labels<'_>,
+        rules: Option<Both<Vec<Rule>>>,
+    ) -> Result<Self> {
+        check_size(network.shape())?;
+        // The likelihood needs each pair once, which only slices promise.
+        let collected = network.as_view().is_none().then(|| to_csr(network)).transpose()?;
+        let edges = collected.as_ref().map_or(network, |csr| csr);
+        let Blocks { weights, degrees, scale } = Blocks::new(edges, labels)?;
+
+        let totals = Both { rows: weights.column_sum(), cols: weights.row_sum_tr() };
+        let sizes = Both::new(|side| {
+            let mut sizes = vec![0.0; totals[side].len()];
+            labels[side].iter().flatten().for_each(|&label| sizes[label] += 1.0);
+            sizes
+        });
+        let parameters: Both<Vec<f64>> = Both::new(|side| {
+            let parameter = |(label, degree): (&Option<usize>, &f64)| match *label {
+                Some(k) if totals[side][k] > 0.0 => degree * sizes[side][k] / totals[side][k],
+                Some(_) => 1.0,
+                None => 0.0,
+            };
+            labels[side].iter().zip(&degrees[side]).map(parameter).collect()
+        });
+        let b = weights
+            .map_with_location(|k, l, w| w / f64::max(sizes.rows[k] * sizes.cols[l], 1.0) * scale);
+
+        // The expected weights sum to the observed ones, so only edges contribute.
+        let log = |x: f64| libm::log(x.max(f64::from_bits(1)));
+        let logs = Both::new(|side| parameters[side].iter().map(|&x| log(x)).collect::<Vec<_>>());
+        let log_b = b.map(log);
+        let mut log_likelihood = 0.0;
+        labelled_edges(edges, labels, |(row, col), block, weight| {
+            let log_ratio = logs.rows[row] + logs.cols[col] + log_b[block] - log(weight);
+            log_likelihood = (log_likelihood + weight * log_ratio - stirling_gap(weight))
+                .clamp(f64::MIN, f64::MAX);
+        })?;
+
+        let mut rules = rules.map_or_else(|| rules_from(edges, labels, weights.shape()), Ok)?;
+        let mut parameters = parameters;
+        let sides = Both::new(|side| Nodes {
+            labels: labels[side].to_vec(),
+            parameters: std::mem::take(&mut parameters[side]),
+            names: network.names(side).filter(|n| n.len() == labels[side].len()).map(<[_]>::to_vec),
+            rules: std::mem::take(&mut rules[side]),
+        });
+        Ok(Self { b, log_likelihood, sides, index: Both::default() })
+    }
+}
+
+/// ln Γ(x + 1) − (x ln x − x), without the cancellation that a large x would bring.
+fn stirling_gap(x: f64) -> f64 {
+    if x < 1e4 {
+        libm::lgamma(x + 1.0) - x * libm::log(x) + x
+    } else {
+        0.5 * (libm::log(std::f64::consts::TAU) + libm::log(x)) + 1.0 / 12.0 / x
+    }
+}
+
+/// The rules that one E-step from certain labels gives.
+fn rules_from(
+    network: &dyn BipartiteNetwork,
+    labels: Labels<'_>,
+    counts: (usize, usize),
+) -> Result<Both<Vec<Rule>>> {
+    let nodes = labels.map(|l| (0..l.len()).filter(|&node| l[node].is_some()).collect::<Vec<_>>());
+    let positions = Both::new(|side| {
+        let mut positions = vec![0; labels[side].len()];
+        nodes[side].iter().zip(0..).for_each(|(&node, position)| positions[node] = position);
+        positions
+    });
+    let mut edges = Vec::new();
+    labelled_edges(network, labels, |(row, col), _, w| {
+        edges.push((positions.rows[row], positions.cols[col], w))
+    })?;
+    let matrix = assemble((nodes.rows.len(), nodes.cols.len()), vec![edges])?;
+    let packed = Packed::new(NetworkView::of_csr(&matrix), Signs::NonNegative)?;
+    let conclusions =
+        conclude_from(&packed, &labels.map(|l| l.iter().flatten().copied().collect()));
+    Ok(Both::new(|side| {
+        let communities: Vec<_> = (0..side.pick(counts)).map(Some).collect();
+        vec![conclusions[side].rule(&communities, nodes[side.other()].iter().copied())]
+    }))
+}

@@ -1,0 +1,141 @@
+//! The community of a node that the fit has not seen.
+
+use std::collections::BTreeMap;
+
+use super::Model;
+use crate::error::{Result, ensure, invalid};
+use crate::side::Side;
+
+/// Where a new node belongs, from [`Model::predict`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Prediction {
+    community: Option<usize>,
+    posterior: Vec<f64>,
+    ignored: usize,
+}
+
+impl Prediction {
+    /// The likeliest community, or `None` if the node has no known neighbour.
+    pub fn community(&self) -> Option<usize> {
+        self.community
+    }
+
+    /// The probability of each community; all 0 if the node is unassigned.
+    pub fn posterior(&self) -> &[f64] {
+        &self.posterior
+    }
+
+    /// How many of the node's neighbours played no part: those that the fit did not have or left
+    /// unassigned, and those outside the component that has most of the node's weight.
+    pub fn ignored(&self) -> usize {
+        self.ignored
+    }
+}
+
+impl Model {
+    /// The community of a new node of `side`, from its edges as (node of the other side, weight).
+    /// Repeats are summed.
+    ///
+    /// This is one E-step of [refinement](crate::Pipeline::refined), with nothing refitted. The
+    /// nodes that a refined fit was made from get their own labels back.
+    ///
+    /// # Errors
+    ///
+    /// A weight is negative or not finite.
+    ///
+    /// # Complexity
+    ///
+    /// O(edges of the node x (L + log m) + K L) for a row.
+    ///
+    /// ```
+    /// use biscore::{BiScore, Side, nalgebra::dmatrix};
+    ///
+    /// let adj = dmatrix![5., 4., 1., 0.; 4., 5., 0., 1.; 1., 0., 5., 4.; 0., 1., 4., 5.];
+    /// let model = BiScore::new(2, 2).refined().fit(&adj)?.model(&adj)?;
+    ///
+    /// let new = model.predict(Side::Row, [(2, 6.0), (3, 3.0), (99, 1.0)])?;
+    /// assert_eq!((new.community(), new.ignored()), (Some(1), 1));
+    /// assert!(new.posterior()[1] > 0.99);
+    /// assert_eq!(model.predict(Side::Row, [(99, 1.0)])?.community(), None);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn predict(
+        &self,
+        side: Side,
+        edges: impl IntoIterator<Item = (usize, f64)>,
+    ) -> Result<Prediction> {
+        let edges = summed(side, edges)?;
+        Ok(self.classify(side, &edges, edges.len()))
+    }
+
+    /// As [`predict`](Self::predict), with the neighbours given by name.
+    ///
+    /// # Errors
+    ///
+    /// The network had no names, or a weight is negative or not finite.
+    ///
+    /// ```
+    /// use biscore::{BiScore, NamedNetwork, Side};
+    ///
+    /// let words = NamedNetwork::from_edges([
+    ///     (1, "gene", 9.0), (1, "the", 5.0), (2, "bond", 8.0), (2, "the", 5.0),
+    /// ])?;
+    /// let model = BiScore::new(2, 3).fit(&words)?.model(&words)?;
+    /// let new = model.predict_named(Side::Row, [("bond", 3.0), ("yield", 1.0)])?;
+    /// assert_eq!(new.community(), Some(1));
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn predict_named<'a>(
+        &self,
+        side: Side,
+        edges: impl IntoIterator<Item = (&'a str, f64)>,
+    ) -> Result<Prediction> {
+        let other = side.other();
+        let names = self
+            .names(other)
+            .ok_or_else(|| invalid!("the model's {other}s have no names; use `predict`"))?;
+        let index = self.index[other].get_or_init(|| names.iter().cloned().zip(0..).collect());
+        let edges = summed(side, edges)?;
+        let known: Vec<_> =
+            edges.iter().filter_map(|&(name, w)| Some((*index.get(name)?, w))).collect();
+        Ok(self.classify(side, &known, edges.len()))
+    }
+
+    /// `neighbors` counts the edges given, known or not.
+    fn classify(&self, side: Side, edges: &[(usize, f64)], neighbors: usize) -> Prediction {
+        let mut posterior = vec![0.0; side.pick(self.b.shape())];
+        let weight = |edges: &[(usize, f64)]| edges.iter().map(|edge| edge.1).sum::<f64>();
+        let reached = self.sides[side].rules.iter().map(|rule| (rule, rule.known(edges)));
+        let best = reached
+            .filter(|r| !r.1.is_empty())
+            .max_by(|a, b| weight(&a.1).total_cmp(&weight(&b.1)));
+        let Some((rule, known)) = best else {
+            return Prediction { community: None, posterior, ignored: neighbors };
+        };
+        let chances = rule.posterior(&known);
+        chances.iter().for_each(|&(community, chance)| posterior[community] = chance);
+        let likeliest = chances.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1));
+        Prediction {
+            community: likeliest.map(|c| c.0),
+            posterior,
+            ignored: neighbors - known.len(),
+        }
+    }
+}
+
+/// Checks the edges of a node of `side`, sums their repeats and drops their zeros.
+fn summed<N: Ord + std::fmt::Debug>(
+    side: Side,
+    edges: impl IntoIterator<Item = (N, f64)>,
+) -> Result<Vec<(N, f64)>> {
+    let mut sums = BTreeMap::new();
+    for (node, weight) in edges {
+        ensure!(
+            weight.is_finite() && weight >= 0.0,
+            "the edge to {} {node:?} has weight {weight}; weights must be finite and not negative",
+            side.other()
+        );
+        *sums.entry(node).or_insert(0.0) += weight;
+    }
+    Ok(sums.into_iter().filter(|edge| edge.1 > 0.0).collect())
+}

@@ -1,0 +1,88 @@
+//! A few numbers for each node of a side: its posterior, or its weight into each community.
+
+use crate::linalg::Packed;
+use crate::side::Side;
+use crate::support::{Buffer, parallel};
+
+/// The most columns that one pass over the edges multiplies: a cache line of `f32`.
+pub(super) const SLAB: usize = 16;
+
+/// A nodes x `count` matrix, cut into slabs of up to [`SLAB`] columns. Within a slab a node's
+/// entries lie together, padded with zeros to a width that the product kernels have.
+#[derive(Clone)]
+pub(crate) struct Memberships {
+    pub(crate) nodes: usize,
+    pub(crate) count: usize,
+    pub(super) slabs: Vec<Slab>,
+}
+
+#[derive(Clone)]
+pub(super) struct Slab {
+    pub(super) width: usize,
+    pub(super) values: Buffer<f32>,
+}
+
+impl Memberships {
+    pub(super) fn zeros(nodes: usize, count: usize) -> Self {
+        let slab = |columns: std::ops::Range<usize>| {
+            let width = columns.len().next_power_of_two().max(4);
+            Slab { width, values: Buffer::zeroed(nodes * width) }
+        };
+        Self { nodes, count, slabs: parallel::ranges(count, SLAB).map(slab).collect() }
+    }
+
+    pub(super) fn from_fn(
+        nodes: usize,
+        count: usize,
+        f: impl Fn(usize, usize) -> f32 + Sync,
+    ) -> Self {
+        const CHUNK: usize = 2048;
+        let mut result = Self::zeros(nodes, count);
+        for (slab, columns) in result.slabs.iter_mut().zip(parallel::ranges(count, SLAB)) {
+            let chunks = slab.values.chunks_mut(CHUNK * slab.width).enumerate();
+            parallel::map(nodes * count, chunks, |(chunk, values)| {
+                for (node, values) in (chunk * CHUNK..).zip(values.chunks_mut(slab.width)) {
+                    values.iter_mut().zip(columns.clone()).for_each(|(x, c)| *x = f(node, c));
+                }
+            });
+        }
+        result
+    }
+
+    /// Certain memberships. A node labelled [`NO_LABEL`](super::NO_LABEL) is in no community.
+    pub(super) fn from_labels(labels: &[usize]) -> Self {
+        let count = super::count_labels(labels);
+        Self::from_fn(labels.len(), count, |node, c| f32::from(u8::from(labels[node] == c)))
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, node: usize, community: usize) -> f32 {
+        let slab = &self.slabs[community / SLAB];
+        slab.values[node * slab.width + community % SLAB]
+    }
+
+    /// Each node's likeliest community; the first, where several tie.
+    pub(crate) fn labels(&self) -> Vec<usize> {
+        parallel::tabulate(self.count, self.nodes, |node| {
+            let better = |best, c| if self.get(node, c) > self.get(node, best) { c } else { best };
+            (1..self.count).fold(0, better)
+        })
+    }
+
+    /// Becomes the weight of each node of `side` into each community of `other`.
+    pub(super) fn set_product(&mut self, network: &Packed, side: Side, other: &Self) {
+        fn multiply<const W: usize>(network: &Packed, side: Side, x: &[f32], y: &mut [f32]) {
+            network.multiply::<f32, W>(side, x.as_chunks().0, y.as_chunks_mut().0);
+        }
+        if (self.nodes, self.count) != (network.shape()[side], other.count) {
+            *self = Self::zeros(network.shape()[side], other.count);
+        }
+        for (y, x) in self.slabs.iter_mut().zip(&other.slabs) {
+            match x.width {
+                4 => multiply::<4>(network, side, &x.values, &mut y.values),
+                8 => multiply::<8>(network, side, &x.values, &mut y.values),
+                _ => multiply::<SLAB>(network, side, &x.values, &mut y.values),
+            }
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Choosing K and L.
+
+mod scoring;
+mod selection;
+
+use std::ops::RangeInclusive;
+
+use crate::embed::SpectralEmbedder;
+use crate::error::{Result, ensure};
+use crate::network::{BipartiteNetwork, Signs};
+use crate::pipeline::{Job, Pipeline};
+use crate::side::{Both, Side};
+
+pub use selection::{Score, Selection};
+
+/// The values of K and L that a pipeline from [`Pipeline::select`] tries.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ranges(Both<RangeInclusive<usize>>);
+
+impl<E: SpectralEmbedder + Default> Pipeline<E> {
+    /// Chooses K and L from two ranges, and fits the best pair. The settings are those of
+    /// [`new`](Self::new); `fit` returns a [`Selection`].
+    ///
+    /// A pair's score is the bound on its log-likelihood that [refinement](Self::refined) reaches,
+    /// less ½ (K − 1)(L − 1) ln W + (K − 1) ln n + (L − 1) ln m, where W is the number of
+    /// observations. One community a side scores 0, and wins on pure noise.
+    ///
+    /// The score does not depend on the method, which only makes the final fit.
+    ///
+    /// # Complexity
+    ///
+    /// One SVD serves all pairs. The largest model is merged down a community at a time, at a few
+    /// sweeps a pair, and the leaders get a search of their own.
+    ///
+    /// ```
+    /// use biscore::{BiScore, dcbm::Setting};
+    ///
+    /// let adj = Setting::paper()[0].model(1).sample(1);
+    /// let selection = BiScore::select(1..=6, 1..=6).refined().fit(&adj)?;
+    /// assert_eq!((selection.best().k(), selection.best().l()), (2, 3));
+    /// assert_eq!(selection.scores().len(), 36);
+    /// assert!(!selection.is_at_edge());
+    /// assert_eq!(selection.fit().cols().community_count(), 3);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn select(k: RangeInclusive<usize>, l: RangeInclusive<usize>) -> Pipeline<E, Ranges> {
+        Self::new(1, 1).with_counts(Ranges(Both { rows: k, cols: l }))
+    }
+}
+
+impl<E: SpectralEmbedder> Pipeline<E, Ranges> {
+    /// Scores every pair in the ranges that the network has room for, and fits the best.
+    ///
+    /// # Errors
+    ///
+    /// A range is empty or starts at 0; there are more than 10,000 pairs; a weight is negative; no
+    /// pair suits the network; or the fit fails as one with fixed K and L can.
+    pub fn fit(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<Selection> {
+        select(self.job(), &network, &self.counts.0)
+    }
+}
+
+fn select(
+    job: Job<'_>,
+    network: &dyn BipartiteNetwork,
+    ranges: &Both<RangeInclusive<usize>>,
+) -> Result<Selection> {
+    for side in Side::BOTH {
+        let range = &ranges[side];
+        ensure!(
+            !range.is_empty() && *range.start() > 0,
+            "the range {range:?} for the {side} communities must start at 1 or more, and not be empty"
+        );
+    }
+    let limit = *ranges.rows.end().min(ranges.cols.end());
+    let scored =
+        job.with_prepared(network, Signs::NonNegative, limit, |p| scoring::score(job, p, ranges))?;
+    let best = scored.best;
+    let fit = job.fit(network, Both { rows: best.k, cols: best.l }, Some(&scored.shares))?;
+    Ok(Selection { fit, best, scores: scored.scores, at_edge: scored.at_edge })
+}

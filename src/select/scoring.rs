@@ -1,0 +1,132 @@
+//! Scores the pairs on each component, and combines the components.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::Score;
+use crate::embed::Scaling;
+use crate::error::{Error, Result, ensure, invalid};
+use crate::pipeline::{Job, Part, Prepared, Share, laplacian_starts};
+use crate::progress::Stage;
+use crate::refine::{Damping, Refiner, Table};
+use crate::side::{Both, Side};
+
+/// Far more than anyone compares, and few enough to finish.
+const MAX_PAIRS: usize = 10_000;
+
+type Ranges = Both<RangeInclusive<usize>>;
+/// For each pair, its best score and how that shares the communities among the components.
+type Combined = BTreeMap<(usize, usize), (f64, Vec<Both<usize>>)>;
+
+pub(super) struct Scored {
+    pub(super) scores: Vec<Score>,
+    pub(super) best: Score,
+    pub(super) shares: Vec<Both<usize>>,
+    pub(super) at_edge: bool,
+}
+
+pub(super) fn score(job: Job<'_>, mut prepared: Prepared, ranges: &Ranges) -> Result<Scored> {
+    let parts = prepared.parts.len();
+    let room = Both::new(|side| prepared.parts.iter().map(|part| part.room(side)).sum::<usize>());
+    for side in Side::BOTH {
+        if *ranges[side].start() > room[side] {
+            return Err(Error::TooManyCommunities {
+                side,
+                requested: *ranges[side].start(),
+                limit: room[side],
+            });
+        }
+    }
+    // Every other component takes at least one community.
+    let ranges_of = |part: &Part| {
+        Both::new(|side| {
+            let start = if parts == 1 { *ranges[side].start() } else { 1 };
+            start..=part.room(side).min(ranges[side].end() - (parts - 1))
+        })
+    };
+    let ranges_of = prepared.parts.iter().map(ranges_of).collect::<Vec<_>>();
+    let pairs = |r: &Ranges| r.rows.clone().count().saturating_mul(r.cols.clone().count());
+    let total = ranges_of.iter().map(pairs).fold(0, usize::saturating_add);
+    ensure!(total <= MAX_PAIRS, "the ranges make {total} pairs; the limit is {MAX_PAIRS}");
+
+    let finished = AtomicUsize::new(0);
+    let done = || {
+        job.settings.observer.report(
+            Stage::Selecting,
+            finished.fetch_add(1, Relaxed) + 1,
+            Some(total),
+        )
+    };
+    let mut combined = Combined::from([((0, 0), (0.0, Vec::new()))]);
+    for (part, own) in prepared.parts.iter_mut().zip(&ranges_of) {
+        combined = combine(&combined, &table(job, part, own, &done)?, ranges);
+    }
+    let is_allowed = |k: &usize, l: &usize| {
+        ranges.rows.contains(k) && ranges.cols.contains(l) && (k == l || !job.settings.joint)
+    };
+    combined.retain(|(k, l), _| is_allowed(k, l));
+
+    let scores: Vec<Score> =
+        combined.iter().map(|(&(k, l), entry)| Score { k, l, value: entry.0 }).collect();
+    let best =
+        *(scores.iter().rev().max_by(|a, b| a.value.total_cmp(&b.value))).ok_or_else(|| {
+            invalid!("joint clustering needs K = L, but the ranges have no such pair")
+        })?;
+    let at_edge = Side::BOTH.into_iter().any(|side| {
+        let (count, start, end) =
+            (side.pick((best.k, best.l)), *ranges[side].start(), *ranges[side].end());
+        start < end && ((count == end && end < room[side]) || (count == start && start > parts))
+    });
+    let shares = combined.remove(&(best.k, best.l)).map(|entry| entry.1).unwrap_or_default();
+    Ok(Scored { scores, best, shares, at_edge })
+}
+
+fn table(
+    job: Job<'_>,
+    part: &mut Part,
+    ranges: &Ranges,
+    done: &(dyn Fn() -> Result<()> + Sync),
+) -> Result<Table> {
+    let top = Both::new(|side| *ranges[side].end());
+    if top == (1, 1).into() {
+        return done().map(|()| Table::from([((1, 1), 0.0)]));
+    }
+    let damping = Damping::apply(&mut part.component.packed);
+    let (part, settings) = (&*part, job.settings);
+    let share = |counts| Share::of(part, counts, settings.rank);
+    part.component.svd(Scaling::Regularized, share(top).rank)?;
+    let starts = |counts| Ok(laplacian_starts(job, &part.component, share(counts))?.to_vec());
+
+    // All pairs share one unit of weight. It is measured around a model rich enough to leave only
+    // noise, but not so rich as to leave nothing.
+    let rich = Both::new(|side| top[side].min((part.len(side) / 2).max(2)));
+    let first: Vec<_> = starts(rich)?;
+    let refiner = Refiner::new(
+        &part.component.packed,
+        damping,
+        &first[0],
+        &settings.observer,
+        settings.seed,
+    )?;
+    refiner.table(
+        ranges,
+        &|counts| if counts == rich { Ok(first.clone()) } else { starts(counts) },
+        done,
+    )
+}
+
+/// Adds one more component in every way that stays within `ranges`.
+fn combine(before: &Combined, table: &Table, ranges: &Ranges) -> Combined {
+    let mut after = Combined::new();
+    for (&(k, l), (sum, shares)) in before {
+        for (&share, score) in table {
+            let (pair, sum) = ((k + share.0, l + share.1), sum + score);
+            let fits = pair.0 <= *ranges.rows.end() && pair.1 <= *ranges.cols.end();
+            if fits && after.get(&pair).is_none_or(|known| sum > known.0) {
+                after.insert(pair, (sum, [&shares[..], &[share.into()]].concat()));
+            }
+        }
+    }
+    after
+}
