@@ -150,6 +150,15 @@ impl From<std::io::Error> for Error {
 }
 
 impl Error {
+    /// Adds the path to an error about a file.
+    #[cfg(feature = "io")]
+    pub(crate) fn in_file(mut self, file: &std::path::Path) -> Self {
+        if let Error::Parse { path, .. } | Error::Io { path, .. } = &mut self {
+            path.get_or_insert_with(|| file.to_owned());
+        }
+        self
+    }
+
     pub(crate) fn weight(row: usize, col: usize, weight: f64) -> Self {
         Error::InvalidWeight { row, col, weight, names: None }
     }

@@ -100,6 +100,11 @@ impl Fit {
         Model::new(&network, self.labels(), rules)
     }
 
+    #[cfg(any(feature = "io", feature = "plot"))]
+    pub(crate) fn check_shape(&self, network: &dyn BipartiteNetwork) -> Result<()> {
+        crate::network::check_labels(network.shape(), self.labels().map(<[_]>::len))
+    }
+
     pub(crate) fn labels(&self) -> Both<&[Option<usize>]> {
         Both::new(|side| self.sides[side].labels())
     }

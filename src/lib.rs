@@ -6,6 +6,8 @@ pub mod dcbm;
 pub mod embed;
 mod error;
 mod fit;
+#[cfg(feature = "io")]
+pub mod io;
 mod linalg;
 pub mod metrics;
 mod model;

@@ -27,6 +27,8 @@ pub(super) struct Lanczos<'a> {
     pub(super) observer: &'a Observer,
     pub(super) seed: u64,
     pub(super) iterations: usize,
+    /// The largest eigenvalue seen so far, which sets the size of rounding error.
+    pub(super) norm: f64,
 }
 
 /// The blocks that a restart keeps, and the most that the basis holds.
@@ -94,12 +96,17 @@ impl Lanczos<'_> {
         let mut next = Block::zeroed(self.len);
         block::add_noise(&mut next, [1.0; WIDTH], self.fresh_seed());
         let mut gram = project_out(&slices(locked, &[]), &mut next).1;
-        let (mut norm, mut residual) = (0f64, 1.0);
+        let mut residual = 1.0;
 
         while self.iterations < self.accuracy.max_iterations {
             self.observer.report(Stage::Embedding, self.iterations, None)?;
             self.iterations += 1;
-            let last = self.orthonormalize(next, gram, &slices(locked, &basis), norm)?;
+            let last = self.orthonormalize(
+                next,
+                gram,
+                &slices(locked, &basis),
+                if basis.is_empty() { 0.0 } else { self.norm },
+            )?;
             next = Block::zeroed(self.len);
             (self.apply)(&last, &mut next);
             basis.push(last);
@@ -115,14 +122,14 @@ impl Lanczos<'_> {
                     (0..WIDTH).for_each(|b| projected[(size - WIDTH + b, col)] += row[b]);
                 }
             }
-            norm = (0..size).fold(norm, |norm, i| norm.max(projected[(i, i)]));
+            self.norm = (0..size).fold(self.norm, |norm, i| norm.max(projected[(i, i)]));
             if size <= wanted {
                 continue;
             }
 
             let (values, mix) = block::eigen(projected.view((0, 0), (size, size)).into_owned())?;
             let converged;
-            (converged, residual) = self.judge(wanted, &values, &mix, &gram, norm);
+            (converged, residual) = self.judge(wanted, &values, &mix, &gram);
             if converged {
                 block::recombine(&mut basis, &mix, wanted);
                 let values = values.as_slice()[..wanted].to_vec();
@@ -147,9 +154,8 @@ impl Lanczos<'_> {
         values: &DVector<f64>,
         mix: &DMatrix<f64>,
         gram: &Square,
-        norm: f64,
     ) -> (bool, f64) {
-        let (tolerance, floor) = (self.accuracy.tolerance, ROUNDING * norm);
+        let (tolerance, floor) = (self.accuracy.tolerance, ROUNDING * self.norm);
         let (mut converged, mut worst) = (true, 0f64);
         for i in 0..wanted {
             let tail: Quad = std::array::from_fn(|a| mix[(mix.nrows() - WIDTH + a, i)]);

@@ -74,8 +74,15 @@ pub(crate) fn truncated_svd(
         operator.apply(short, &image, y);
     };
     // The answer hardly depends on the start, so the user's seed is kept for the clustering.
-    let mut solver =
-        Lanczos { apply: &mut gram, len: shape[short], accuracy, observer, seed: 0, iterations: 0 };
+    let mut solver = Lanczos {
+        apply: &mut gram,
+        len: shape[short],
+        accuracy,
+        observer,
+        seed: 0,
+        iterations: 0,
+        norm: 0.0,
+    };
     let pairs = solver.leading(rank)?;
     let iterations = solver.iterations;
 

@@ -1,9 +1,8 @@
 //! Barber's bipartite modularity.
 
 use super::{Label, numbered};
-use crate::error::{Error, Result, ensure};
-use crate::network::{BipartiteNetwork, Signs, checked_edges};
-use crate::side::Side;
+use crate::error::{Error, Result};
+use crate::network::{BipartiteNetwork, Signs, check_labels, checked_edges};
 
 /// The bipartite modularity of Barber (2007): the share of the weight that lies within modules,
 /// less the share expected from the degrees alone.
@@ -36,11 +35,7 @@ pub fn modularity<T: Label>(
     col_labels: &[T],
 ) -> Result<f64> {
     let (rows, cols) = network.shape();
-    for (side, nodes, given) in
-        [(Side::Row, rows, row_labels.len()), (Side::Col, cols, col_labels.len())]
-    {
-        ensure!(nodes == given, "the network has {nodes} {side}s, but {given} {side} labels");
-    }
+    check_labels((rows, cols), (row_labels.len(), col_labels.len()).into())?;
     let modules = numbered(&row_labels.iter().chain(col_labels).collect::<Vec<_>>());
     let mut largest = 0f64;
     checked_edges(network, Signs::NonNegative, |_, _, weight| largest = largest.max(weight))?;

@@ -3,8 +3,8 @@
 use nalgebra::DMatrix;
 
 use crate::error::{Error, Result, ensure};
-use crate::network::{BipartiteNetwork, Signs, checked_edges};
-use crate::side::{Both, Side};
+use crate::network::{BipartiteNetwork, Signs, check_labels, checked_edges};
+use crate::side::Both;
 
 /// The most pairs of communities: 800 MB.
 const MAX_BLOCKS: usize = 100_000_000;
@@ -23,13 +23,7 @@ impl Blocks {
         labels: Both<&[Option<usize>]>,
     ) -> Result<Self> {
         let shape = network.shape();
-        for side in Side::BOTH {
-            let (nodes, given) = (side.pick(shape), labels[side].len());
-            ensure!(
-                nodes == given,
-                "the network has {nodes} {side}s, but there are {given} {side} labels"
-            );
-        }
+        check_labels(shape, labels.map(<[_]>::len))?;
         let count = |labels: &[Option<usize>]| {
             labels.iter().flatten().max().map_or(0, |l| l.saturating_add(1))
         };

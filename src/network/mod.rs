@@ -9,7 +9,7 @@ mod view;
 use nalgebra::DMatrix;
 
 use crate::error::{Error, Result, ensure};
-use crate::side::Side;
+use crate::side::{Both, Side};
 
 pub(crate) use assemble::{Triplet, assemble, to_csr};
 pub use named::NamedNetwork;
@@ -168,6 +168,17 @@ pub(crate) fn checked_edges(
     Err(with_names(Error::weight(row, col, weight), network))
 }
 
+/// A node's name, or its number from 1 if it has none.
+#[cfg(any(feature = "io", feature = "plot"))]
+pub(crate) fn node_name(
+    network: &(impl BipartiteNetwork + ?Sized),
+    side: Side,
+    node: usize,
+) -> std::borrow::Cow<'_, str> {
+    let name = network.names(side).and_then(|names| names.get(node));
+    name.map_or_else(|| (node + 1).to_string().into(), Into::into)
+}
+
 /// Adds the nodes' names to an error about a weight.
 pub(crate) fn with_names(mut error: Error, network: &(impl BipartiteNetwork + ?Sized)) -> Error {
     if let Error::InvalidWeight { row, col, names, .. } = &mut error {
@@ -197,5 +208,17 @@ pub(crate) fn check_size((rows, cols): (usize, usize)) -> Result<()> {
         "a {rows} x {cols} network is too large; the limit is {} nodes in all",
         u32::MAX - 1
     );
+    Ok(())
+}
+
+/// Checks that there is a label for each node of a network of this shape.
+pub(crate) fn check_labels(shape: (usize, usize), labels: Both<usize>) -> Result<()> {
+    for side in Side::BOTH {
+        let (nodes, given) = (side.pick(shape), labels[side]);
+        ensure!(
+            nodes == given,
+            "the network has {nodes} {side}s, but there are {given} {side} labels"
+        );
+    }
     Ok(())
 }

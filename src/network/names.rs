@@ -28,18 +28,30 @@ impl Interner {
         id
     }
 
+    /// The numbers of the names that are run together in `text`, and end at `ends`.
+    #[cfg(feature = "io")]
+    pub(crate) fn number_all(&mut self, text: &str, ends: &[usize]) -> Vec<u32> {
+        // Edge lists are mostly sorted by one end, so a name often repeats the one before.
+        let mut last = None;
+        let number = |name| match last {
+            Some((known, id)) if known == name => id,
+            _ => last.insert((name, self.number(name))).1,
+        };
+        pieces(text, ends).map(number).collect()
+    }
+
+    #[cfg(feature = "io")]
     pub(crate) fn len(&self) -> usize {
         self.ends.len()
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {
-        let starts = std::iter::once(&0).chain(&self.ends);
-        starts.zip(&self.ends).map(|(&start, &end)| &self.text[start..end])
-    }
-
     pub(crate) fn into_names(self) -> Vec<String> {
-        self.iter().map(str::to_owned).collect()
+        pieces(&self.text, &self.ends).map(str::to_owned).collect()
     }
+}
+
+fn pieces<'a>(text: &'a str, ends: &'a [usize]) -> impl Iterator<Item = &'a str> {
+    std::iter::once(&0).chain(ends).zip(ends).map(|(&start, &end)| &text[start..end])
 }
 
 #[inline]

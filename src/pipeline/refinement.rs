@@ -7,6 +7,7 @@ use super::prepare::{Part, Prepared};
 use super::stages::Job;
 use crate::embed::{Component, Ratios, Scaling, SpectralEmbedder, UnitRows};
 use crate::error::{Result, ensure};
+use crate::network::check_labels;
 use crate::partition::Numbering;
 use crate::refine::{Conclusion, Damping, Labels, NO_LABEL, Refiner};
 use crate::side::{Both, Side};
@@ -59,12 +60,8 @@ pub(super) fn distribute(
     shares: &mut [Share],
 ) -> Result<Vec<Labels>> {
     let mut pieces = vec![Labels::default(); shares.len()];
+    check_labels(prepared.shape.pair(), Both::new(|side| labels[side].len()))?;
     for side in Side::BOTH {
-        let (given, nodes) = (labels[side].len(), prepared.shape[side]);
-        ensure!(
-            given == nodes,
-            "the network has {nodes} {side}s, but there are {given} {side} labels"
-        );
         let mut used = Vec::new();
         for (part, piece) in prepared.parts.iter().zip(&mut pieces) {
             let mut numbering = Numbering::default();

@@ -16,7 +16,7 @@ impl State {
             let (old, weights) = (&self.beliefs[side].posteriors, self.profiles(side).row_sum());
             let mut pieces = vec![1usize; old.count];
             for _ in old.count..sizes[side] {
-                let share = |k: usize| weights[k] / pieces[k] as f64;
+                let share = |k: usize| (weights[k] + 1.0) / pieces[k] as f64;
                 let heaviest = (0..old.count).max_by(|&a, &b| share(a).total_cmp(&share(b)));
                 pieces[heaviest.unwrap_or(0)] += 1;
             }

@@ -24,20 +24,19 @@ impl Refiner<'_> {
     /// Each side's posteriors over at most `sizes` communities.
     pub(crate) fn refine(&self, starts: &[Labels], sizes: Both<usize>) -> Result<Both<Conclusion>> {
         let counts = &self.counts;
+        if sizes.rows.min(sizes.cols) == 1 && sizes.rows != sizes.cols {
+            // Against one community all nodes look alike, so only a finer model can help.
+            return self.conclude_finely(
+                &self.split(&State::from_labels(counts, &starts[0]), sizes, 0)?,
+                sizes,
+            );
+        }
         let mut best = self.race(starts)?;
         for round in 0..if sizes == (1, 1).into() { 0 } else { ROUNDS } {
             let fine = self.split(&best, sizes, round)?;
             let improved = self.merge_back(&fine, sizes, &mut best)?;
             if fine.score(counts) > best.score(counts) {
-                // The network has more structure than was asked for. Coarse communities on the
-                // other side would blur it, so each side is labelled against fine ones.
-                let conclude = |side| {
-                    let mut state = fine.clone();
-                    state.merge(counts, side, sizes[side]);
-                    state.converge(counts, FINE_SWEEPS)?;
-                    Ok(self.conclude(state, side))
-                };
-                return Both::new(conclude).transpose();
+                return self.conclude_finely(&fine, sizes);
             }
             if !improved {
                 break;
@@ -47,6 +46,18 @@ impl Refiner<'_> {
             self.use_degrees(&mut best, side, sizes)?;
         }
         Ok(Both::new(|side| self.conclude(best.clone(), side)))
+    }
+
+    /// For a network with more structure than was asked for. Coarse communities on the other side
+    /// would blur it, so each side is labelled against fine ones.
+    fn conclude_finely(&self, fine: &State, sizes: Both<usize>) -> Result<Both<Conclusion>> {
+        let conclude = |side| {
+            let mut state = fine.clone();
+            state.merge(&self.counts, side, sizes[side]);
+            state.converge(&self.counts, FINE_SWEEPS)?;
+            Ok(self.conclude(state, side))
+        };
+        Both::new(conclude).transpose()
     }
 
     /// Gives each start a few sweeps, and the best of them the rest.
@@ -64,7 +75,7 @@ impl Refiner<'_> {
     }
 
     /// Splits `state` into more communities than `sizes`, and lets them settle.
-    pub(super) fn split(&self, state: &State, sizes: Both<usize>, round: usize) -> Result<State> {
+    fn split(&self, state: &State, sizes: Both<usize>, round: usize) -> Result<State> {
         let shape = self.counts.network.shape();
         let finer = Both::new(|side| {
             (FINENESS * sizes[side]).min(sizes[side] + MOST_EXTRA).min(shape[side])

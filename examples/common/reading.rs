@@ -1,0 +1,93 @@
+//! The flags that overrule what the reader detects.
+
+use biscore::io::{Column, Decimal, Format, Reader};
+use clap::{Args, ValueEnum};
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading (detected unless set)")]
+pub(crate) struct Reading {
+    /// The layout of the file
+    #[arg(long)]
+    format: Option<Layout>,
+    /// The separator; a space stands for any run of spaces and tabs
+    #[arg(long, value_name = "CHAR")]
+    delimiter: Option<char>,
+    /// The decimal mark
+    #[arg(long)]
+    decimal: Option<Mark>,
+    /// Whether the first record names the columns
+    #[arg(long, value_name = "BOOL")]
+    header: Option<bool>,
+    /// Whether lines that start with # or % are comments
+    #[arg(long, value_name = "BOOL")]
+    comments: Option<bool>,
+    /// Lines to skip at the top
+    #[arg(long, value_name = "N")]
+    skip_lines: Option<usize>,
+    /// The columns with the row names and the column names: headers, or positions from 0
+    #[arg(long, num_args = 2, value_names = ["ROWS", "COLS"])]
+    names: Option<Vec<String>>,
+    /// The column with the weights: a header, or a position from 0
+    #[arg(long, value_name = "COLUMN")]
+    weights: Option<String>,
+    /// Give every line of an edge list the weight 1
+    #[arg(long, conflicts_with = "weights")]
+    unweighted: bool,
+    /// The encoding, such as windows-1251
+    #[arg(long, value_name = "LABEL")]
+    encoding: Option<String>,
+    /// The most nodes a side [default: 50 million]
+    #[arg(long, value_name = "N")]
+    max_nodes: Option<usize>,
+    /// The most bytes in a line [default: 64 MiB]
+    #[arg(long, value_name = "N")]
+    max_line_length: Option<usize>,
+    /// The most bytes after unpacking [default: 16 GiB]
+    #[arg(long, value_name = "N")]
+    max_bytes: Option<u64>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Layout {
+    EdgeList,
+    Table,
+    MatrixMarket,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Mark {
+    Point,
+    Comma,
+}
+
+impl Reading {
+    pub(crate) fn reader(&self) -> Reader {
+        fn with<T>(reader: Reader, value: Option<T>, set: impl Fn(Reader, T) -> Reader) -> Reader {
+            value.into_iter().fold(reader, set)
+        }
+        let column = |text: &str| text.parse().map_or_else(|_| Column::from(text), Column::Index);
+        let format = self.format.map(|layout| match layout {
+            Layout::EdgeList => Format::EdgeList,
+            Layout::Table => Format::Table,
+            Layout::MatrixMarket => Format::MatrixMarket,
+        });
+        let decimal = self.decimal.map(|mark| match mark {
+            Mark::Point => Decimal::Point,
+            Mark::Comma => Decimal::Comma,
+        });
+        let reader = with(Reader::new(), format, Reader::format);
+        let reader = with(reader, self.delimiter, Reader::delimiter);
+        let reader = with(reader, decimal, Reader::decimal);
+        let reader = with(reader, self.header, Reader::header);
+        let reader = with(reader, self.comments, Reader::comments);
+        let reader = with(reader, self.skip_lines, Reader::skip_lines);
+        let reader =
+            with(reader, self.names.as_ref(), |r, n| r.names(column(&n[0]), column(&n[1])));
+        let reader = with(reader, self.weights.as_deref().map(column), Reader::weights);
+        let reader = with(reader, self.unweighted.then_some(()), |r, ()| r.unweighted());
+        let reader = with(reader, self.encoding.clone(), Reader::encoding);
+        let reader = with(reader, self.max_nodes, Reader::max_nodes);
+        let reader = with(reader, self.max_line_length, Reader::max_line_length);
+        with(reader, self.max_bytes, Reader::max_bytes)
+    }
+}

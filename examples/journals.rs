@@ -1,0 +1,26 @@
+//! Finds the fields among the journals that eight statistics journals cite most.
+//!
+//! The 80 citation counts are from appendix B of Xie, Pan and Zhang (2025), arXiv:2508.21467.
+
+use biscore::{BiScore, Result, Side, io::Reader};
+
+const COUNTS: &[u8] = include_bytes!("data/top10_references.csv");
+
+fn main() -> Result<()> {
+    let network = Reader::new().read(COUNTS)?.into_network();
+    let fit = BiScore::new(4, 5).fit(&network)?;
+
+    for (side, title) in
+        [(Side::Col, "Fields of the cited journals"), (Side::Row, "Groups of citing journals")]
+    {
+        println!("{title}");
+        for community in 0..fit.side(side).community_count() {
+            let mut names: Vec<&str> =
+                fit.side(side).members(community).map(|node| &*network.names(side)[node]).collect();
+            names.sort_by_key(|name| name.to_lowercase());
+            println!("  {community}: {}", names.join(", "));
+        }
+    }
+    println!("\n{fit}");
+    Ok(())
+}

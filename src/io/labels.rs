@@ -1,0 +1,158 @@
+//! Labels as CSV.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::io::{Read, Write};
+
+use super::spreadsheet::{Sheet, number, unguard};
+use super::text::{Options, Text, fault, quoted};
+use crate::error::Result;
+use crate::fit::Fit;
+use crate::network::{BipartiteNetwork, node_name};
+use crate::side::{Both, Side};
+
+const HEADER: [&str; 3] = ["side", "node", "community"];
+
+fn tag(side: Side) -> &'static str {
+    side.pick(("row", "col"))
+}
+
+/// Writes CSV with the header `side,node,community`, and a line for each row and then each column.
+///
+/// The side is `row` or `col`. The node is its name, or its number from 1. The community is empty
+/// for an unassigned node. A name that a spreadsheet would run as a formula gets an apostrophe
+/// before it. The [module's page](super) has an example.
+///
+/// # Errors
+///
+/// `fit` is of a network of another shape, or writing fails.
+pub fn write_labels(
+    output: impl Write,
+    network: &(impl BipartiteNetwork + ?Sized),
+    fit: &Fit,
+) -> Result<()> {
+    write(output, &network, fit, 0)
+}
+
+/// As [`write_labels`], and if the fit is [refined](crate::Pipeline::refined), with each node's
+/// posteriors in the columns `p0`, `p1`, ….
+///
+/// # Errors
+///
+/// `fit` is of a network of another shape, or writing fails.
+///
+/// ```
+/// use biscore::{BiScore, io, nalgebra::dmatrix};
+///
+/// let adj = dmatrix![90., 1.; 1., 90.];
+/// let mut csv = Vec::new();
+/// io::write_labels_with_posteriors(&mut csv, &adj, &BiScore::new(2, 2).refined().fit(&adj)?)?;
+/// assert!(csv.starts_with(b"side,node,community,p0,p1\nrow,1,0,1,0\n"));
+/// # Ok::<(), biscore::Error>(())
+/// ```
+pub fn write_labels_with_posteriors(
+    output: impl Write,
+    network: &(impl BipartiteNetwork + ?Sized),
+    fit: &Fit,
+) -> Result<()> {
+    let width = |side| fit.side(side).posteriors().map_or(0, |posteriors| posteriors.ncols());
+    write(output, &network, fit, width(Side::Row).max(width(Side::Col)))
+}
+
+/// `width` is the number of columns of posteriors.
+fn write(
+    output: impl Write,
+    network: &dyn BipartiteNetwork,
+    fit: &Fit,
+    width: usize,
+) -> Result<()> {
+    fit.check_shape(network)?;
+    let mut sheet = Sheet::new(output);
+    sheet.row(HEADER.map(String::from).into_iter().chain((0..width).map(|c| format!("p{c}"))))?;
+    for side in Side::BOTH {
+        let partition = fit.side(side);
+        for (node, label) in partition.labels().iter().enumerate() {
+            let chance = |community: usize| {
+                label.and(partition.posteriors()?.get((node, community)).copied())
+            };
+            let chances = (0..width)
+                .map(|community| chance(community).map(number).unwrap_or_default().into());
+            let community = label.map(|label| label.to_string()).unwrap_or_default();
+            let cells: [Cow<'_, str>; 3] =
+                [tag(side).into(), node_name(network, side, node), community.into()];
+            sheet.row(cells.into_iter().chain(chances))?;
+        }
+    }
+    sheet.finish()
+}
+
+/// Reads what [`write_labels`] writes, as the labels of `network`'s rows and of its columns. Use
+/// them with [`refined_from`](crate::Pipeline::refined_from) or [`Model`](crate::Model).
+///
+/// Lines can be in any order. A node without a line is unassigned, and further columns are ignored.
+///
+/// # Errors
+///
+/// The header is wrong, a node is not in `network` or comes twice, a community is not a whole
+/// number, or reading fails.
+///
+/// ```
+/// use biscore::{io, nalgebra::dmatrix};
+///
+/// let file = "side,node,community\nrow,1,0\ncol,2,1\ncol,1,\n";
+/// let [rows, cols] = io::read_labels(file.as_bytes(), &dmatrix![1.0, 2.0])?;
+/// assert_eq!((rows, cols), (vec![Some(0)], vec![None, Some(1)]));
+/// # Ok::<(), biscore::Error>(())
+/// ```
+pub fn read_labels(
+    input: impl Read,
+    network: &(impl BipartiteNetwork + ?Sized),
+) -> Result<[Vec<Option<usize>>; 2]> {
+    let shape = Both::from(network.shape());
+    let mut unread: Both<HashMap<_, _>> = Both::new(|side| {
+        (0..shape[side]).map(|node| (node_name(network, side, node), node)).collect()
+    });
+    let options = Options::default();
+    let mut text = Text::open(input, &options)?;
+    let mut all = String::new();
+    while let Some(chunk) = text.next_chunk()? {
+        all.push_str(&chunk.text);
+    }
+    // A spreadsheet may have saved the file again with another separator.
+    let delimiter = all.bytes().find(|byte| b",;\t".contains(byte)).unwrap_or(b',');
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(all.as_bytes());
+    let (mut labels, mut has_header) = (shape.map(|nodes| vec![None; nodes]), false);
+    for record in reader.records() {
+        let record = record.map_err(|error| fault(None, None, error.to_string()))?;
+        let field = |i: usize| record.get(i).unwrap_or("");
+        let expected = |i: usize, what: &str| {
+            let line = record.position().map(csv::Position::line);
+            fault(line, Some(i + 1), format!("expected {what}, found {}", quoted(field(i))))
+        };
+        if !std::mem::replace(&mut has_header, true) {
+            match (0..HEADER.len()).find(|&i| !field(i).eq_ignore_ascii_case(HEADER[i])) {
+                Some(i) => return Err(expected(i, &format!("the header {:?}", HEADER[i]))),
+                None => continue,
+            }
+        }
+        let side = Side::BOTH.into_iter().find(|&side| field(0).eq_ignore_ascii_case(tag(side)));
+        let side = side.ok_or_else(|| expected(0, "row or col"))?;
+        let node = unread[side].remove(unguard(field(1)));
+        let node = node.ok_or_else(|| {
+            expected(1, &format!("a {side} of the network that has no label yet"))
+        })?;
+        if !field(2).is_empty() {
+            labels[side][node] =
+                Some(field(2).parse().map_err(|_| expected(2, "the number of a community"))?);
+        }
+    }
+    if has_header {
+        Ok([labels.rows, labels.cols])
+    } else {
+        Err(fault(None, None, "the file has no data"))
+    }
+}

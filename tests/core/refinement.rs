@@ -1,0 +1,157 @@
+//! Likelihood refinement.
+
+use biscore::dcbm::{HeavyTailed, Setting};
+use biscore::nalgebra::{DMatrix, dmatrix};
+use biscore::{BiScore, Side};
+
+use crate::common::*;
+
+#[test]
+fn it_comes_near_the_limit_in_every_setting_of_the_paper() {
+    // The error of a classifier that knows B, the other side, and the law of θ and γ, from NumPy.
+    const LIMITS: [f64; 25] = [
+        0.0058, 0.0007, 0.0, 0.0, 0.0, 0.0, 0.0435, 0.0138, 0.0055, 0.0024, 0.0013, 0.0007, 0.0300,
+        0.0115, 0.0064, 0.0031, 0.0019, 0.0013, 0.0008, 0.0008, 0.0005, 0.0002, 0.0, 0.0039,
+        0.0490,
+    ];
+    for (setting, limit) in Setting::paper().into_iter().zip(LIMITS) {
+        let errors = (0..6).map(|seed| {
+            let model = setting.model(seed);
+            error(&model, &fit("refined", setting.communities(), &model.sample(seed)).unwrap())
+        });
+        let mean = errors.sum::<f64>() / 6.0;
+        assert!(mean < limit + 0.015, "{setting:?}: {mean}");
+    }
+}
+
+#[test]
+fn it_matches_numpy_on_heavy_tailed_networks() {
+    let cases = [
+        ((3000, 4000), (2, 2), 5.0, 2.0, 0.1063),
+        ((3000, 4000), (3, 3), 10.0, 1.5, 0.1181),
+        ((3000, 4000), (4, 6), 30.0, 1.5, 0.1326),
+        ((5000, 5000), (8, 8), 20.0, 2.0, 0.0797),
+    ];
+    for (shape, counts, degree, tail, numpy) in cases {
+        let errors = (0..10).map(|seed| {
+            let model =
+                HeavyTailed::new(shape, counts).mean_degree(degree).tail(tail).model(seed).unwrap();
+            error(&model, &fit("refined", counts, &model.sample(seed)).unwrap())
+        });
+        let mean = errors.sum::<f64>() / 10.0;
+        assert!(mean < numpy + 0.01, "{counts:?}: {mean}");
+    }
+}
+
+#[test]
+fn posteriors_are_calibrated() {
+    let heavy = HeavyTailed::new((3000, 4000), (3, 3)).mean_degree(10.0);
+    let families: [&dyn Fn(u64) -> biscore::dcbm::Dcbm; 2] =
+        [&|seed| Setting::paper()[6].model(seed), &|seed| heavy.model(seed).unwrap()];
+    for family in families {
+        // For posteriors near 0.6, 0.8 and 1: their sum, the nodes that are right, and all nodes.
+        let mut bins = [[0.0; 3]; 3];
+        for seed in 0..20 {
+            let model = family(seed);
+            let found = fit("refined", model.b().shape(), &model.sample(seed)).unwrap();
+            let (cols, truth) = (found.cols(), model.labels(Side::Col));
+            for community in 0..cols.community_count() {
+                let votes =
+                    |label| cols.members(community).filter(|&node| truth[node] == label).count();
+                let partner = (0..3).max_by_key(|&label| votes(label)).unwrap();
+                for node in cols.members(community) {
+                    let chance = cols.posteriors().unwrap()[(node, community)];
+                    let bin = &mut bins[((chance - 0.5) / 0.2).clamp(0.0, 2.0) as usize];
+                    *bin = [
+                        bin[0] + chance,
+                        bin[1] + f64::from(u8::from(truth[node] == partner)),
+                        bin[2] + 1.0,
+                    ];
+                }
+            }
+        }
+        for [claimed, right, nodes] in bins {
+            assert!(nodes > 500.0 && (claimed - right).abs() < 0.05 * nodes, "{bins:?}");
+        }
+    }
+}
+
+#[test]
+fn posteriors_sum_to_one_and_peak_at_the_label() {
+    let adj = HeavyTailed::new((800, 900), (3, 4)).mean_degree(4.0).model(5).unwrap().sample(5);
+    let found = fit("refined", (3, 4), &adj).unwrap();
+    assert!(
+        !found.cols().unassigned().is_empty()
+            && fit("biscore", (3, 4), &adj).unwrap().rows().posteriors().is_none()
+    );
+    for partition in [found.rows(), found.cols()] {
+        for (chances, label) in partition.posteriors().unwrap().row_iter().zip(partition.labels()) {
+            approx::assert_abs_diff_eq!(chances.sum(), label.map_or(0.0, |_| 1.0), epsilon = 1e-12);
+            assert_eq!(chances.max(), label.map_or(0.0, |label| chances[label]));
+        }
+    }
+}
+
+#[test]
+fn faint_nodes_leave_the_other_labels_alone() {
+    let simulated = DMatrix::from(&Setting::paper()[2].model(2).sample(2));
+    for (adj, counts) in [(clean(), (2, 2)), (simulated, (2, 3))] {
+        let (rows, cols) = adj.shape();
+        let before = fit("refined", counts, &adj).unwrap();
+        for faint in [1e-6, 1e-12, 1e-100] {
+            let mut more = adj.clone().resize(rows, cols + 3, 0.0);
+            (0..3).for_each(|extra| more[(extra, cols + extra)] = faint);
+            let after = fit("refined", counts, &more).unwrap();
+            assert_eq!(after.rows().labels(), before.rows().labels());
+            assert_eq!(&after.cols().labels()[..cols], before.cols().labels());
+        }
+    }
+}
+
+#[test]
+fn an_empty_block_keeps_everything_finite() {
+    let adj = dmatrix![9., 8., 0., 0.; 8., 9., 0., 0.; 1., 1., 9., 8.; 1., 1., 8., 9.];
+    let found = fit("refined", (2, 2), &adj).unwrap();
+    assert_labels(&found, "0011", "0011");
+    let model = found.model(&adj).unwrap();
+    assert!(model.b()[(0, 1)] == 0.0 && model.log_likelihood().is_finite());
+    assert!(
+        BiScore::select(1..=2, 1..=2)
+            .fit(&adj)
+            .unwrap()
+            .scores()
+            .iter()
+            .all(|score| score.value().is_finite())
+    );
+}
+
+#[test]
+fn it_starts_from_the_users_labels() {
+    let model = Setting::paper()[1].model(3);
+    let adj = model.sample(3);
+    // A quarter of the labels are wrong, and a quarter are missing.
+    let [rows, cols] = Side::BOTH.map(|side| {
+        let spoil =
+            |(node, &label): (usize, &usize)| [Some(0), None, Some(label), Some(label)][node % 4];
+        model.labels(side).iter().enumerate().map(spoil).collect::<Vec<_>>()
+    });
+    assert!(
+        error(&model, &BiScore::new(2, 3).refined_from(&rows, &cols).fit(&adj).unwrap()) < 0.01
+    );
+    assert_fails(
+        BiScore::new(2, 2).refined_from(&rows, &cols).fit(&adj),
+        &["3 column communities", "2 were asked"],
+    );
+    assert_fails(
+        BiScore::new(2, 3).refined_from(&rows[1..], &cols).fit(&adj),
+        &["1000 rows", "999 row labels"],
+    );
+
+    let apart = block_diagonal(&[clean(), clean()]);
+    let given = labels("00112222");
+    assert_labels(
+        &BiScore::new(3, 3).refined_from(&given, &given).fit(&apart).unwrap(),
+        "00112222",
+        "00112222",
+    );
+}

@@ -1,0 +1,119 @@
+//! Tables as people save them.
+
+use biscore::BipartiteNetwork;
+use biscore::io::{Format, Reader};
+use biscore::nalgebra::dmatrix;
+
+use crate::common::assert_fails;
+use crate::*;
+
+#[test]
+fn ordinary_files_give_the_clean_files_result() {
+    let expected = named(
+        dmatrix![1.0, 0.0, 2.5; 0.0, 0.0, 0.0; 4.0, 5.0, 0.0],
+        &["ré", "007", "c d"],
+        &["x", "NA", "z"],
+    );
+    let files = [
+        ",x,NA,z\nré,1,0,2.5\n007,0,0,0\nc d,4,5,0\n",
+        "plant,x,NA,z\nré,1,,2.5\n007,,,\nc d,4,5,\n",
+        "\"\",\"x\",\"NA\",\"z\"\n\"ré\",1,0,2.5\n\"007\",0,0,0\n\"c d\",4,5,0\n",
+        "\"x\" \"NA\" \"z\"\n\"ré\" 1 0 2.5\n\"007\" 0 0 0\n\"c d\" 4 5 0\n",
+        "x\tNA\tz\nré\t1\t0\t2.5\n007\t0\t0\t0\nc d\t4\t5\t0\n",
+        "\tx\tNA\tz\nré\t1\t\t2.5\n007\t\t\t\nc d\t4\t5\t\n",
+        "sep=;\n;x;NA;z\nré;1;;2,5\n007;;;\nc d;4;5;\n",
+        "Visits in 2020;;;\n;;;\n;x;NA;z;\nré;1;0;2,5;\n\n007;0;0;0;\nc d;4;5;0;\n;;;\n",
+        "# Constructed from biom file\n#OTU ID\tx\tNA\tz\nré\t1\t0\t2.5\n007\t0\t0\t0\nc d\t4\t5\t0\n",
+        "Row Labels,x,NA,z,Grand Total\nré,1,,2.5,3.5\n007,,,,\nc d,4,5,,9\nGrand Total,5,5,2.5,12.5\n",
+    ];
+    for file in files.into_iter().flat_map(disguises) {
+        assert_reads(file, &expected);
+    }
+}
+
+#[test]
+fn names_can_be_numbers_or_the_words_of_a_header() {
+    let matrix = dmatrix![1.0, 2.0, 3.0; 4.0, 5.0, 6.0];
+    assert_reads(
+        ",0,1,2\n0,1,2,3\n1,4,5,6\n",
+        &named(matrix.clone(), &["0", "1"], &["0", "1", "2"]),
+    );
+    assert_reads(
+        "land,2001,2002,2003\na,1,2,3\nb,4,5,6\n",
+        &named(matrix.clone(), &["a", "b"], &["2001", "2002", "2003"]),
+    );
+    assert_reads(
+        ",from,to,count\na,1,2,3\nb,4,5,6\n",
+        &named(matrix.clone(), &["a", "b"], &["from", "to", "count"]),
+    );
+    let bare = Reader::new().format(Format::Table).header(false);
+    assert_eq!(
+        read_with(bare, "1 2 3\n4 5 6\n").unwrap(),
+        named(matrix, &["1", "2"], &["1", "2", "3"])
+    );
+}
+
+#[test]
+fn three_columns_are_settled_by_the_rest_of_the_file_or_refused() {
+    let format =
+        |file: &str| Reader::new().read(file.as_bytes()).map(|loaded| loaded.dialect().format());
+    for table in [
+        ",p,q\na,1,2\nb,3,4\n",
+        "p q\na 1 2\nb 3 4\n",
+        "site,p,q\na,0.5,2\nb,3,4\n",
+        "site,p,q\na,,2\nb,3,4\n",
+    ] {
+        assert_eq!(format(table).unwrap(), Format::Table, "{table}");
+    }
+    for edges in [
+        "site,p,q\na,1,2\na,3,4\n",
+        "source,target,w\na,1,2\nb,3,4\n",
+        "1,1,2\n2,3,4\n",
+        "site,p,weight\na,1,2\nb,3,4\n",
+    ] {
+        assert_eq!(format(edges).unwrap(), Format::EdgeList, "{edges}");
+    }
+    for doubtful in
+        ["site,p,q\na,1,2\nb,3,4\n", "site,2001,2002\na,1,2\nb,3,4\n", "1,2,3,4\n5,6,7,8\n"]
+    {
+        assert_fails(format(doubtful), &["a table or an edge list", "`format`"]);
+    }
+    let with = |format| {
+        read_with(Reader::new().format(format), "site,p,q\na,1,2\nb,3,4\n").unwrap().matrix().nnz()
+    };
+    assert_eq!([Format::Table, Format::EdgeList].map(with), [4, 2]);
+    let years = read_with(Reader::new().format(Format::Table), "site,2001,2002\na,1,2\n").unwrap();
+    assert_eq!(years, named(dmatrix![1.0, 2.0], &["a"], &["2001", "2002"]));
+}
+
+#[test]
+fn a_total_is_left_out_only_if_it_is_one_and_is_reported() {
+    let loaded = Reader::new().read(&b",x,y\na,1,2\nb,3,4\nTotal,4,6\n"[..]).unwrap();
+    assert!(
+        loaded.network().shape() == (2, 2)
+            && loaded.dialect().to_string().contains("left out the row \"Total\"")
+    );
+    assert_eq!(read(",x,y\na,1,2\nb,3,4\nTotal,4,9\n").unwrap().shape(), (3, 2));
+}
+
+#[test]
+fn faults_give_the_line_and_the_column() {
+    assert_fails(read(",x,y\na,1,2\nb,NA,4\nc,1,1\n"), &["line 3, column 2", "NA"]);
+    assert_fails(
+        read(",x,y,z\na,1,2,3\nb,1,2,3\nc,1\n"),
+        &["line 4", "expected 4 fields", "found 2"],
+    );
+    assert_fails(read(",x,y\na,1,2\n\na,3,4\n"), &["line 4, column 1", r#"named "a""#]);
+    assert_fails(read("title\n,x,x\na,1,2\n"), &["line 2, column 3", r#"named "x""#]);
+}
+
+#[test]
+fn lines_can_be_longer_than_a_chunk() {
+    let cols = 200_000;
+    let line = |name: &str, cell: &dyn Fn(usize) -> usize| {
+        (0..cols).fold(name.to_owned(), |line, j| line + "," + &cell(j).to_string())
+    };
+    let network =
+        read([line("", &|j| j), line("a", &|j| j % 2), line("b", &|_| 3)].join("\n")).unwrap();
+    assert_eq!((network.shape(), network.matrix().nnz()), ((2, cols), cols / 2 + cols));
+}
