@@ -100,7 +100,7 @@ impl Fit {
         Model::new(&network, self.labels(), rules)
     }
 
-    #[cfg(any(feature = "io", feature = "plot"))]
+    #[cfg(feature = "io")]
     pub(crate) fn check_shape(&self, network: &dyn BipartiteNetwork) -> Result<()> {
         crate::network::check_labels(network.shape(), self.labels().map(<[_]>::len))
     }

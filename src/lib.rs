@@ -1,6 +1,8 @@
 //! Community detection in weighted bipartite networks.
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+#[cfg(feature = "io")]
+pub mod citation;
 mod cluster;
 pub mod dcbm;
 pub mod embed;
@@ -14,10 +16,16 @@ mod model;
 mod network;
 mod partition;
 mod pipeline;
+#[cfg(feature = "plot")]
+pub mod plot;
 mod progress;
 mod refine;
+#[cfg(feature = "plot")]
+pub mod report;
 mod select;
 mod side;
+#[cfg(feature = "plot")]
+pub mod simulation;
 mod support;
 
 pub use nalgebra;

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::io::{Read, Write};
 
-use super::spreadsheet::{Sheet, number, unguard};
+use super::spreadsheet::{Sheet, exact, unguard};
 use super::text::{Options, Text, fault, quoted};
 use crate::error::Result;
 use crate::fit::Fit;
@@ -75,8 +75,8 @@ fn write(
             let chance = |community: usize| {
                 label.and(partition.posteriors()?.get((node, community)).copied())
             };
-            let chances = (0..width)
-                .map(|community| chance(community).map(number).unwrap_or_default().into());
+            let chances =
+                (0..width).map(|community| chance(community).map(exact).unwrap_or_default().into());
             let community = label.map(|label| label.to_string()).unwrap_or_default();
             let cells: [Cow<'_, str>; 3] =
                 [tag(side).into(), node_name(network, side, node), community.into()];

@@ -41,11 +41,16 @@ use std::path::Path;
 use crate::error::Result;
 use crate::network::NamedNetwork;
 
+pub(crate) use detect::is_export;
 pub use dialect::{Column, Decimal, Dialect, Format};
 pub use labels::{read_labels, write_labels, write_labels_with_posteriors};
 pub use reader::{Loaded, Reader};
-pub(crate) use spreadsheet::Sheet;
 pub use write::{write_edge_list, write_matrix_market};
+#[cfg(feature = "plot")]
+pub(crate) use {
+    spreadsheet::{Sheet, exact},
+    write::create,
+};
 
 /// Reads the network in a file, with its names. [`Reader`] has the options, and reports what it
 /// detected and what it skipped.

@@ -25,7 +25,7 @@ pub(super) fn unguard(name: &str) -> &str {
 }
 
 /// The shortest text that reads back as `value`.
-pub(super) fn number(value: f64) -> String {
+pub(crate) fn exact(value: f64) -> String {
     if value == 0.0 || (1e-5..1e16).contains(&value.abs()) {
         value.to_string()
     } else {

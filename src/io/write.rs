@@ -3,7 +3,7 @@
 use std::io::{BufWriter, Write};
 
 use super::edge_list::HEADER;
-use super::spreadsheet::{Sheet, number};
+use super::spreadsheet::{Sheet, exact};
 use crate::error::{Result, ensure};
 use crate::network::{BipartiteNetwork, node_name, to_csr};
 use crate::side::{Both, Side};
@@ -50,7 +50,7 @@ pub fn write_edge_list(
         sheet.row([
             node_name(network, Side::Row, row),
             node_name(network, Side::Col, col),
-            number(weight).into(),
+            exact(weight).into(),
         ])
     };
 
@@ -114,7 +114,21 @@ pub fn write_matrix_market(
     )?;
     writeln!(output, "{} {} {}", matrix.nrows(), matrix.ncols(), matrix.nnz())?;
     for (row, col, &weight) in matrix.triplet_iter() {
-        writeln!(output, "{} {} {}", row + 1, col + 1, number(weight))?;
+        writeln!(output, "{} {} {}", row + 1, col + 1, exact(weight))?;
     }
     Ok(output.flush()?)
+}
+
+/// Creates a file for `write` in a directory, which is made if need be.
+#[cfg(feature = "plot")]
+pub(crate) fn create(
+    directory: &std::path::Path,
+    name: &str,
+    write: impl FnOnce(&mut std::fs::File) -> Result<()>,
+) -> Result<()> {
+    let path = directory.join(name);
+    let file = std::fs::create_dir_all(directory).and_then(|()| std::fs::File::create(&path));
+    file.map_err(Into::into)
+        .and_then(|mut file| write(&mut file))
+        .map_err(|error| error.in_file(&path))
 }

@@ -169,7 +169,7 @@ pub(crate) fn checked_edges(
 }
 
 /// A node's name, or its number from 1 if it has none.
-#[cfg(any(feature = "io", feature = "plot"))]
+#[cfg(feature = "io")]
 pub(crate) fn node_name(
     network: &(impl BipartiteNetwork + ?Sized),
     side: Side,

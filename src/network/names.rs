@@ -6,7 +6,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 /// Numbers names by first appearance. The text lies in one string, so that lookups stay in cache.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Interner {
     text: String,
     ends: Vec<usize>,
@@ -45,8 +45,12 @@ impl Interner {
         self.ends.len()
     }
 
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {
+        pieces(&self.text, &self.ends)
+    }
+
     pub(crate) fn into_names(self) -> Vec<String> {
-        pieces(&self.text, &self.ends).map(str::to_owned).collect()
+        self.iter().map(str::to_owned).collect()
     }
 }
 

@@ -262,6 +262,12 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
         self
     }
 
+    #[cfg(feature = "plot")]
+    pub(crate) fn observed_by(mut self, observer: Observer) -> Self {
+        self.settings.observer = observer;
+        self
+    }
+
     pub(crate) fn job(&self) -> Job<'_> {
         Job { embedder: &self.embedder, settings: &self.settings }
     }

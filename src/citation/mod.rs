@@ -1,0 +1,40 @@
+//! Knowledge source discovery: which fields a set of journals draws on, as in sections 2 and 5 of
+//! Xie, Pan and Zhang (2025).
+//!
+//! | step | call |
+//! |---|---|
+//! | read Web of Science exports | [`Corpus`] |
+//! | count citations by journal | [`Corpus::citations`] |
+//! | keep the main sources | [`Threshold`] |
+//! | describe the journals | [`Citations::journals`], [`top_references`], [`degrees`](crate::BipartiteNetwork::degrees) |
+//! | describe the communities | [`communities`], [`KnowledgeSources`] |
+//! | look inside one | [`within`] |
+//!
+//! Everything from the threshold on works for any [`NamedNetwork`](crate::NamedNetwork). With the
+//! `plot` feature, `report::Analysis` takes all these steps in one call.
+//!
+//! ```
+//! use biscore::citation::{Threshold, communities};
+//! use biscore::{BiScore, Side, io};
+//!
+//! let network = Threshold::Edges(40.0).apply(&io::read("examples/data/top10_references.csv")?)?;
+//! let fit = BiScore::new(4, 5).fit(&network)?;
+//! let leaders: Vec<&str> = communities(&network, &fit, Side::Col)?
+//!     .iter()
+//!     .map(|community| &*network.names(Side::Col)[community.members()[0]])
+//!     .collect();
+//! assert_eq!(leaders, ["AOS", "STAT MED", "JMA", "JMLR", "Econometrica"]);
+//! # Ok::<(), biscore::Error>(())
+//! ```
+
+mod corpus;
+mod export;
+mod identity;
+mod journals;
+mod sources;
+mod threshold;
+
+pub use corpus::Corpus;
+pub use journals::{Citations, Journal, top_references};
+pub use sources::{Community, KnowledgeSources, communities, within};
+pub use threshold::Threshold;

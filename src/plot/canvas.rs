@@ -1,0 +1,250 @@
+//! Shapes and text on an SVG page.
+
+use svg::node::element::{Line, Path, Rectangle, Text, Title};
+use svg::{Document, Node};
+
+pub(super) const INK: &str = "#222222";
+pub(super) const FAINT: &str = "#d9d9d9";
+pub(super) const FONT_SIZE: f64 = 12.0;
+pub(super) const MARGIN: f64 = 20.0;
+/// Where the content starts, under the title and the subtitle.
+pub(super) const TOP: f64 = 76.0;
+/// The widest that a node's name is drawn.
+const NAME_WIDTH: f64 = 430.0;
+
+pub(super) type Point = (f64, f64);
+
+#[derive(Clone, Copy)]
+pub(super) enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+/// A rectangle on the page.
+#[derive(Clone, Copy)]
+pub(super) struct Area {
+    pub(super) left: f64,
+    pub(super) top: f64,
+    pub(super) width: f64,
+    pub(super) height: f64,
+}
+
+impl Area {
+    pub(super) fn right(self) -> f64 {
+        self.left + self.width
+    }
+
+    pub(super) fn bottom(self) -> f64 {
+        self.top + self.height
+    }
+
+    pub(super) fn center(self) -> Point {
+        (self.left + self.width / 2.0, self.top + self.height / 2.0)
+    }
+
+    /// One cell of a grid over this area.
+    pub(super) fn cell(self, (row, col): (usize, usize), (rows, cols): (usize, usize)) -> Area {
+        let (width, height) = (self.width / cols as f64, self.height / rows as f64);
+        Area {
+            left: self.left + col as f64 * width,
+            top: self.top + row as f64 * height,
+            width,
+            height,
+        }
+    }
+}
+
+/// A page that grows to hold whatever is drawn on it.
+pub(super) struct Canvas {
+    document: Document,
+    extent: Point,
+}
+
+impl Canvas {
+    pub(super) fn new(title: &str, subtitle: &str) -> Self {
+        let background =
+            Rectangle::new().set("width", "100%").set("height", "100%").set("fill", "#ffffff");
+        let mut canvas = Self {
+            document: Document::new().add(Title::new(title)).add(background),
+            extent: (0.0, TOP),
+        };
+        let heading = text((MARGIN, 26.0), Anchor::Start, title);
+        canvas.add(heading.set("font-size", 17).set("font-weight", "bold"));
+        canvas.reach((MARGIN + 1.55 * text_width(title), 0.0));
+        canvas.label((MARGIN, 48.0), Anchor::Start, subtitle);
+        canvas
+    }
+
+    pub(super) fn add(&mut self, node: impl Node) {
+        self.document.append(node);
+    }
+
+    /// Makes room up to `point`.
+    pub(super) fn reach(&mut self, point: Point) {
+        self.extent = (self.extent.0.max(point.0), self.extent.1.max(point.1));
+    }
+
+    /// Text whose middle is at the height of `at`.
+    pub(super) fn label(&mut self, at: Point, anchor: Anchor, content: &str) {
+        self.place(at, anchor, content, text(at, anchor, content));
+    }
+
+    /// A node's name, shortened if need be, with the whole of it as a tooltip.
+    pub(super) fn name(&mut self, at: Point, anchor: Anchor, name: &str) {
+        let shown = fitted(name);
+        let mut node = text(at, anchor, &shown);
+        if shown != name {
+            node.append(Title::new(printable(&name.chars().take(1000).collect::<String>())));
+        }
+        self.place(at, anchor, &shown, node);
+    }
+
+    pub(super) fn heading(&mut self, at: Point, anchor: Anchor, content: &str) {
+        self.place(at, anchor, content, text(at, anchor, content).set("font-weight", "bold"));
+    }
+
+    /// Text in the middle of a cell, in a colour that stands out from it.
+    pub(super) fn inscribe(&mut self, cell: Area, content: &str, on_dark: bool) {
+        self.add(
+            text(cell.center(), Anchor::Middle, content)
+                .set("fill", if on_dark { "#ffffff" } else { INK }),
+        );
+    }
+
+    /// Text that runs upwards through `at`.
+    pub(super) fn upright(&mut self, at: Point, anchor: Anchor, content: &str) {
+        let turn = format!("rotate(-90 {} {})", round(at.0), round(at.1));
+        self.add(text(at, anchor, content).set("transform", turn));
+        let below = [0.0, 0.5, 1.0][anchor as usize] * text_width(content);
+        self.reach((at.0 + FONT_SIZE / 2.0, at.1 + below));
+    }
+
+    fn place(&mut self, at: Point, anchor: Anchor, content: &str, node: Text) {
+        let beyond = [1.0, 0.5, 0.0][anchor as usize] * text_width(content);
+        self.reach((at.0 + beyond, at.1 + FONT_SIZE / 2.0));
+        self.add(node);
+    }
+
+    pub(super) fn line(&mut self, from: Point, to: Point, color: &str) {
+        let line = Line::new().set("x1", round(from.0)).set("y1", round(from.1));
+        self.add(line.set("x2", round(to.0)).set("y2", round(to.1)).set("stroke", color));
+    }
+
+    pub(super) fn fill(&mut self, area: Area, color: &str) {
+        self.reach((area.right(), area.bottom()));
+        self.add(Path::new().set("d", outline(area)).set("fill", color));
+    }
+
+    pub(super) fn frame(&mut self, area: Area, color: &str, width: f64) {
+        self.reach((area.right(), area.bottom()));
+        self.add(stroke(outline(area), color, width));
+    }
+
+    pub(super) fn finish(self) -> String {
+        let (width, height) = ((self.extent.0 + MARGIN).ceil(), (self.extent.1 + MARGIN).ceil());
+        (self
+            .document
+            .set("width", width)
+            .set("height", height)
+            .set("viewBox", (0.0, 0.0, width, height)))
+        .set("font-family", "Helvetica, Arial, 'Liberation Sans', sans-serif")
+        .set("font-size", FONT_SIZE)
+        .set("fill", INK)
+        .set("role", "img")
+        .to_string()
+    }
+}
+
+fn text(at: Point, anchor: Anchor, content: &str) -> Text {
+    let text =
+        Text::new(printable(content)).set("x", round(at.0)).set("y", round(at.1 + FONT_SIZE / 3.0));
+    text.set("text-anchor", ["start", "middle", "end"][anchor as usize])
+}
+
+pub(super) fn stroke(data: String, color: &str, width: f64) -> Path {
+    Path::new()
+        .set("d", data)
+        .set("fill", "none")
+        .set("stroke", color)
+        .set("stroke-width", round(width))
+}
+
+/// The path data of a rectangle.
+pub(super) fn outline(area: Area) -> String {
+    let (left, top, right, bottom) =
+        (round(area.left), round(area.top), round(area.right()), round(area.bottom()));
+    format!("M{left} {top}H{right}V{bottom}H{left}z")
+}
+
+/// To a tenth of a pixel, which keeps the file short.
+pub(super) fn round(length: f64) -> f64 {
+    (length * 10.0).round() / 10.0
+}
+
+/// Text without the characters that XML forbids or that would break a line.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+}
+
+/// The width of text in pixels. The font is the viewer's, so this errs on the wide side.
+pub(super) fn text_width(text: &str) -> f64 {
+    let width = |c: char| match c {
+        ' ' | 'i' | 'j' | 'l' | 'I' | '.' | ',' | ':' | ';' | '\'' | '|' | '!' => 0.32,
+        'f' | 'r' | 't' | '-' | '(' | ')' | '/' => 0.42,
+        'm' | 'w' | 'M' | 'W' | '@' | '%' => 1.0,
+        '\u{1100}'.. => 1.25,
+        c if c.is_uppercase() || c == '&' => 0.76,
+        _ => 0.61,
+    };
+    FONT_SIZE * text.chars().map(width).sum::<f64>()
+}
+
+/// A name, cut to the width that names get.
+pub(super) fn fitted(name: &str) -> String {
+    /// Even the narrowest characters overflow before this many.
+    const MOST: usize = 150;
+    let mut kept: Vec<char> = name.chars().take(MOST).collect();
+    let mut shown: String = kept.iter().collect();
+    while text_width(&shown) > NAME_WIDTH {
+        // The middle goes, because similar names differ at their ends.
+        kept.remove(kept.len() * 2 / 3);
+        let (start, end) = kept.split_at((kept.len() + 1) * 2 / 3);
+        shown = start.iter().chain(&['…']).chain(end).collect();
+    }
+    shown
+}
+
+/// The width of the widest of some names, as they are drawn.
+pub(super) fn widest(names: impl IntoIterator<Item: AsRef<str>>) -> f64 {
+    names.into_iter().map(|name| text_width(&fitted(name.as_ref()))).fold(0.0, f64::max)
+}
+
+/// A number for reading: whole from 1,000 up, else to four digits, with commas between thousands.
+pub(crate) fn short(value: f64) -> String {
+    let size = value.abs();
+    if size == 0.0 {
+        return "0".to_owned();
+    }
+    if !(1e-4..1e12).contains(&size) {
+        let text = format!("{value:.2e}");
+        return text
+            .split_once('e')
+            .map_or(text.clone(), |(digits, power)| format!("{}e{power}", trimmed(digits)));
+    }
+    if size < 999.95 {
+        let places = (3.0 - size.log10().floor()) as usize;
+        return trimmed(&format!("{value:.places$}")).to_owned();
+    }
+    let mut text = format!("{size:.0}");
+    (1..=(text.len() - 1) / 3)
+        .map(|group| text.len() - 3 * group)
+        .collect::<Vec<_>>()
+        .into_iter()
+        .for_each(|at| text.insert(at, ','));
+    if value < 0.0 { format!("-{text}") } else { text }
+}
+
+fn trimmed(decimal: &str) -> &str {
+    decimal.trim_end_matches('0').trim_end_matches('.')
+}

@@ -1,0 +1,161 @@
+//! The network as two columns of nodes with links between them.
+
+use std::collections::HashMap;
+
+use super::canvas::{Anchor, Canvas, INK, MARGIN, TOP, round, short, stroke, widest};
+use super::palette::{LINE, color, legend, markers, sized};
+use crate::citation::{Community, communities};
+use crate::error::Result;
+use crate::fit::Fit;
+use crate::network::{BipartiteNetwork, Signs, checked_edges, node_name, with_view};
+use crate::side::{Both, Side};
+
+/// The most nodes a side and edges that stay legible.
+const NODES: usize = 60;
+const EDGES: usize = 500;
+const SPACING: f64 = 16.0;
+const SPAN: f64 = 340.0;
+const THICKEST: f64 = 12.0;
+
+/// The network, with the rows on the left and the columns on the right, grouped and coloured by
+/// community. An edge is as thick as its weight, and has its column's colour.
+///
+/// At most 60 nodes a side are drawn, the leaders of each community, and 500 edges among them.
+///
+/// # Errors
+///
+/// `fit` is of a network of another shape, or a weight is not finite.
+///
+/// ```
+/// use biscore::{BiScore, NamedNetwork, plot};
+///
+/// let network = NamedNetwork::from_edges([("R&D", "<x>", 2.0)])?;
+/// let svg = plot::network(&network, &BiScore::new(1, 1).fit(&network)?)?;
+/// assert!(svg.contains("R&amp;D") && svg.contains("&lt;x&gt;"));
+/// # Ok::<(), biscore::Error>(())
+/// ```
+pub fn network(network: &(impl BipartiteNetwork + ?Sized), fit: &Fit) -> Result<String> {
+    draw(&network, fit)
+}
+
+fn draw(network: &dyn BipartiteNetwork, fit: &Fit) -> Result<String> {
+    let shown = Both::new(|side| communities(network, fit, side).map(|all| leaders(&all, NODES)))
+        .transpose()?;
+    let heights = layout(&shown);
+    let (mut edges, mut all_edges) = (Vec::new(), 0.0);
+    with_view(network, |view| {
+        checked_edges(&view, Signs::Any, |row, col, weight| {
+            all_edges += 1.0;
+            if let Some((&from, &to)) = heights.rows.get(&row).zip(heights.cols.get(&col)) {
+                edges.push((weight.abs(), from, to, fit.cols().labels()[col].unwrap_or(0)));
+            }
+        })
+    })?;
+    edges.sort_by(|a, b| b.0.total_cmp(&a.0));
+    edges.truncate(EDGES);
+
+    let part = |shown: usize, all: f64, what: &str| {
+        if shown as f64 == all {
+            format!("all {} {what}", short(all))
+        } else {
+            format!("the leading {shown} of {} {what}", short(all))
+        }
+    };
+    let (rows, cols) = network.shape();
+    let subtitle = format!(
+        "Showing {}, {} and {}",
+        part(heights.rows.len(), rows as f64, "rows"),
+        part(heights.cols.len(), cols as f64, "columns"),
+        part(edges.len(), all_edges, "edges")
+    );
+    let mut canvas = Canvas::new("The network by community", &subtitle);
+    let left = MARGIN
+        + 12.0
+        + widest(heights.rows.keys().map(|&row| node_name(network, Side::Row, row))).max(40.0);
+    let (xs, heaviest) =
+        (Both { rows: left, cols: left + SPAN }, edges.first().map_or(1.0, |edge| edge.0));
+    let thickness = |weight: f64| (THICKEST * (weight / heaviest)).max(0.4);
+    // Where the edges are all heavy, thick lines would hide each other.
+    let thinning =
+        (600.0 / edges.iter().map(|edge| thickness(edge.0)).sum::<f64>()).clamp(0.1, 1.0);
+    for &(weight, from, to, community) in &edges {
+        let (start, middle, end, from, to) =
+            (round(xs.rows), round(left + SPAN / 2.0), round(xs.cols), round(from), round(to));
+        let curve = format!("M{start} {from}C{middle} {from} {middle} {to} {end} {to}");
+        canvas.add(
+            stroke(curve, color(community), (thinning * thickness(weight)).max(0.4))
+                .set("opacity", 0.5),
+        );
+    }
+    let mut bottom = TOP;
+    for side in Side::BOTH {
+        let (offset, anchor) = side.pick(((-12.0, Anchor::End), (12.0, Anchor::Start)));
+        canvas.heading((xs[side] + offset, TOP), anchor, side.pick(("Rows", "Columns")));
+        for (community, members) in shown[side].iter().enumerate() {
+            canvas.add(markers(
+                community,
+                members.iter().map(|node| (xs[side], heights[side][node])),
+                6.0,
+            ));
+            for node in members {
+                canvas.name(
+                    (xs[side] + offset, heights[side][node]),
+                    anchor,
+                    &node_name(network, side, *node),
+                );
+                bottom = bottom.max(heights[side][node]);
+            }
+        }
+    }
+
+    let mut y = bottom + 2.0 * LINE;
+    for (side, title) in
+        [(Side::Row, "Row community (size)"), (Side::Col, "Column community (size)")]
+    {
+        y = legend(&mut canvas, (MARGIN, y), left + SPAN, title, sized(fit.side(side).sizes()))
+            + 6.0;
+    }
+    canvas.heading((MARGIN, y), Anchor::Start, "Edge weight");
+    for (i, weight) in [heaviest, heaviest / 4.0].into_iter().enumerate() {
+        let x = MARGIN + 140.0 * i as f64;
+        canvas.add(
+            stroke(format!("M{x} {}h40", round(y + LINE)), INK, thinning * thickness(weight))
+                .set("opacity", 0.5),
+        );
+        canvas.label((x + 48.0, y + LINE), Anchor::Start, &short(weight));
+    }
+    Ok(canvas.finish())
+}
+
+/// Up to `limit` nodes in all, taken from the communities in turn, leaders first.
+pub(super) fn leaders(communities: &[Community], limit: usize) -> Vec<Vec<usize>> {
+    let mut chosen = vec![Vec::new(); communities.len()];
+    let turns = (0..limit).flat_map(|rank| {
+        (0..communities.len()).filter_map(move |c| Some((c, *communities[c].members().get(rank)?)))
+    });
+    turns.take(limit).for_each(|(community, node)| chosen[community].push(node));
+    chosen
+}
+
+/// Each node's height. Both sides span the same length, with a gap between communities.
+fn layout(shown: &Both<Vec<Vec<usize>>>) -> Both<HashMap<usize, f64>> {
+    const GAP: f64 = 0.6;
+    let steps = Both::new(|side| {
+        let groups = shown[side].iter().filter(|members| !members.is_empty()).zip(0..);
+        let nodes = groups.flat_map(|(members, group)| {
+            members.iter().map(move |&node| (node, GAP * f64::from(group)))
+        });
+        nodes
+            .zip(0..)
+            .map(|((node, gaps), i)| (node, f64::from(i) + gaps + 0.5))
+            .collect::<Vec<_>>()
+    });
+    let lengths = Both::new(|side| steps[side].last().map_or(1.0, |last| last.1 + 0.5));
+    let length = SPACING * lengths.rows.max(lengths.cols).max(6.0);
+    Both::new(|side| {
+        steps[side]
+            .iter()
+            .map(|&(node, step)| (node, TOP + 12.0 + step / lengths[side] * length))
+            .collect()
+    })
+}

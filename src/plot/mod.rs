@@ -1,0 +1,44 @@
+//! Figures, as SVG text.
+//!
+//! | figure | shows |
+//! |---|---|
+//! | [`network`] | the heaviest nodes and edges, coloured by community |
+//! | [`in_degrees`] | the histogram of the columns' weighted degrees |
+//! | [`knowledge_sources`] | which column communities each row draws on |
+//! | [`matrix`] | the weights, reordered by community |
+//! | [`points`] | the embedded points |
+//! | [`scores`] | the score of each K and L |
+//!
+//! Communities have the colours of Okabe and Ito, which colour-blind readers can tell apart, and
+//! from the ninth on also differ in shape. A figure of a large network shows a part or an average
+//! and says so, which keeps it legible and small.
+//!
+//! ```
+//! use biscore::{BiScore, io, plot};
+//!
+//! let network = io::read("examples/data/top10_references.csv")?;
+//! let fit = BiScore::new(4, 5).fit(&network)?;
+//! let svg = plot::knowledge_sources(&network, &fit)?;
+//! assert!(svg.starts_with("<svg") && svg.contains("Econometrica"));
+//! // std::fs::write("sources.svg", svg)?;
+//! # Ok::<(), biscore::Error>(())
+//! ```
+
+mod axes;
+mod canvas;
+pub(crate) mod curves;
+mod histogram;
+mod links;
+mod palette;
+mod reordered;
+mod scatter;
+mod score_grid;
+mod sources;
+
+pub(crate) use canvas::{printable, short};
+pub use histogram::in_degrees;
+pub use links::network;
+pub use reordered::matrix;
+pub use scatter::points;
+pub use score_grid::scores;
+pub use sources::knowledge_sources;

@@ -1,0 +1,141 @@
+//! Colours, markers and their legends.
+
+use svg::node::element::Path;
+
+use super::canvas::{Anchor, Area, Canvas, INK, Point, round, short, text_width};
+
+/// Okabe and Ito (2008), "Color universal design".
+const COLORS: [&str; 8] =
+    ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#000000", "#f0e442"];
+/// The height of a line of a legend.
+pub(super) const LINE: f64 = 18.0;
+
+pub(super) fn color(community: usize) -> &'static str {
+    COLORS[community % COLORS.len()]
+}
+
+/// The markers of one community at some points. Each round of the colours has its own shape.
+pub(super) fn markers(
+    community: usize,
+    points: impl IntoIterator<Item = Point>,
+    radius: f64,
+) -> Path {
+    let (r, d) = (round(radius), round(2.0 * radius));
+    let shape = match community / COLORS.len() % 4 {
+        0 => format!("m-{r} 0a{r} {r} 0 1 0 {d} 0a{r} {r} 0 1 0 -{d} 0"),
+        1 => format!("m-{r} -{r}h{d}v{d}h-{d}z"),
+        2 => format!("m0 -{r}l{r} {d}h-{d}z"),
+        _ => format!("m0 -{r}l{r} {r}l-{r} {r}l-{r} -{r}z"),
+    };
+    let data: String =
+        points.into_iter().map(|(x, y)| format!("M{} {}{shape}", round(x), round(y))).collect();
+    Path::new()
+        .set("d", data)
+        .set("fill", color(community))
+        .set("stroke", INK)
+        .set("stroke-width", 0.3)
+}
+
+/// A title and then markers with their labels, wrapped at `width`. Returns where it ends below.
+pub(super) fn legend(
+    canvas: &mut Canvas,
+    corner: Point,
+    width: f64,
+    title: &str,
+    entries: impl IntoIterator<Item = (usize, String)>,
+) -> f64 {
+    /// As many as there are different markers.
+    const MOST: usize = 32;
+    canvas.heading(corner, Anchor::Start, title);
+    let (mut x, mut y) = (corner.0, corner.1 + LINE);
+    for (shown, (community, label)) in entries.into_iter().take(MOST + 1).enumerate() {
+        let label = if shown < MOST { label } else { "and more, whose markers repeat".to_owned() };
+        let length = 30.0 + text_width(&label);
+        if x > corner.0 && x + length > corner.0 + width {
+            (x, y) = (corner.0, y + LINE);
+        }
+        if shown < MOST {
+            canvas.add(markers(community, [(x + 5.0, y)], 5.0));
+        }
+        canvas.label((x + 15.0, y), Anchor::Start, &label);
+        x += length;
+    }
+    y + LINE
+}
+
+/// The legend's entries for communities of these sizes.
+pub(super) fn sized(sizes: &[usize]) -> impl Iterator<Item = (usize, String)> + '_ {
+    sizes
+        .iter()
+        .enumerate()
+        .map(|(community, &size)| (community, format!("{community} ({})", short(size as f64))))
+}
+
+/// Shades of blue for positive values, on a logarithmic scale.
+pub(super) struct Shades {
+    low: f64,
+    high: f64,
+}
+
+impl Shades {
+    pub(super) const LEVELS: usize = 16;
+
+    pub(super) fn new(values: impl Iterator<Item = f64>) -> Self {
+        let positive = values.filter(|value| *value > 0.0).map(|value| value.min(f64::MAX));
+        let (low, high) =
+            positive.fold((f64::MAX, 0f64), |(low, high), x| (low.min(x), high.max(x)));
+        if high > 0.0 { Self { low, high } } else { Self { low: 1.0, high: 1.0 } }
+    }
+
+    /// `None` for a value that is not positive.
+    pub(super) fn level(&self, value: f64) -> Option<usize> {
+        let span = self.high.ln() - self.low.ln();
+        let share = if span > 1e-9 { (value.ln() - self.low.ln()) / span } else { 1.0 };
+        (value > 0.0).then(|| (share.clamp(0.0, 1.0) * (Self::LEVELS - 1) as f64).round() as usize)
+    }
+
+    pub(super) fn color(level: usize) -> String {
+        /// Three of ColorBrewer's blues, which get darker evenly.
+        const STOPS: [[f64; 3]; 3] =
+            [[222.0, 235.0, 247.0], [107.0, 174.0, 214.0], [8.0, 48.0, 107.0]];
+        let position = 2.0 * level as f64 / (Self::LEVELS - 1) as f64;
+        let first = (position as usize).min(1);
+        let mix = |i: usize| {
+            (STOPS[first][i] + (position - first as f64) * (STOPS[first + 1][i] - STOPS[first][i]))
+                as u8
+        };
+        format!("#{:02x}{:02x}{:02x}", mix(0), mix(1), mix(2))
+    }
+
+    /// Fills a cell for `value`, and writes `text` in it.
+    pub(super) fn cell(&self, canvas: &mut Canvas, cell: Area, value: f64, text: &str) {
+        let level = self.level(value);
+        canvas.fill(cell, &level.map_or("#ffffff".to_owned(), Self::color));
+        if !text.is_empty() {
+            canvas.inscribe(cell, text, level.is_some_and(|level| 5 * level >= 3 * Self::LEVELS));
+        }
+    }
+
+    /// A colour bar under a title.
+    pub(super) fn legend(&self, canvas: &mut Canvas, corner: Point, title: &str) {
+        canvas.heading(corner, Anchor::Start, title);
+        let bar = Area { left: corner.0, top: corner.1 + LINE, width: 14.0, height: 128.0 };
+        let is_flat = self.level(self.low) == self.level(self.high);
+        for step in 0..Self::LEVELS {
+            let level = Self::LEVELS - 1 - if is_flat { 0 } else { step };
+            canvas.fill(bar.cell((step, 0), (Self::LEVELS, 1)), &Self::color(level));
+        }
+        let middle = self.low.sqrt() * self.high.sqrt();
+        let middle = format!("{middle:.1e}").parse().unwrap_or(middle);
+        for (share, value) in [(0.0, self.high), (0.5, middle), (1.0, self.low)]
+            .into_iter()
+            .take(if is_flat { 1 } else { 3 })
+        {
+            canvas.label(
+                (bar.right() + 6.0, bar.top + 4.0 + share * (bar.height - 8.0)),
+                Anchor::Start,
+                &short(value),
+            );
+        }
+    }
+}
