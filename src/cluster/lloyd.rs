@@ -71,7 +71,7 @@ impl<'a> Lloyd<'a> {
                 vectorized!(|simd| for ((group, weights), labels) in groups.zip(labels) {
                     let (nearest, distances) = nearest_centers(simd, group, centers);
                     inertia = f32::add_product(simd, inertia, *weights, distances);
-                    if nearest != *labels {
+                    if differ(&nearest, labels) {
                         record_moves(group, weights, labels, &nearest, &mut changes);
                         *labels = nearest;
                     }
@@ -137,32 +137,46 @@ fn nearest_centers(simd: impl Simd, group: &[Lanes], centers: &[f32]) -> (Labels
             }
         }
         for distances in sums {
-            best = keep_nearer(best, label, distances);
+            best = keep_nearer(simd, best, label, distances);
             label += 1;
         }
         rest = after;
     }
     while let Some((center, after)) = rest.split_at_checked(dims) {
-        best = keep_nearer(best, label, squared_distances(simd, group, center));
+        best = keep_nearer(simd, best, label, squared_distances(simd, group, center));
         (label, rest) = (label + 1, after);
     }
     best
 }
 
 #[inline(always)]
-fn keep_nearer((mut labels, mut best): (Labels, Lanes), label: u32, new: Lanes) -> (Labels, Lanes) {
+fn keep_nearer(
+    simd: impl Simd,
+    (labels, best): (Labels, Lanes),
+    label: u32,
+    new: Lanes,
+) -> (Labels, Lanes) {
+    (simd::if_less(simd, new, best, [label; LANES], labels), simd::min(simd, new, best))
+}
+
+/// Unlike `!=`, this is never a call to `memcmp`.
+#[inline(always)]
+fn differ(a: &Labels, b: &Labels) -> bool {
+    let mut bits = 0;
     for i in 0..LANES {
-        labels[i] = if new[i] < best[i] { label } else { labels[i] };
-        best[i] = if new[i] < best[i] { new[i] } else { best[i] };
+        bits |= a[i] ^ b[i];
     }
-    (labels, best)
+    bits != 0
 }
 
 /// Takes the points that changed cluster out of the old sums and adds them to the new.
 #[inline(always)]
 fn record_moves(group: &[Lanes], weights: &Lanes, old: &Labels, new: &Labels, sums: &mut [f64]) {
     let dims = group.len();
-    let mut moved = (0..LANES).fold(0u32, |mask, i| mask | u32::from(old[i] != new[i]) << i);
+    let mut moved = 0u32;
+    for i in 0..LANES {
+        moved |= u32::from(old[i] != new[i]) << i;
+    }
     while moved != 0 {
         let lane = moved.trailing_zeros() as usize % LANES;
         moved &= moved - 1;

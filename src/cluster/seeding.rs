@@ -3,8 +3,9 @@
 use rand::RngExt;
 
 use super::cloud::{Cloud, squared_distances};
+use crate::support::Buffer;
 use crate::support::random::Generator;
-use crate::support::simd::{self, LANES, Lanes, vectorized};
+use crate::support::simd::{self, LANES, Lanes, Real, vectorized};
 
 /// Up to `k` centres, one after another; fewer if there are fewer distinct points.
 pub(super) fn seed_centers(cloud: &Cloud, k: usize, generator: &mut Generator) -> Vec<f32> {
@@ -35,17 +36,20 @@ pub(super) fn seed_centers(cloud: &Cloud, k: usize, generator: &mut Generator) -
     centers
 }
 
+/// The groups whose distances are added up together, which spares most sums across lanes.
+const RUN: usize = 16;
+
 /// Each point's squared distance to its nearest centre.
 struct Potential {
-    nearest: Vec<Lanes>,
-    /// The weighted sum of `nearest` up to the end of each group.
+    nearest: Buffer<Lanes>,
+    /// The weighted sum of `nearest` up to the end of each run of groups.
     cumulative: Vec<f64>,
 }
 
 impl Potential {
     fn new(cloud: &Cloud) -> Self {
         let groups = cloud.weights.len();
-        Self { nearest: vec![Lanes::default(); groups], cumulative: vec![0.0; groups] }
+        Self { nearest: Buffer::zeroed(groups), cumulative: vec![0.0; groups.div_ceil(RUN)] }
     }
 
     fn total(&self) -> f64 {
@@ -54,24 +58,26 @@ impl Potential {
 
     /// Becomes `before` with one more centre.
     fn set(&mut self, cloud: &Cloud, before: &Self, center: &[f32]) {
-        let groups = self.nearest.iter_mut().zip(&before.nearest).zip(cloud.groups(0));
-        let resolution = cloud.resolution;
+        let groups = self.nearest.iter_mut().zip(before.nearest.iter()).zip(cloud.groups(0));
+        let resolution = [cloud.resolution; LANES];
         vectorized!(|simd| for ((nearest, before), group) in groups {
-            let (mut distances, before) = (squared_distances(simd, group, center), *before);
-            for i in 0..LANES {
-                let distance = if distances[i] <= resolution { 0.0 } else { distances[i] };
-                distances[i] = if distance < before[i] { distance } else { before[i] };
-            }
-            *nearest = distances;
+            let distances = squared_distances(simd, group, center);
+            let distances = simd::if_less(simd, resolution, distances, distances, Lanes::default());
+            *nearest = simd::min(simd, distances, *before);
         });
         self.accumulate(cloud);
     }
 
     fn accumulate(&mut self, cloud: &Cloud) {
         let mut total = 0.0;
-        let groups = self.cumulative.iter_mut().zip(&self.nearest).zip(cloud.weights.iter());
-        vectorized!(|simd| for ((cumulative, nearest), weights) in groups {
-            total += f64::from(simd::sum(simd::mul(simd, *nearest, *weights)));
+        let runs =
+            self.nearest.chunks(RUN).zip(cloud.weights.chunks(RUN)).zip(&mut self.cumulative);
+        vectorized!(|simd| for ((nearest, weights), cumulative) in runs {
+            let mut sum = Lanes::default();
+            for (nearest, weights) in nearest.iter().zip(weights) {
+                sum = f32::add_product(simd, sum, *nearest, *weights);
+            }
+            total += f64::from(simd::sum(sum));
             *cumulative = total;
         });
     }
@@ -79,13 +85,20 @@ impl Potential {
     /// A point drawn in proportion to its weighted distance; `None` if all lie on centres.
     fn draw(&self, cloud: &Cloud, generator: &mut Generator) -> Option<usize> {
         let mut target = generator.random::<f64>() * self.total();
-        let group = self.cumulative.partition_point(|&sum| sum <= target);
-        target -= group.checked_sub(1).map_or(0.0, |before| self.cumulative[before]);
-        let masses = simd::zip(*self.nearest.get(group)?, cloud.weights[group], |d, w| d * w);
+        let run = self.cumulative.partition_point(|&sum| sum <= target);
+        target -= run.checked_sub(1).map_or(0.0, |before| self.cumulative[before]);
+        let masses = self
+            .nearest
+            .as_flattened()
+            .iter()
+            .zip(cloud.weights.as_flattened())
+            .map(|(d, w)| d * w);
         let mut chosen = None;
-        for lane in (0..LANES).filter(|&lane| masses[lane] > 0.0) {
-            chosen = Some(group * LANES + lane);
-            target -= f64::from(masses[lane]);
+        for (point, mass) in
+            masses.enumerate().skip(run * RUN * LANES).take(RUN * LANES).filter(|p| p.1 > 0.0)
+        {
+            chosen = Some(point);
+            target -= f64::from(mass);
             if target < 0.0 {
                 break;
             }

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::Packed;
+use super::packed::{Packed, Portion};
 use crate::error::Result;
 use crate::network::NetworkView;
 use crate::side::{Both, Side};
@@ -27,11 +27,18 @@ impl Pieces {
         }
         let (rows, cols) = network.shape().pair();
         let forest = Forest(parallel::tabulate(1, rows + cols, |i| AtomicU32::new(i as u32)));
-        network.fold(|| (), |(), row, col, _| forest.join(row, rows + col));
-        let mut roots = parallel::tabulate(2, rows + cols, |node| forest.root(node as u32));
-        if roots.iter().all(|&root| root == 0) {
-            return None;
+        // A sample of the edges is enough to join up most networks.
+        let mut trees = rows + cols;
+        for portion in [Portion::Sample, Portion::Rest] {
+            let count = |links: &mut usize, row, col, _| {
+                *links += usize::from(forest.join(row, rows + col))
+            };
+            trees -= network.fold_portion(portion, || 0, count).into_iter().sum::<usize>();
+            if trees == 1 {
+                return None;
+            }
         }
+        let mut roots = parallel::tabulate(2, rows + cols, |node| forest.root(node as u32));
         let mut edges = vec![0; rows];
         let runs =
             network.fold(Vec::<(u32, usize)>::new, |runs, row, _, _| match runs.last_mut() {
@@ -83,21 +90,20 @@ impl Pieces {
 struct Forest(Vec<AtomicU32>);
 
 impl Forest {
+    /// Returns whether two trees became one.
     #[inline(always)]
-    fn join(&self, a: usize, b: usize) {
-        if self.0[a].load(Relaxed) != self.0[b].load(Relaxed) {
-            self.link(a as u32, b as u32);
-        }
+    fn join(&self, a: usize, b: usize) -> bool {
+        self.0[a].load(Relaxed) != self.0[b].load(Relaxed) && self.link(a as u32, b as u32)
     }
 
     #[inline(never)]
-    fn link(&self, mut a: u32, mut b: u32) {
+    fn link(&self, mut a: u32, mut b: u32) -> bool {
         loop {
             (a, b) = (self.root(a), self.root(b));
             let (low, high) = (a.min(b), a.max(b));
             if a == b || self.0[high as usize].compare_exchange(high, low, Relaxed, Relaxed).is_ok()
             {
-                return;
+                return a != b;
             }
         }
     }

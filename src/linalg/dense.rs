@@ -1,79 +1,76 @@
 //! Dense storage, in panels.
 //!
 //! The matrix is cut along its longer side into panels of [`PANEL`] nodes. A panel holds, for each
-//! node of the shorter side, its weights to those nodes. Both products are then loops over whole
-//! vector registers, however few rows or columns the matrix has.
+//! node of the shorter side, its weights to those nodes. Both products then stream through memory
+//! in whole vector registers, however few rows or columns the matrix has.
 
 use std::ops::Range;
 
 use super::packed::Normalizer;
 use crate::network::NetworkView;
 use crate::side::Side;
-use crate::support::simd::{self, LANES, Real, Simd, vectorized};
+use crate::support::simd::{self, LANES, Lanes, Real, Simd, vectorized};
 use crate::support::{Buffer, parallel};
 
-const PANEL: usize = LANES;
+const GROUPS: usize = 16;
+const PANEL: usize = GROUPS * LANES;
 /// The most tasks that the panels are shared among.
 const SHARES: usize = 64;
-/// The panels that are summed in registers before a sum goes back to memory.
-const GROUP: usize = 16;
+
+/// One short-side node's weights within a panel.
+type Run = [Lanes; GROUPS];
+/// A panel's part of `W` vectors.
+type Part<T, const W: usize> = [[[T; LANES]; W]; GROUPS];
 
 pub(super) struct Dense {
     long_side: Side,
     long: usize,
     short: usize,
-    /// `short` entries for each panel. The last panel is padded with zeros.
-    weights: Buffer<[f32; PANEL]>,
+    /// `short` runs for each panel. The last panel is padded with zeros.
+    runs: Buffer<Run>,
 }
 
 impl Dense {
     pub(super) fn new(view: NetworkView<'_>, normalizer: Normalizer) -> Self {
-        let long_side = match view.shape.0.cmp(&view.shape.1) {
-            std::cmp::Ordering::Greater => Side::Row,
-            std::cmp::Ordering::Less => Side::Col,
-            std::cmp::Ordering::Equal => view.major.other(),
-        };
+        // Runs along the input's own lines need no transposing, and will do unless those are short.
+        let (lines, line_len) = view.major.orient(view.shape);
+        let long_side =
+            if line_len >= lines.min(8 * PANEL) { view.major.other() } else { view.major };
         let (long, short) = long_side.orient(view.shape);
-        let mut weights = Buffer::<[f32; PANEL]>::zeroed(long.div_ceil(PANEL) * short);
-        let convert = |w: f64| if w == 0.0 { 0.0 } else { normalizer.apply(w) };
-        let groups = weights.chunks_mut(GROUP * short).enumerate();
-        parallel::map(view.weights.len(), groups, |(group, panels)| {
-            let nodes = group * GROUP * PANEL..long.min((group + 1) * GROUP * PANEL);
-            vectorized!(if view.major == long_side {
+        let mut runs = Buffer::<Run>::zeroed(long.div_ceil(PANEL) * short);
+        let panels = runs.chunks_mut(short).zip(parallel::ranges(long, PANEL));
+        parallel::map(view.weights.len(), panels, |(runs, nodes)| {
+            if view.major == long_side {
                 for (i, node) in nodes.enumerate() {
-                    let panel = &mut panels[i / PANEL * short..][..short];
-                    for (entry, &weight) in panel.iter_mut().zip(view.line(node).1) {
-                        entry[i % PANEL] = convert(weight);
-                    }
+                    let cells = runs.iter_mut().zip(view.line(node).1);
+                    cells.for_each(|(run, &weight)| {
+                        run.as_flattened_mut()[i] = normalizer.apply(weight)
+                    });
                 }
-            } else {
-                for line in 0..short {
-                    let (full, rest) = view.line(line).1[nodes.clone()].as_chunks::<PANEL>();
-                    for (panel, run) in full.iter().enumerate() {
-                        let entry = &mut panels[panel * short + line];
-                        (0..PANEL).for_each(|i| entry[i] = convert(run[i]));
-                    }
-                    for (i, &weight) in rest.iter().enumerate() {
-                        panels[full.len() * short + line][i] = convert(weight);
-                    }
+                return;
+            }
+            vectorized!(for (line, run) in runs.iter_mut().enumerate() {
+                for (cell, &weight) in
+                    run.as_flattened_mut().iter_mut().zip(&view.line(line).1[nodes.clone()])
+                {
+                    *cell = normalizer.apply(weight);
                 }
             });
         });
-        Self { long_side, long, short, weights }
+        Self { long_side, long, short, runs }
     }
 
     #[inline(always)]
-    fn panel(&self, panel: usize) -> &[[f32; PANEL]] {
-        &self.weights[panel * self.short..][..self.short]
+    fn panel(&self, panel: usize) -> &[Run] {
+        &self.runs[panel * self.short..][..self.short]
+    }
+
+    fn nodes(&self, panel: usize) -> Range<usize> {
+        panel * PANEL..self.long.min((panel + 1) * PANEL)
     }
 
     fn panels_per_share(&self) -> usize {
-        self.long.div_ceil(PANEL * SHARES).next_multiple_of(GROUP)
-    }
-
-    pub(super) fn map_weights(&mut self, f: impl Fn(f32) -> f32 + Sync) {
-        let weights = self.weights.as_flattened_mut();
-        parallel::update(10, weights, |_, w| *w = if *w == 0.0 { 0.0 } else { f(*w) });
+        self.long.div_ceil(PANEL * SHARES)
     }
 
     pub(super) fn shares(&self) -> usize {
@@ -83,6 +80,11 @@ impl Dense {
     fn panels(&self, share: usize) -> Range<usize> {
         let size = self.panels_per_share();
         share * size..self.long.div_ceil(PANEL).min((share + 1) * size)
+    }
+
+    pub(super) fn map_weights(&mut self, f: impl Fn(f32) -> f32 + Sync) {
+        let weights = self.runs.as_flattened_mut().as_flattened_mut();
+        parallel::update(10, weights, |_, w| *w = if *w == 0.0 { 0.0 } else { f(*w) });
     }
 
     pub(super) fn multiply<T: Real, const W: usize>(
@@ -103,9 +105,8 @@ impl Dense {
         }
         let sums = parallel::map(work, 0..self.shares(), |share| {
             let mut sum = vec![[T::zeroed(); W]; self.short];
-            let panels = self.panels(share);
-            vectorized!(|simd| for first in panels.clone().step_by(GROUP) {
-                self.gather(simd, first..panels.end.min(first + GROUP), x, &mut sum);
+            vectorized!(|simd| for panel in self.panels(share) {
+                gather(simd, self.panel(panel), &x[self.nodes(panel)], &mut sum);
             });
             sum
         });
@@ -117,85 +118,58 @@ impl Dense {
         });
     }
 
-    /// Adds to `y`, on the short side, the product of up to [`GROUP`] panels with their part of `x`.
-    #[inline(always)]
-    fn gather<T: Real, const W: usize>(
-        &self,
-        simd: impl Simd,
-        panels: Range<usize>,
-        x: &[[T; W]],
-        y: &mut [[T; W]],
-    ) {
-        let mut by_lane = [[[T::zeroed(); PANEL]; W]; GROUP];
-        let nodes = panels.start * PANEL..self.long.min(panels.end * PANEL);
-        for (i, x) in x[nodes].iter().enumerate() {
-            (0..W).for_each(|lane| by_lane[i / PANEL][lane][i % PANEL] = x[lane]);
-        }
-        let weights = &self.weights[panels.start * self.short..panels.end * self.short];
-        for (node, y) in y.iter_mut().enumerate() {
-            let mut sums = [[T::zeroed(); PANEL]; W];
-            for (panel, x) in by_lane[..panels.len()].iter().enumerate() {
-                let weights = widen::<T>(&weights[panel * self.short + node]);
-                for lane in 0..W {
-                    sums[lane] = T::add_product(simd, sums[lane], weights, x[lane]);
-                }
-            }
-            for lane in 0..W {
-                y[lane] += simd::sum(sums[lane]);
-            }
-        }
-    }
-
     #[inline(always)]
     pub(super) fn for_share(&self, share: usize, mut visit: impl FnMut(usize, usize, f32)) {
         for panel in self.panels(share) {
-            for (node, weights) in self.panel(panel).iter().enumerate() {
-                for (i, &weight) in weights.iter().enumerate().filter(|(_, w)| **w != 0.0) {
-                    let (row, col) = self.long_side.orient((panel * PANEL + i, node));
+            for (node, run) in self.panel(panel).iter().enumerate() {
+                for (other, &weight) in
+                    self.nodes(panel).zip(run.as_flattened()).filter(|cell| *cell.1 != 0.0)
+                {
+                    let (row, col) = self.long_side.orient((other, node));
                     visit(row, col, weight);
                 }
             }
         }
     }
 
-    /// True if the first panels join up the whole short side, and no long-side node is empty.
+    /// True if the first panel joins up the whole short side, and no long-side node is empty.
     pub(super) fn is_plainly_connected(&self) -> bool {
-        let mut reached = vec![false; self.short];
-        reached[0] = true;
-        let first = 0..self.long.div_ceil(PANEL).min(GROUP);
-        for panel in first.clone().chain(first).map(|panel| self.panel(panel)) {
-            let touched = touched(panel.iter().zip(&reached).filter(|e| *e.1).map(|e| e.0));
-            for (weights, reached) in panel.iter().zip(&mut reached) {
-                *reached |= (0..PANEL).any(|i| touched[i] && weights[i] != 0.0);
-            }
-        }
-        let is_full = |panel: usize| {
-            let touched = touched(self.panel(panel).iter());
-            touched.iter().take(self.long - panel * PANEL).all(|&touched| touched)
+        let first = self.panel(0);
+        let mut touched = [false; PANEL];
+        touch(&mut touched, &first[0]);
+        let is_joined = |run: &Run| {
+            let is_joined = run
+                .as_flattened()
+                .iter()
+                .zip(touched)
+                .any(|(&weight, touched)| touched && weight != 0.0);
+            touch(&mut touched, run);
+            is_joined
         };
-        reached.iter().all(|&reached| reached)
-            && parallel::map(self.long, 0..self.shares(), |s| self.panels(s).all(is_full))
-                .into_iter()
-                .all(|full| full)
+        let is_full = |panel: usize| {
+            let mut touched = [false; PANEL];
+            self.panel(panel).iter().any(|run| {
+                touch(&mut touched, run);
+                !touched[..self.nodes(panel).len()].contains(&false)
+            })
+        };
+        first.iter().all(is_joined)
+            && !parallel::map(self.long, 0..self.shares(), |share| self.panels(share).all(is_full))
+                .contains(&false)
     }
 }
 
-/// Which of a panel's nodes have an edge among `entries`.
-fn touched<'a>(entries: impl Iterator<Item = &'a [f32; PANEL]>) -> [bool; PANEL] {
-    let mut touched = [false; PANEL];
-    for weights in entries {
-        (0..PANEL).for_each(|i| touched[i] |= weights[i] != 0.0);
-        if touched == [true; PANEL] {
-            break;
-        }
-    }
+fn touch(touched: &mut [bool; PANEL], run: &Run) {
     touched
+        .iter_mut()
+        .zip(run.as_flattened())
+        .for_each(|(touched, &weight)| *touched |= weight != 0.0);
 }
 
 #[inline(always)]
-fn widen<T: Real>(weights: &[f32; PANEL]) -> [T; PANEL] {
-    let mut wide = [T::zeroed(); PANEL];
-    for i in 0..PANEL {
+fn widen<T: Real>(weights: &Lanes) -> [T; LANES] {
+    let mut wide = [T::zeroed(); LANES];
+    for i in 0..LANES {
         wide[i] = T::from(weights[i]);
     }
     wide
@@ -203,20 +177,48 @@ fn widen<T: Real>(weights: &[f32; PANEL]) -> [T; PANEL] {
 
 /// Sets `y`, a panel's part of the long side, to the panel's product with `x`.
 #[inline(always)]
-fn spread<T: Real, const W: usize>(
-    simd: impl Simd,
-    panel: &[[f32; PANEL]],
-    x: &[[T; W]],
-    y: &mut [[T; W]],
-) {
-    let mut sums = [[T::zeroed(); PANEL]; W];
-    for (weights, x) in panel.iter().zip(x) {
-        let weights = widen::<T>(weights);
-        for lane in 0..W {
-            sums[lane] = T::add_product(simd, sums[lane], weights, [x[lane]; PANEL]);
+fn spread<T: Real, const W: usize>(simd: impl Simd, panel: &[Run], x: &[[T; W]], y: &mut [[T; W]]) {
+    /// The runs that are added in registers before a sum goes back to memory.
+    const BATCH: usize = 8;
+    let mut part: Part<T, W> = [[[T::zeroed(); LANES]; W]; GROUPS];
+    for (runs, x) in panel.chunks(BATCH).zip(x.chunks(BATCH)) {
+        for (group, stored) in part.iter_mut().enumerate().take(y.len().div_ceil(LANES)) {
+            let mut sums = *stored;
+            for (run, x) in runs.iter().zip(x) {
+                let weights = widen::<T>(&run[group]);
+                for lane in 0..W {
+                    sums[lane] = T::add_product(simd, sums[lane], weights, [x[lane]; LANES]);
+                }
+            }
+            *stored = sums;
         }
     }
-    for (i, y) in y.iter_mut().enumerate().take(PANEL) {
-        (0..W).for_each(|lane| y[lane] = sums[lane][i]);
+    for (y, sums) in y.chunks_mut(LANES).zip(&part) {
+        for (i, y) in y.iter_mut().enumerate().take(LANES) {
+            (0..W).for_each(|lane| y[lane] = sums[lane][i]);
+        }
+    }
+}
+
+/// Adds to `y`, on the short side, the panel's product with `x`, its part of the long side.
+#[inline(always)]
+fn gather<T: Real, const W: usize>(simd: impl Simd, panel: &[Run], x: &[[T; W]], y: &mut [[T; W]]) {
+    let mut part: Part<T, W> = [[[T::zeroed(); LANES]; W]; GROUPS];
+    for (x, group) in x.chunks(LANES).zip(&mut part) {
+        for (i, x) in x.iter().enumerate().take(LANES) {
+            (0..W).for_each(|lane| group[lane][i] = x[lane]);
+        }
+    }
+    for (run, y) in panel.iter().zip(y) {
+        let mut sums = [[T::zeroed(); LANES]; W];
+        for (weights, x) in run.iter().zip(&part[..x.len().div_ceil(LANES)]) {
+            let weights = widen::<T>(weights);
+            for lane in 0..W {
+                sums[lane] = T::add_product(simd, sums[lane], weights, x[lane]);
+            }
+        }
+        for lane in 0..W {
+            y[lane] += simd::sum(sums[lane]);
+        }
     }
 }

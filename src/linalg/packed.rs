@@ -28,6 +28,25 @@ enum Storage {
     Dense(Dense),
 }
 
+/// Which edges a fold visits.
+#[derive(Clone, Copy)]
+pub(super) enum Portion {
+    All,
+    /// About a quarter, spread over all nodes.
+    Sample,
+    Rest,
+}
+
+impl Portion {
+    pub(super) fn includes(self, is_sampled: bool) -> bool {
+        match self {
+            Portion::All => true,
+            Portion::Sample => is_sampled,
+            Portion::Rest => !is_sampled,
+        }
+    }
+}
+
 /// Divides weights by the scale.
 #[derive(Clone, Copy)]
 pub(super) struct Normalizer(f64, f64);
@@ -43,11 +62,11 @@ impl Normalizer {
         Self(root, (scale * root).recip())
     }
 
-    /// `weight` must not be zero.
     #[inline(always)]
     pub(super) fn apply(self, weight: f64) -> f32 {
         let scaled = (weight * self.0 * self.1) as f32;
-        if scaled.abs() < Self::FAINTEST { Self::FAINTEST.copysign(scaled) } else { scaled }
+        let least = if weight == 0.0 { 0.0 } else { Self::FAINTEST };
+        (if scaled.abs() > least { scaled.abs() } else { least }).copysign(scaled)
     }
 }
 
@@ -136,16 +155,25 @@ impl Packed {
         start: impl Fn() -> S + Sync,
         visit: impl Fn(&mut S, usize, usize, f32) + Sync,
     ) -> Vec<S> {
+        self.fold_portion(Portion::All, start, visit)
+    }
+
+    pub(super) fn fold_portion<S: Send>(
+        &self,
+        portion: Portion,
+        start: impl Fn() -> S + Sync,
+        visit: impl Fn(&mut S, usize, usize, f32) + Sync,
+    ) -> Vec<S> {
         crate::support::parallel::map(self.edges, 0..self.shares(), |share| {
             let mut state = start();
-            self.for_share(share, |row, col, weight| visit(&mut state, row, col, weight));
+            self.for_share(share, portion, |row, col, weight| visit(&mut state, row, col, weight));
             state
         })
     }
 
     /// Calls `visit(row, column, weight)` for every edge, on this thread.
     pub(crate) fn for_each(&self, mut visit: impl FnMut(usize, usize, f32)) {
-        (0..self.shares()).for_each(|share| self.for_share(share, &mut visit));
+        (0..self.shares()).for_each(|share| self.for_share(share, Portion::All, &mut visit));
     }
 
     fn shares(&self) -> usize {
@@ -156,10 +184,11 @@ impl Packed {
     }
 
     #[inline(always)]
-    fn for_share(&self, share: usize, visit: impl FnMut(usize, usize, f32)) {
+    fn for_share(&self, share: usize, portion: Portion, visit: impl FnMut(usize, usize, f32)) {
         match &self.storage {
-            Storage::Tiles(tiles) => tiles.for_share(share, visit),
-            Storage::Dense(dense) => dense.for_share(share, visit),
+            Storage::Tiles(tiles) => tiles.for_share(share, portion, visit),
+            Storage::Dense(dense) if portion.includes(false) => dense.for_share(share, visit),
+            Storage::Dense(_) => {}
         }
     }
 

@@ -23,7 +23,7 @@ pub(crate) struct Accuracy {
 
 impl Default for Accuracy {
     fn default() -> Self {
-        Self { tolerance: 2e-4, max_iterations: 2000 }
+        Self { tolerance: 5e-4, max_iterations: 2000 }
     }
 }
 

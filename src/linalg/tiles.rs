@@ -6,7 +6,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::packed::Normalizer;
+use super::packed::{Normalizer, Portion};
 use super::survey::{Source, Stripes, Survey};
 use crate::side::Side;
 use crate::support::simd::{Real, vectorized};
@@ -96,8 +96,16 @@ impl Tiles {
     }
 
     #[inline(always)]
-    pub(super) fn for_share(&self, stripe: usize, mut visit: impl FnMut(usize, usize, f32)) {
-        for across in 0..self.minor.count() {
+    pub(super) fn for_share(
+        &self,
+        stripe: usize,
+        portion: Portion,
+        mut visit: impl FnMut(usize, usize, f32),
+    ) {
+        // Two neighbouring tiles in every eight, shifted from stripe to stripe, link all stripes.
+        let is_sampled = |across: usize| across.wrapping_sub(stripe) % 8 < 2;
+        for across in (0..self.minor.count()).filter(|&across| portion.includes(is_sampled(across)))
+        {
             let corner = (stripe << self.major.shift, across << self.minor.shift);
             let (first_row, first_col) = self.major_side.orient(corner);
             let tile = self.tile(stripe, across).iter();

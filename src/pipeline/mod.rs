@@ -225,7 +225,7 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
     }
 
     /// Sets the largest relative residual of a singular vector, between 0 and 1. The default is
-    /// 2e-4, which gives singular values to about seven digits.
+    /// 5e-4, which gives singular values to six or seven digits.
     #[must_use]
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.settings.accuracy.tolerance = tolerance;

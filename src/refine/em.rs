@@ -91,6 +91,8 @@ pub(super) struct State {
     blocks: DMatrix<f64>,
     /// The lower bound on the log-likelihood after the last sweep, in nats above one community.
     pub(super) bound: f64,
+    /// What that sweep gained.
+    pub(super) gain: f64,
 }
 
 impl State {
@@ -100,7 +102,7 @@ impl State {
             rows: Belief::new(counts, Side::Row, posteriors.rows),
             cols: Belief::new(counts, Side::Col, posteriors.cols),
         };
-        Self { beliefs, blocks, bound: f64::NEG_INFINITY }
+        Self { beliefs, blocks, bound: f64::NEG_INFINITY, gain: f64::INFINITY }
     }
 
     pub(super) fn from_labels(counts: &Counts<'_>, labels: &Labels) -> Self {
@@ -111,7 +113,7 @@ impl State {
     pub(super) fn replace(&mut self, counts: &Counts<'_>, side: Side, posteriors: Memberships) {
         let is_normal = self.beliefs[side].is_normal;
         self.beliefs[side] = Belief { is_normal, ..Belief::new(counts, side, posteriors) };
-        self.bound = f64::NEG_INFINITY;
+        (self.bound, self.gain) = (f64::NEG_INFINITY, f64::INFINITY);
     }
 
     pub(super) fn labels(&self) -> Labels {
@@ -135,7 +137,12 @@ impl State {
         })
     }
 
-    /// Likewise for one side, with the other held still. That takes no pass over the edges, so it
+    /// As [`converge`](Self::converge), unless the last sweep gained next to nothing already.
+    pub(super) fn finish(&mut self, counts: &Counts<'_>, sweeps: usize) -> Result<()> {
+        if self.gain < counts.tolerance() { Ok(()) } else { self.converge(counts, sweeps) }
+    }
+
+    /// Like [`converge`](Self::converge) for one side, with the other held still. That takes no pass over the edges, so it
     /// can afford to go on for longer.
     pub(super) fn settle(
         &mut self,
@@ -160,12 +167,12 @@ impl State {
         for count in 0..limit {
             step(self, count)?;
             let bound = self.evaluate();
-            let gain = bound - std::mem::replace(&mut self.bound, bound);
+            self.gain = bound - std::mem::replace(&mut self.bound, bound);
             // Small gains that grow are two halves of a community beginning to part.
-            if gain < enough && gain <= last_gain.max(0.0) {
+            if self.gain < enough && self.gain <= last_gain.max(0.0) {
                 break;
             }
-            last_gain = gain;
+            last_gain = self.gain;
         }
         Ok(())
     }

@@ -34,7 +34,17 @@ impl Refiner<'_> {
         let mut best = self.race(starts)?;
         for round in 0..if sizes == (1, 1).into() { 0 } else { ROUNDS } {
             let fine = self.split(&best, sizes, round)?;
-            let improved = self.merge_back(&fine, sizes, &mut best)?;
+            let mut rival = fine.merged(counts, sizes);
+            rival.converge(counts, TRIAL_SWEEPS)?;
+            // Gains shrink, so this is the most that the remaining sweeps could reach.
+            let could_win = |state: &State| {
+                state.score(counts) + SWEEPS as f64 * state.gain >= fine.score(counts)
+            };
+            if could_win(&best) || could_win(&rival) {
+                best.finish(counts, SWEEPS)?;
+                rival.finish(counts, SWEEPS)?;
+            }
+            let improved = self.keep_better(&mut best, rival);
             if fine.score(counts) > best.score(counts) {
                 return self.conclude_finely(&fine, sizes);
             }
@@ -54,13 +64,13 @@ impl Refiner<'_> {
         let conclude = |side| {
             let mut state = fine.clone();
             state.merge(&self.counts, side, sizes[side]);
-            state.converge(&self.counts, FINE_SWEEPS)?;
+            state.converge(&self.counts, FINE_SWEEPS / 2)?;
             Ok(self.conclude(state, side))
         };
         Both::new(conclude).transpose()
     }
 
-    /// Gives each start a few sweeps, and the best of them the rest.
+    /// Gives each start a few sweeps, and the best of them a few more.
     pub(super) fn race(&self, starts: &[Labels]) -> Result<State> {
         let trial = |labels| {
             let mut state = State::from_labels(&self.counts, labels);
@@ -70,7 +80,7 @@ impl Refiner<'_> {
         for labels in &starts[1..] {
             self.keep_better(&mut best, trial(labels)?);
         }
-        best.converge(&self.counts, SWEEPS)?;
+        best.finish(&self.counts, 2 * TRIAL_SWEEPS)?;
         Ok(best)
     }
 
@@ -85,16 +95,18 @@ impl Refiner<'_> {
         Ok(fine)
     }
 
-    /// Merges `fine` down to `sizes`. Returns whether that beat `best`, and replaced it.
-    pub(super) fn merge_back(
+    /// The best bound from `starts`, and from `fine` merged down to `sizes`.
+    pub(super) fn best_bound(
         &self,
+        starts: &[Labels],
         fine: &State,
         sizes: Both<usize>,
-        best: &mut State,
-    ) -> Result<bool> {
-        let mut state = fine.merged(&self.counts, sizes);
-        state.converge(&self.counts, SWEEPS)?;
-        Ok(self.keep_better(best, state))
+    ) -> Result<f64> {
+        let mut states = [self.race(starts)?, fine.merged(&self.counts, sizes)];
+        for state in &mut states {
+            state.finish(&self.counts, SWEEPS)?;
+        }
+        Ok(states[0].bound.max(states[1].bound))
     }
 
     /// Tells apart communities that differ mainly in degree.
@@ -139,7 +151,7 @@ impl Refiner<'_> {
         Ok(())
     }
 
-    pub(super) fn keep_better(&self, best: &mut State, rival: State) -> bool {
+    fn keep_better(&self, best: &mut State, rival: State) -> bool {
         let is_better = rival.bound > best.bound + self.counts.margin() + self.counts.tolerance();
         if is_better {
             *best = rival;

@@ -12,6 +12,9 @@ use crate::support::parallel;
 /// The sweeps after a merge. The other communities have converged, so few are needed.
 const SWEEPS: usize = 3;
 
+/// The further sweeps of the largest model, which all others come from.
+const LARGEST_SWEEPS: usize = 20;
+
 /// The penalised bound of each pair.
 pub(crate) type Table = BTreeMap<(usize, usize), f64>;
 
@@ -31,7 +34,8 @@ impl Refiner<'_> {
     ) -> Result<Table> {
         let counts = &self.counts;
         let top = Both::new(|side| *ranges[side].end());
-        let largest = self.race(&starts(top)?)?;
+        let mut largest = self.race(&starts(top)?)?;
+        largest.finish(counts, LARGEST_SWEEPS)?;
         let shrink = |state: &mut State, side, count| {
             state.merge(counts, side, count);
             state.converge(counts, SWEEPS)
@@ -69,9 +73,7 @@ impl Refiner<'_> {
             }
             let search = |pair| -> Result<_> {
                 let sizes = Both::from(pair);
-                let mut best = self.race(&starts(sizes)?)?;
-                self.merge_back(&largest, sizes, &mut best)?;
-                Ok((pair, best.bound))
+                Ok((pair, self.best_bound(&starts(sizes)?, &largest, sizes)?))
             };
             for found in parallel::map(8 * counts.network.edges(), due, search) {
                 let (pair, bound) = found?;

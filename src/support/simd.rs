@@ -138,4 +138,23 @@ lanewise! {
     mul = mul_f32s;
     /// Neither argument may be NaN.
     max = max_f32s;
+    /// Neither argument may be NaN.
+    min = min_f32s;
+}
+
+/// Lane by lane, `yes` where `a < b` and `no` elsewhere. The bits of either pass unchanged.
+#[inline(always)]
+pub(crate) fn if_less<T: Pod>(
+    simd: impl Simd,
+    a: Lanes,
+    b: Lanes,
+    yes: [T; LANES],
+    mut no: [T; LANES],
+) -> [T; LANES] {
+    let (results, a, b, yes) =
+        (cast_slice_mut(&mut no), cast_slice(&a), cast_slice(&b), cast_slice(&yes));
+    for i in 0..results.len() {
+        results[i] = simd.select_f32s(simd.less_than_f32s(a[i], b[i]), yes[i], results[i]);
+    }
+    no
 }
