@@ -3,9 +3,11 @@
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use nalgebra::DMatrix;
+
 use crate::error::{Result, ensure};
-use crate::linalg::{Accuracy, Packed, Scaled, Svd, truncated_svd};
-use crate::network::BipartiteNetwork;
+use crate::linalg::{Accuracy, Packed, Scaled, Svd, product, truncated_svd};
+use crate::network::{BipartiteNetwork, check_factor};
 use crate::progress::Observer;
 use crate::side::{Both, Side};
 
@@ -27,7 +29,7 @@ pub enum Scaling {
 /// One connected component of the network being fitted: every node has an edge, and the weights
 /// are checked.
 ///
-/// As a [`BipartiteNetwork`] it gives its shape, edges and degrees, with the weights rounded to
+/// As a [`BipartiteNetwork`] it gives its shape, edges, degrees and fast products, with the weights rounded to
 /// seven digits. [`SpectralEmbedder`](super::SpectralEmbedder) has an example.
 pub struct Component {
     pub(crate) packed: Packed,
@@ -113,6 +115,11 @@ impl BipartiteNetwork for Component {
     fn for_each_edge(&self, visit: &mut dyn FnMut(usize, usize, f64)) {
         let scale = self.packed.scale();
         self.packed.for_each(|row, col, weight| visit(row, col, f64::from(weight) * scale));
+    }
+
+    fn product(&self, side: Side, x: &DMatrix<f64>) -> Result<DMatrix<f64>> {
+        check_factor(self.shape(), side, x)?;
+        Ok(product(&self.packed, side, x))
     }
 }
 

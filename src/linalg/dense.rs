@@ -10,7 +10,7 @@ use super::packed::Normalizer;
 use crate::network::NetworkView;
 use crate::side::Side;
 use crate::support::simd::{self, LANES, Lanes, Real, Simd, vectorized};
-use crate::support::{Buffer, parallel};
+use crate::support::{Buffer, parallel, warm};
 
 const GROUPS: usize = 16;
 const PANEL: usize = GROUPS * LANES;
@@ -20,7 +20,8 @@ const SHARES: usize = 64;
 /// One short-side node's weights within a panel.
 type Run = [Lanes; GROUPS];
 /// A panel's part of `W` vectors.
-type Part<T, const W: usize> = [[[T; LANES]; W]; GROUPS];
+#[repr(align(64))]
+struct Part<T, const W: usize>([[[T; LANES]; W]; GROUPS]);
 
 pub(super) struct Dense {
     long_side: Side,
@@ -180,8 +181,9 @@ fn widen<T: Real>(weights: &Lanes) -> [T; LANES] {
 fn spread<T: Real, const W: usize>(simd: impl Simd, panel: &[Run], x: &[[T; W]], y: &mut [[T; W]]) {
     /// The runs that are added in registers before a sum goes back to memory.
     const BATCH: usize = 8;
-    let mut part: Part<T, W> = [[[T::zeroed(); LANES]; W]; GROUPS];
+    let part = &mut Part::<T, W>([[[T::zeroed(); LANES]; W]; GROUPS]).0;
     for (runs, x) in panel.chunks(BATCH).zip(x.chunks(BATCH)) {
+        warm(runs);
         for (group, stored) in part.iter_mut().enumerate().take(y.len().div_ceil(LANES)) {
             let mut sums = *stored;
             for (run, x) in runs.iter().zip(x) {
@@ -193,7 +195,7 @@ fn spread<T: Real, const W: usize>(simd: impl Simd, panel: &[Run], x: &[[T; W]],
             *stored = sums;
         }
     }
-    for (y, sums) in y.chunks_mut(LANES).zip(&part) {
+    for (y, sums) in y.chunks_mut(LANES).zip(&*part) {
         for (i, y) in y.iter_mut().enumerate().take(LANES) {
             (0..W).for_each(|lane| y[lane] = sums[lane][i]);
         }
@@ -203,8 +205,8 @@ fn spread<T: Real, const W: usize>(simd: impl Simd, panel: &[Run], x: &[[T; W]],
 /// Adds to `y`, on the short side, the panel's product with `x`, its part of the long side.
 #[inline(always)]
 fn gather<T: Real, const W: usize>(simd: impl Simd, panel: &[Run], x: &[[T; W]], y: &mut [[T; W]]) {
-    let mut part: Part<T, W> = [[[T::zeroed(); LANES]; W]; GROUPS];
-    for (x, group) in x.chunks(LANES).zip(&mut part) {
+    let part = &mut Part::<T, W>([[[T::zeroed(); LANES]; W]; GROUPS]).0;
+    for (x, group) in x.chunks(LANES).zip(&mut *part) {
         for (i, x) in x.iter().enumerate().take(LANES) {
             (0..W).for_each(|lane| group[lane][i] = x[lane]);
         }

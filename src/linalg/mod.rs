@@ -11,7 +11,7 @@ mod svd;
 mod tiles;
 
 pub(crate) use components::{Nodes, Pieces};
-pub(crate) use operator::Scaled;
+pub(crate) use operator::{Scaled, product};
 pub(crate) use packed::Packed;
 pub use svd::Svd;
 pub(crate) use svd::{Accuracy, truncated_svd};

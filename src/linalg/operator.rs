@@ -1,7 +1,9 @@
 //! What the solver sees of a matrix: its shape and its products.
 
+use nalgebra::DMatrix;
+
 use super::Packed;
-use super::block::{Block, Quad};
+use super::block::{Block, Quad, WIDTH};
 use crate::side::{Both, Side};
 use crate::support::parallel;
 
@@ -49,4 +51,22 @@ impl<O: Operator> Operator for Scaled<O> {
         self.inner.apply(side, scaled, y);
         parallel::update(2, y, |i, y| *y = y.map(|y| y * after[i]));
     }
+}
+
+/// The product of the original weights with any number of vectors.
+pub(crate) fn product(network: &Packed, side: Side, x: &DMatrix<f64>) -> DMatrix<f64> {
+    let (len, scale) = (network.shape()[side], network.scale());
+    let mut result = DMatrix::zeros(len, x.ncols());
+    let (mut input, mut output) = (Block::zeroed(x.nrows()), Block::zeroed(len));
+    for (x, y) in x.as_slice().chunks(WIDTH * x.nrows()).zip(result.as_mut_slice().chunks_mut(WIDTH * len)) {
+        for (lane, x) in x.chunks(input.len()).enumerate() {
+            parallel::update(1, &mut input, |node, quad| quad[lane] = x[node]);
+        }
+        network.multiply(side, &input, &mut output);
+        for (lane, y) in y.chunks_mut(len).enumerate() {
+            let output = &output[..];
+            parallel::update(1, y, |node, y| *y = scale * output[node][lane]);
+        }
+    }
+    result
 }

@@ -11,7 +11,7 @@ use crate::support::simd::vectorized;
 const TILE_EDGES: usize = 2048;
 /// The most stripes that a side is cut into, unless [`MAX_SHIFT`] forces more. Each is a task for
 /// one thread, and re-reads the other side's vectors.
-const MAX_STRIPES: usize = 64;
+const MAX_STRIPES: usize = 32;
 /// Positions within a tile take 16 bits.
 const MAX_SHIFT: u32 = 16;
 

@@ -10,11 +10,14 @@ use super::packed::{Normalizer, Portion};
 use super::survey::{Source, Stripes, Survey};
 use crate::side::Side;
 use crate::support::simd::{Real, vectorized};
-use crate::support::{Buffer, parallel};
+use crate::support::{Buffer, CACHE_LINE, parallel, warm};
 
 /// Neighbouring edges mostly share a line, and each would wait for the sum before it. Walking this
 /// many parts of a tile in step keeps the processor busy.
 const STREAMS: usize = 4;
+
+/// The bytes of a stripe of a vector from which the whole vector is unlikely to be in cache.
+const FAR: usize = 1 << 17;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -79,7 +82,12 @@ impl Tiles {
             y.fill([T::zeroed(); W]);
             vectorized!(for (across, x) in x.chunks(input.width()).enumerate() {
                 if along {
-                    accumulate::<T, W, 0>(self.tile(stripe, across), x, y);
+                    let tile = self.tile(stripe, across);
+                    // `x` is about to be read at random, which from main memory is slow.
+                    if size_of_val(x) > FAR && size_of_val(x) < CACHE_LINE * tile.len() {
+                        warm(x.as_flattened());
+                    }
+                    accumulate::<T, W, 0>(tile, x, y);
                 } else {
                     accumulate::<T, W, 1>(self.tile(across, stripe), x, y);
                 }

@@ -95,14 +95,8 @@ pub trait BipartiteNetwork {
     /// # Ok::<(), biscore::Error>(())
     /// ```
     fn product(&self, side: Side, x: &DMatrix<f64>) -> Result<DMatrix<f64>> {
-        let (len, other_len) = side.orient(self.shape());
-        ensure!(
-            x.nrows() == other_len,
-            "the factor has {} rows, but the network has {other_len} {}s",
-            x.nrows(),
-            side.other()
-        );
-        let mut y = DMatrix::zeros(len, x.ncols());
+        check_factor(self.shape(), side, x)?;
+        let mut y = DMatrix::zeros(side.pick(self.shape()), x.ncols());
         checked_edges(self, Signs::Any, |row, col, weight| {
             let (node, neighbor) = side.orient((row, col));
             for c in 0..x.ncols() {
@@ -220,5 +214,13 @@ pub(crate) fn check_labels(shape: (usize, usize), labels: Both<usize>) -> Result
             "the network has {nodes} {side}s, but there are {given} {side} labels"
         );
     }
+    Ok(())
+}
+
+/// Checks that `x` can be multiplied to give a row for each node of `side`.
+pub(crate) fn check_factor(shape: (usize, usize), side: Side, x: &DMatrix<f64>) -> Result<()> {
+    let (other, given) = (side.other(), x.nrows());
+    let nodes = other.pick(shape);
+    ensure!(given == nodes, "the factor has {given} rows, but the network has {nodes} {other}s");
     Ok(())
 }

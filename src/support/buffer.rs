@@ -5,7 +5,15 @@ use std::ops::{Deref, DerefMut};
 
 use bytemuck::Pod;
 
-const CACHE_LINE: usize = 64;
+pub(crate) const CACHE_LINE: usize = 64;
+
+/// Reads `items` into cache in order, which memory does several times faster than at random.
+#[inline(always)]
+pub(crate) fn warm<T: Pod>(items: &[T]) {
+    for line in bytemuck::cast_slice::<T, u8>(items).as_chunks::<CACHE_LINE>().0 {
+        std::hint::black_box(line[0]);
+    }
+}
 
 /// A fixed-length array. Large ones ask Linux for huge pages, which spares most page faults
 /// and address-translation misses.

@@ -109,14 +109,17 @@ pub(crate) fn zip(mut a: Lanes, b: Lanes, f: impl Fn(f32, f32) -> f32) -> Lanes 
 
 /// The sum of the lanes.
 #[inline(always)]
-pub(crate) fn sum<T: Real>(mut lanes: [T; LANES]) -> T {
-    for half in [8, 4, 2, 1] {
-        for i in 0..half {
-            let upper = lanes[i + half];
-            lanes[i] += upper;
+pub(crate) fn sum<T: Real>(lanes: [T; LANES]) -> T {
+    #[inline(always)]
+    fn fold<T: Real, const HALF: usize>(lanes: &[T]) -> [T; HALF] {
+        let mut half = [T::zeroed(); HALF];
+        for i in 0..HALF {
+            half[i] = lanes[i];
+            half[i] += lanes[i + HALF];
         }
+        half
     }
-    lanes[0]
+    fold::<T, 1>(&fold::<T, 2>(&fold::<T, 4>(&fold::<T, 8>(&lanes))))[0]
 }
 
 macro_rules! lanewise {

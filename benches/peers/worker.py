@@ -1,0 +1,99 @@
+"""The peers' side of the comparison. It takes the same tasks as benches/worker.rs."""
+
+import argparse
+import json
+import re
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.io import mmread
+from scipy.sparse.linalg import svds
+from sklearn.cluster import KMeans, SpectralCoclustering
+from sknetwork.clustering import Louvain
+
+import store
+from store import Array
+
+
+def scipy_biscore(matrix: Any, counts: tuple[int, int], seed: int, **solver: Any) -> list[Array]:
+    left, values, right = svds(matrix, k=min(counts), random_state=seed, **solver)
+    order = values.argsort()[::-1]
+    labels = []
+    for vectors, count in zip((left[:, order], right.T[:, order]), counts, strict=True):
+        limit = np.log(vectors.shape[0])
+        points = np.nan_to_num(vectors[:, 1:] / vectors[:, [0]]).clip(-limit, limit)
+        labels.append(KMeans(count, n_init=10, random_state=seed).fit(points).labels_)
+    return labels
+
+
+def fit(method: str, matrix: Any, counts: tuple[int, int], seed: int) -> list[Array]:
+    if method == "propack":
+        return scipy_biscore(matrix, counts, seed, solver="propack")
+    if method == "arpack":
+        return scipy_biscore(matrix, counts, seed, tol=1e-3)
+    if method == "coclustering":
+        model = SpectralCoclustering(min(counts), random_state=seed).fit(matrix)
+        return [model.row_labels_, model.column_labels_]
+    model = Louvain(random_state=seed).fit(matrix, force_bipartite=True)
+    return [model.labels_row_, model.labels_col_]
+
+
+def read(file: Path) -> Any:
+    if file.suffix == ".mtx":
+        return mmread(file)
+    frame = pd.read_csv(file)
+    return [pd.factorize(frame[end]) for end in ("source", "target")]
+
+
+def resident(field: str) -> int:
+    """A figure from Linux's account of this process's memory, in bytes; 0 elsewhere."""
+    with suppress(OSError):
+        if found := re.search(field + r":\s+(\d+)", Path("/proc/self/status").read_text()):
+            return 1024 * int(found[1])
+    return 0
+
+
+def measure(task: Callable[[], Any], repeats: int) -> Any:
+    """Prints the fastest time and the most memory, and returns the task's result."""
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")
+    before, times = resident("VmRSS"), []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = task()
+        times.append(time.perf_counter() - start)
+    print(json.dumps({"seconds": min(times), "bytes": resident("VmHWM") - before}))
+    return result
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("task", choices=["fit", "read"])
+    parser.add_argument("path", type=Path)
+    parser.add_argument("method", nargs="?")
+    parser.add_argument("counts", type=int, nargs="*")
+    parser.add_argument("--repeats", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--dense", action="store_true")
+    options = parser.parse_args()
+    warnings.simplefilter("ignore")
+    if options.task == "read":
+        measure(lambda: read(options.path), options.repeats)
+        return
+    matrix = store.load(options.path)
+    if options.dense and options.method != "louvain":
+        matrix = matrix.toarray()
+    k, l = options.counts
+    labels = measure(lambda: fit(options.method, matrix, (k, l), options.seed), options.repeats)
+    for side, found in zip(store.SIDES, labels, strict=True):
+        found.astype(np.int64).tofile(options.path / f"{side}_labels")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,57 @@
+//! From a synthetic export to a written report: `cargo bench --all-features --bench report`.
+#![allow(missing_docs, reason = "criterion's macros make public functions")]
+
+use std::fmt::Write;
+use std::path::Path;
+
+use biscore::citation::Threshold;
+use biscore::report::Analysis;
+use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use rand_distr::{Distribution, Zipf};
+
+/// The size of the paper's corpus.
+const RECORDS: usize = 16_119;
+const JOURNALS: usize = 8;
+const FIELDS: usize = 6;
+
+/// A plain-text export with 37 references a record. Each journal favours one field, and within a
+/// field the sources follow Zipf's law.
+fn export(records: usize) -> String {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    let sources = Zipf::new(10_000.0, 1.2).unwrap();
+    let summary = "We study a question and report what we find. ".repeat(25);
+    let mut text = "FN Clarivate Analytics Web of Science\nVR 1.0\n".to_owned();
+    for record in 0..records {
+        let journal = record % JOURNALS;
+        writeln!(text, "PT J\nTI Paper {record}\nSO JOURNAL NUMBER {journal}\nAB {summary}").unwrap();
+        for reference in 0..37 {
+            let field = if random.random_bool(0.5) { journal % FIELDS } else { random.random_range(0..FIELDS) };
+            let (tag, source): (_, f64) = (if reference == 0 { "CR" } else { "  " }, sources.sample(&mut random));
+            writeln!(text, "{tag} Author A, 1999, FIELD {field} SOURCE {source}, V12, P345, DOI 10.1000/{reference}").unwrap();
+        }
+        let (cited, year) = (random.random_range(0..100), 2001 + record % 23);
+        writeln!(text, "NR 37\nTC {cited}\nJ9 J NUM {journal}\nPY {year}\nUT WOS:{record:015}\nER\n").unwrap();
+    }
+    text + "EF\n"
+}
+
+fn report(criterion: &mut Criterion) {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("report");
+    std::fs::create_dir_all(&folder).unwrap();
+    let mut group = criterion.benchmark_group("report");
+    for records in [RECORDS, 10 * RECORDS] {
+        let file = folder.join("export.txt");
+        std::fs::write(&file, export(records)).unwrap();
+        group.sample_size(10).sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(records as u64));
+        for (name, analysis) in [("threshold 40", Analysis::new().threshold(Threshold::Edges(40.0))), ("no threshold", Analysis::new())] {
+            group.bench_function(format!("{records} records, {name}"), |bench| {
+                bench.iter(|| analysis.of_files([&file]).and_then(|report| report.write(&folder)).unwrap());
+            });
+        }
+    }
+}
+
+criterion_group!(benches, report);
+criterion_main!(benches);

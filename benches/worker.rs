@@ -1,0 +1,166 @@
+//! This crate's side of the comparison in `benches/peers`, which starts it once for each task.
+//!
+//! A matrix is a folder of raw arrays. Each task prints one line of JSON.
+
+mod common;
+
+use std::error::Error;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
+
+use biscore::dcbm::{HeavyTailed, Setting};
+use biscore::nalgebra::DMatrix;
+use biscore::nalgebra_sparse::CsrMatrix;
+use biscore::{BiSc, BiScore, BipartiteNetwork, Dhillon, Fit, NBiSc, Pipeline, Side, SpectralEmbedder, Stage};
+use clap::Parser;
+use serde_json::{Map, Value, json};
+
+type Outcome<T = Value> = Result<T, Box<dyn Error>>;
+
+#[derive(Parser)]
+enum Task {
+    /// Draws a network, and saves it with its true labels: `paper SETTING`, or `heavy N M K L DEGREE TAIL`
+    Draw { folder: PathBuf, seed: u64, family: String, numbers: Vec<f64> },
+    /// Fits a saved network, and saves the labels and points beside it
+    Fit {
+        folder: PathBuf,
+        method: String,
+        k: usize,
+        l: usize,
+        #[arg(long, default_value_t = 1)]
+        repeats: usize,
+        #[arg(long, default_value_t = 0)]
+        seed: u64,
+        #[arg(long)]
+        dense: bool,
+    },
+    /// Reads a network file
+    Read { file: PathBuf },
+}
+
+fn main() -> Outcome<()> {
+    // `cargo bench` and `cargo test` start every benchmark, without a task.
+    if std::env::args().nth(1).is_none_or(|argument| argument.starts_with('-')) {
+        return Ok(());
+    }
+    let result = match Task::parse() {
+        Task::Draw { folder, seed, family, numbers } => draw(&folder, seed, &family, &numbers)?,
+        Task::Fit { folder, method, k, l, repeats, seed, dense } => {
+            let sparse = load(&folder)?;
+            let dense = dense.then(|| DMatrix::from(&sparse));
+            let network = dense.as_ref().map_or(&sparse as &dyn BipartiteNetwork, |dense| dense);
+            if method == "products" {
+                let times = (0..repeats).map(|_| common::time_products(network, 4).map(|time| time / 4));
+                let best = times.collect::<biscore::Result<Vec<_>>>()?.into_iter().min().unwrap_or_default();
+                println!("{}", json!({ "seconds": best.as_secs_f64(), "bytes": 0 }));
+                return Ok(());
+            }
+            fit(&folder, repeats, |clock| match &*method {
+                "biscore" => timed(BiScore::new(k, l), seed, clock).fit(network),
+                "bisc" => timed(BiSc::new(k, l), seed, clock).fit(network),
+                "nbisc" => timed(NBiSc::new(k, l), seed, clock).fit(network),
+                "dhillon" => timed(Dhillon::new(k, l), seed, clock).fit(network),
+                "refined" => timed(BiScore::new(k, l), seed, clock).refined().fit(network),
+                "select" => Ok(timed(BiScore::select(1..=k, 1..=l), seed, clock).refined().fit(network)?.into_fit()),
+                other => Err(biscore::Error::Custom(format!("there is no method {other}").into())),
+            })?
+        }
+        Task::Read { file } => {
+            let (before, start) = (reset_peak(), Instant::now());
+            let edges = biscore::io::read(file)?.matrix().nnz();
+            json!({ "seconds": start.elapsed().as_secs_f64(), "bytes": resident("VmHWM") - before, "edges": edges })
+        }
+    };
+    println!("{result}");
+    Ok(())
+}
+
+fn draw(folder: &Path, seed: u64, family: &str, numbers: &[f64]) -> Outcome {
+    let model = match (family, numbers) {
+        ("paper", &[setting]) => Setting::paper().get(setting as usize).ok_or("no such setting")?.model(seed),
+        ("heavy", &[n, m, k, l, degree, tail]) => {
+            HeavyTailed::new((n as usize, m as usize), (k as usize, l as usize)).mean_degree(degree).tail(tail).model(seed)?
+        }
+        _ => return Err("expected `paper SETTING` or `heavy N M K L DEGREE TAIL`".into()),
+    };
+    let matrix = model.sample(seed);
+    let (offsets, indices, weights) = matrix.csr_data();
+    std::fs::create_dir_all(folder)?;
+    save(folder, "shape", &[matrix.nrows(), matrix.ncols()])?;
+    save(folder, "offsets", offsets)?;
+    save(folder, "indices", indices)?;
+    save(folder, "weights", weights)?;
+    save(folder, "row_truth", model.labels(Side::Row))?;
+    save(folder, "column_truth", model.labels(Side::Col))?;
+    Ok(json!({ "k": model.b().nrows(), "l": model.b().ncols() }))
+}
+
+fn save<T: bytemuck::Pod>(folder: &Path, name: &str, items: &[T]) -> std::io::Result<()> {
+    std::fs::write(folder.join(name), bytemuck::cast_slice(items))
+}
+
+fn load(folder: &Path) -> Outcome<CsrMatrix<f64>> {
+    fn array<T: bytemuck::Pod>(path: PathBuf) -> std::io::Result<Vec<T>> {
+        Ok(std::fs::read(path)?.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect())
+    }
+    let [shape, offsets, indices] = ["shape", "offsets", "indices"].map(|name| array::<usize>(folder.join(name)));
+    let (shape, weights) = (shape?, array(folder.join("weights"))?);
+    Ok(CsrMatrix::try_from_csr_data(shape[0], shape[1], offsets?, indices?, weights).map_err(|error| error.to_string())?)
+}
+
+/// When each progress report came, and its stage.
+type Clock = Arc<Mutex<Vec<(Instant, Stage)>>>;
+
+fn timed<E: SpectralEmbedder, N>(method: Pipeline<E, N>, seed: u64, clock: &Clock) -> Pipeline<E, N> {
+    let clock = Arc::clone(clock);
+    method.seed(seed).on_progress(move |progress| {
+        clock.lock().into_iter().for_each(|mut clock| clock.push((Instant::now(), progress.stage())));
+        ControlFlow::Continue(())
+    })
+}
+
+/// The fastest of `repeats` fits, and the most memory that the first took.
+fn fit(folder: &Path, repeats: usize, run: impl Fn(&Clock) -> biscore::Result<Fit>) -> Outcome {
+    let (mut best, mut bytes) = (json!({ "seconds": f64::MAX }), None);
+    for _ in 0..repeats {
+        let (clock, before, start) = (Clock::default(), reset_peak(), Instant::now());
+        let fit = run(&clock)?;
+        let end = Instant::now();
+        if bytes.replace(bytes.unwrap_or(resident("VmHWM") - before)).is_none() {
+            for side in Side::BOTH {
+                let labels: Vec<i64> = fit.side(side).labels().iter().map(|l| l.map_or(-1, |l| l as i64)).collect();
+                save(folder, &format!("{side}_labels"), &labels)?;
+                save(folder, &format!("{side}_points"), fit.side(side).points().as_slice())?;
+            }
+        }
+        if best["seconds"].as_f64() > Some((end - start).as_secs_f64()) {
+            let reports = clock.lock().map_err(|_| "a callback panicked")?;
+            let (mut stages, mut last) = (Map::new(), (start, "packing".to_owned()));
+            for (time, stage) in reports.iter().map(|(time, stage)| (*time, stage.to_string())).chain([(end, String::new())]) {
+                let so_far = stages.get(&last.1).and_then(Value::as_f64).unwrap_or(0.0);
+                stages.insert(last.1, json!(so_far + (time - last.0).as_secs_f64()));
+                last = (time, stage);
+            }
+            let iterations = reports.iter().filter(|report| report.1 == Stage::Embedding).count();
+            let (seconds, values) = ((end - start).as_secs_f64(), fit.singular_values());
+            best = json!({ "seconds": seconds, "stages": stages, "iterations": iterations, "singular_values": values });
+        }
+    }
+    best["bytes"] = json!(bytes);
+    Ok(best)
+}
+
+/// A figure from Linux's account of this process's memory, in bytes; 0 elsewhere.
+fn resident(field: &str) -> i64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let line = status.lines().find(|line| line.starts_with(field));
+    1024 * line.and_then(|line| line.split_whitespace().nth(1)?.parse().ok()).unwrap_or(0)
+}
+
+/// Starts the peak again from what is resident now, and returns that.
+fn reset_peak() -> i64 {
+    let _ = std::fs::write("/proc/self/clear_refs", "5");
+    resident("VmRSS")
+}
