@@ -25,14 +25,24 @@ fn export(records: usize) -> String {
     let mut text = "FN Clarivate Analytics Web of Science\nVR 1.0\n".to_owned();
     for record in 0..records {
         let journal = record % JOURNALS;
-        writeln!(text, "PT J\nTI Paper {record}\nSO JOURNAL NUMBER {journal}\nAB {summary}").unwrap();
+        writeln!(text, "PT J\nTI Paper {record}\nSO JOURNAL NUMBER {journal}\nAB {summary}")
+            .unwrap();
         for reference in 0..37 {
-            let field = if random.random_bool(0.5) { journal % FIELDS } else { random.random_range(0..FIELDS) };
-            let (tag, source): (_, f64) = (if reference == 0 { "CR" } else { "  " }, sources.sample(&mut random));
+            let field = if random.random_bool(0.5) {
+                journal % FIELDS
+            } else {
+                random.random_range(0..FIELDS)
+            };
+            let (tag, source): (_, f64) =
+                (if reference == 0 { "CR" } else { "  " }, sources.sample(&mut random));
             writeln!(text, "{tag} Author A, 1999, FIELD {field} SOURCE {source}, V12, P345, DOI 10.1000/{reference}").unwrap();
         }
         let (cited, year) = (random.random_range(0..100), 2001 + record % 23);
-        writeln!(text, "NR 37\nTC {cited}\nJ9 J NUM {journal}\nPY {year}\nUT WOS:{record:015}\nER\n").unwrap();
+        writeln!(
+            text,
+            "NR 37\nTC {cited}\nJ9 J NUM {journal}\nPY {year}\nUT WOS:{record:015}\nER\n"
+        )
+        .unwrap();
     }
     text + "EF\n"
 }
@@ -44,10 +54,18 @@ fn report(criterion: &mut Criterion) {
     for records in [RECORDS, 10 * RECORDS] {
         let file = folder.join("export.txt");
         std::fs::write(&file, export(records)).unwrap();
-        group.sample_size(10).sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(records as u64));
-        for (name, analysis) in [("threshold 40", Analysis::new().threshold(Threshold::Edges(40.0))), ("no threshold", Analysis::new())] {
+        group
+            .sample_size(10)
+            .sampling_mode(SamplingMode::Flat)
+            .throughput(Throughput::Elements(records as u64));
+        for (name, analysis) in [
+            ("threshold 40", Analysis::new().threshold(Threshold::Edges(40.0))),
+            ("no threshold", Analysis::new()),
+        ] {
             group.bench_function(format!("{records} records, {name}"), |bench| {
-                bench.iter(|| analysis.of_files([&file]).and_then(|report| report.write(&folder)).unwrap());
+                bench.iter(|| {
+                    analysis.of_files([&file]).and_then(|report| report.write(&folder)).unwrap()
+                });
             });
         }
     }

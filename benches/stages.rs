@@ -20,10 +20,14 @@ fn stages(criterion: &mut Criterion) {
         let mut group = criterion.benchmark_group(name);
         group.sample_size(10).throughput(Throughput::Elements(adj.nnz() as u64));
         group.bench_function("sampler", |bench| bench.iter(|| model.sample(1)));
-        group.bench_function("svd", |bench| bench.iter(|| BiSc::new(1, 1).rank(k.min(l)).fit(&adj)));
-        group.bench_function("k-means", |bench| bench.iter(|| KMeans::new().cluster(&points, l, 0)));
+        group
+            .bench_function("svd", |bench| bench.iter(|| BiSc::new(1, 1).rank(k.min(l)).fit(&adj)));
+        group
+            .bench_function("k-means", |bench| bench.iter(|| KMeans::new().cluster(&points, l, 0)));
         group.bench_function("fit", |bench| bench.iter(|| BiScore::new(k, l).fit(&adj)));
-        group.bench_function("refined", |bench| bench.iter(|| BiScore::new(k, l).refined().fit(&adj)));
+        group.bench_function("refined", |bench| {
+            bench.iter(|| BiScore::new(k, l).refined().fit(&adj))
+        });
         group.bench_function("products", |bench| {
             bench.iter_custom(|repeats| common::time_products(&adj, repeats).unwrap());
         });
@@ -38,19 +42,27 @@ fn small(criterion: &mut Criterion) {
 fn readers(criterion: &mut Criterion) {
     let adj = Setting::paper()[5].model(1).sample(1);
     let names = |prefix, count| (0..count).map(move |node| format!("{prefix} {node}"));
-    let network = NamedNetwork::new(&adj, names("row", adj.nrows()), names("column", adj.ncols())).unwrap();
+    let network =
+        NamedNetwork::new(&adj, names("row", adj.nrows()), names("column", adj.ncols())).unwrap();
     let (mut market, mut edges) = (Vec::new(), Vec::new());
     io::write_matrix_market(&mut market, &network).unwrap();
     io::write_edge_list(&mut edges, &network).unwrap();
     let line = |name: &str, cells: Vec<String>| format!("{name},{}\n", cells.join(","));
     let dense = DMatrix::from(&adj);
-    let rows = dense.row_iter().zip(network.names(Side::Row)).map(|(row, name)| line(name, row.iter().map(f64::to_string).collect()));
+    let rows = dense
+        .row_iter()
+        .zip(network.names(Side::Row))
+        .map(|(row, name)| line(name, row.iter().map(f64::to_string).collect()));
     let table = rows.fold(line("", network.names(Side::Col).to_vec()), |table, row| table + &row);
 
     let mut group = criterion.benchmark_group("read");
-    for (name, file) in [("matrix market", market), ("edge list", edges), ("table", table.into_bytes())] {
+    for (name, file) in
+        [("matrix market", market), ("edge list", edges), ("table", table.into_bytes())]
+    {
         group.sample_size(10).throughput(Throughput::Bytes(file.len() as u64));
-        group.bench_function(name, |bench| bench.iter(|| io::Reader::new().read(&file[..]).unwrap()));
+        group.bench_function(name, |bench| {
+            bench.iter(|| io::Reader::new().read(&file[..]).unwrap())
+        });
     }
 }
 

@@ -13,7 +13,9 @@ use std::time::Instant;
 use biscore::dcbm::{HeavyTailed, Setting};
 use biscore::nalgebra::DMatrix;
 use biscore::nalgebra_sparse::CsrMatrix;
-use biscore::{BiSc, BiScore, BipartiteNetwork, Dhillon, Fit, NBiSc, Pipeline, Side, SpectralEmbedder, Stage};
+use biscore::{
+    BiSc, BiScore, BipartiteNetwork, Dhillon, Fit, NBiSc, Pipeline, Side, SpectralEmbedder, Stage,
+};
 use clap::Parser;
 use serde_json::{Map, Value, json};
 
@@ -52,8 +54,13 @@ fn main() -> Outcome<()> {
             let dense = dense.then(|| DMatrix::from(&sparse));
             let network = dense.as_ref().map_or(&sparse as &dyn BipartiteNetwork, |dense| dense);
             if method == "products" {
-                let times = (0..repeats).map(|_| common::time_products(network, 4).map(|time| time / 4));
-                let best = times.collect::<biscore::Result<Vec<_>>>()?.into_iter().min().unwrap_or_default();
+                let times =
+                    (0..repeats).map(|_| common::time_products(network, 4).map(|time| time / 4));
+                let best = times
+                    .collect::<biscore::Result<Vec<_>>>()?
+                    .into_iter()
+                    .min()
+                    .unwrap_or_default();
                 println!("{}", json!({ "seconds": best.as_secs_f64(), "bytes": 0 }));
                 return Ok(());
             }
@@ -63,7 +70,10 @@ fn main() -> Outcome<()> {
                 "nbisc" => timed(NBiSc::new(k, l), seed, clock).fit(network),
                 "dhillon" => timed(Dhillon::new(k, l), seed, clock).fit(network),
                 "refined" => timed(BiScore::new(k, l), seed, clock).refined().fit(network),
-                "select" => Ok(timed(BiScore::select(1..=k, 1..=l), seed, clock).refined().fit(network)?.into_fit()),
+                "select" => Ok(timed(BiScore::select(1..=k, 1..=l), seed, clock)
+                    .refined()
+                    .fit(network)?
+                    .into_fit()),
                 other => Err(biscore::Error::Custom(format!("there is no method {other}").into())),
             })?
         }
@@ -79,9 +89,14 @@ fn main() -> Outcome<()> {
 
 fn draw(folder: &Path, seed: u64, family: &str, numbers: &[f64]) -> Outcome {
     let model = match (family, numbers) {
-        ("paper", &[setting]) => Setting::paper().get(setting as usize).ok_or("no such setting")?.model(seed),
+        ("paper", &[setting]) => {
+            Setting::paper().get(setting as usize).ok_or("no such setting")?.model(seed)
+        }
         ("heavy", &[n, m, k, l, degree, tail]) => {
-            HeavyTailed::new((n as usize, m as usize), (k as usize, l as usize)).mean_degree(degree).tail(tail).model(seed)?
+            HeavyTailed::new((n as usize, m as usize), (k as usize, l as usize))
+                .mean_degree(degree)
+                .tail(tail)
+                .model(seed)?
         }
         _ => return Err("expected `paper SETTING` or `heavy N M K L DEGREE TAIL`".into()),
     };
@@ -103,20 +118,32 @@ fn save<T: bytemuck::Pod>(folder: &Path, name: &str, items: &[T]) -> std::io::Re
 
 fn load(folder: &Path) -> Outcome<CsrMatrix<f64>> {
     fn array<T: bytemuck::Pod>(path: PathBuf) -> std::io::Result<Vec<T>> {
-        Ok(std::fs::read(path)?.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned).collect())
+        Ok(std::fs::read(path)?
+            .chunks_exact(size_of::<T>())
+            .map(bytemuck::pod_read_unaligned)
+            .collect())
     }
-    let [shape, offsets, indices] = ["shape", "offsets", "indices"].map(|name| array::<usize>(folder.join(name)));
+    let [shape, offsets, indices] =
+        ["shape", "offsets", "indices"].map(|name| array::<usize>(folder.join(name)));
     let (shape, weights) = (shape?, array(folder.join("weights"))?);
-    Ok(CsrMatrix::try_from_csr_data(shape[0], shape[1], offsets?, indices?, weights).map_err(|error| error.to_string())?)
+    Ok(CsrMatrix::try_from_csr_data(shape[0], shape[1], offsets?, indices?, weights)
+        .map_err(|error| error.to_string())?)
 }
 
 /// When each progress report came, and its stage.
 type Clock = Arc<Mutex<Vec<(Instant, Stage)>>>;
 
-fn timed<E: SpectralEmbedder, N>(method: Pipeline<E, N>, seed: u64, clock: &Clock) -> Pipeline<E, N> {
+fn timed<E: SpectralEmbedder, N>(
+    method: Pipeline<E, N>,
+    seed: u64,
+    clock: &Clock,
+) -> Pipeline<E, N> {
     let clock = Arc::clone(clock);
     method.seed(seed).on_progress(move |progress| {
-        clock.lock().into_iter().for_each(|mut clock| clock.push((Instant::now(), progress.stage())));
+        clock
+            .lock()
+            .into_iter()
+            .for_each(|mut clock| clock.push((Instant::now(), progress.stage())));
         ControlFlow::Continue(())
     })
 }
@@ -130,7 +157,8 @@ fn fit(folder: &Path, repeats: usize, run: impl Fn(&Clock) -> biscore::Result<Fi
         let end = Instant::now();
         if bytes.replace(bytes.unwrap_or(resident("VmHWM") - before)).is_none() {
             for side in Side::BOTH {
-                let labels: Vec<i64> = fit.side(side).labels().iter().map(|l| l.map_or(-1, |l| l as i64)).collect();
+                let labels: Vec<i64> =
+                    fit.side(side).labels().iter().map(|l| l.map_or(-1, |l| l as i64)).collect();
                 save(folder, &format!("{side}_labels"), &labels)?;
                 save(folder, &format!("{side}_points"), fit.side(side).points().as_slice())?;
             }
@@ -138,7 +166,11 @@ fn fit(folder: &Path, repeats: usize, run: impl Fn(&Clock) -> biscore::Result<Fi
         if best["seconds"].as_f64() > Some((end - start).as_secs_f64()) {
             let reports = clock.lock().map_err(|_| "a callback panicked")?;
             let (mut stages, mut last) = (Map::new(), (start, "packing".to_owned()));
-            for (time, stage) in reports.iter().map(|(time, stage)| (*time, stage.to_string())).chain([(end, String::new())]) {
+            for (time, stage) in reports
+                .iter()
+                .map(|(time, stage)| (*time, stage.to_string()))
+                .chain([(end, String::new())])
+            {
                 let so_far = stages.get(&last.1).and_then(Value::as_f64).unwrap_or(0.0);
                 stages.insert(last.1, json!(so_far + (time - last.0).as_secs_f64()));
                 last = (time, stage);

@@ -17,7 +17,9 @@ pub(crate) fn time_products(network: &dyn BipartiteNetwork, repeats: u64) -> Res
             let (rows, cols) = component.shape();
             let (x, start) = (DMatrix::repeat(cols, 4, 1.0), Instant::now());
             for _ in 0..self.0 {
-                std::hint::black_box(component.product(Side::Col, &component.product(Side::Row, &x)?)?);
+                std::hint::black_box(
+                    component.product(Side::Col, &component.product(Side::Row, &x)?)?,
+                );
             }
             self.1.get_or_init(|| start.elapsed());
             Ok(Embedding::new(DMatrix::zeros(rows, 0), DMatrix::zeros(cols, 0), Vec::new()))

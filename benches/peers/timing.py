@@ -151,6 +151,6 @@ def readers() -> None:
         )
         for name, file in files.items():
             tasks = {"ours": partial(call, OURS, "read", file), "peer": partial(call, THEIRS, "read", file)}
-            ours, peer = race(tasks, 5).values()
+            ours, peer = race(tasks, 2 if name == "named.csv" else 7).values()
             cells = [cell for result in (ours, peer) for cell in (seconds(result), megabytes(result))]
             line([name, f"{matrix.nnz:,}", *cells, f"{peer['seconds'] / ours['seconds']:.1f}"])

@@ -8,6 +8,7 @@ use super::text::{Chunk, Text, fault, line_end, next_line, quoted};
 use crate::error::{Error, Result};
 use crate::network::{NamedNetwork, Triplet, assemble};
 use crate::side::Side;
+use crate::support::parallel;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Field {
@@ -50,6 +51,7 @@ pub(super) fn read(text: &mut Text<'_>, mut head: Chunk, reader: &Reader) -> Res
         head,
         |chunk| Ok((parse(chunk, header)?, None)),
         |parsed| {
+            let mut pieces = Vec::new();
             for mut chunk in parsed {
                 entries += chunk.entries;
                 if entries > header.entries {
@@ -66,17 +68,17 @@ pub(super) fn read(text: &mut Text<'_>, mut head: Chunk, reader: &Reader) -> Res
                         .zip(&mut cells)
                         .for_each(|(edge, cell)| (edge.0, edge.1) = cell);
                     chunk.edges.retain(|edge| edge.2 != 0.0);
-                    chunk.edges.shrink_to_fit();
                 }
                 if let Some(sign) = header.mirror {
                     let off_diagonal = chunk.edges.iter().filter(|edge| edge.0 != edge.1);
-                    batches.push(
+                    pieces.push(
                         off_diagonal.map(|&(row, col, weight)| (col, row, sign * weight)).collect(),
                     );
                 }
                 triangles = [0, 1].map(|i| triangles[i] || chunk.triangles[i]);
-                batches.push(chunk.edges);
+                pieces.push(chunk.edges);
             }
+            batches.push(parallel::concat(&pieces));
             Ok(())
         },
     )?;
@@ -199,33 +201,38 @@ fn parse(chunk: &Chunk, header: Header) -> Result<Parsed> {
 #[inline(always)]
 fn quick_entry(chunk: &Chunk, at: usize, header: Header) -> Option<(Triplet, usize)> {
     let bytes = chunk.text.as_bytes();
-    let after_space = |at: usize| (*bytes.get(at)? == b' ').then_some(at + 1);
-    let (row, at) = digits(bytes, at)?;
-    let (col, mut at) = digits(bytes, after_space(at)?)?;
-    let mut weight = 1.0;
-    if header.field != Field::Pattern {
-        let start = after_space(at)?;
-        (weight, at) = match digits(bytes, start) {
-            Some((value, end)) if matches!(bytes[end], b'\n' | b'\r') => (value.into(), end),
-            _ if header.field == Field::Real => {
-                let end = line_end(bytes, start);
-                (plain(&chunk.text[start..end])?, end)
-            }
-            _ => return None,
-        };
-    }
+    // Three numbers of seven digits and their separators lie within this.
+    let line: &[u8; 32] = bytes.get(at..)?.first_chunk()?;
+    let after_space = |at: usize| (line[at] == b' ').then_some(at + 1);
+    let (row, end) = digits(line, 0)?;
+    let (col, end) = digits(line, after_space(end)?)?;
     let (row, col) = (row.wrapping_sub(1), col.wrapping_sub(1));
     let is_inside = (row as usize) < header.shape.0 && (col as usize) < header.shape.1;
-    let is_usual = is_inside && !header.is_array && (row != col || header.mirror != Some(-1.0));
-    (is_usual && matches!(bytes.get(at)?, b'\n' | b'\r'))
-        .then(|| ((row, col, weight), next_line(bytes, at)))
+    if !is_inside || header.is_array || (row == col && header.mirror == Some(-1.0)) {
+        return None;
+    }
+    let finish = |weight: f64, end: usize| match line[end] {
+        b'\n' => Some(((row, col, weight), at + end + 1)),
+        b'\r' => Some(((row, col, weight), at + end + 1 + usize::from(line[end + 1] == b'\n'))),
+        _ => None,
+    };
+    if header.field == Field::Pattern {
+        return finish(1.0, end);
+    }
+    let start = after_space(end)?;
+    if let Some(entry) = digits(line, start).and_then(|(value, end)| finish(value.into(), end)) {
+        return Some(entry);
+    }
+    let end = line_end(bytes, at + start);
+    let weight = plain(&chunk.text[at + start..end]).filter(|_| header.field == Field::Real)?;
+    Some(((row, col, weight), next_line(bytes, end)))
 }
 
 /// One to seven digits, all read at once, and the position after them.
 #[inline(always)]
-fn digits(bytes: &[u8], at: usize) -> Option<(u32, usize)> {
+fn digits(line: &[u8; 32], at: usize) -> Option<(u32, usize)> {
     const ONES: u64 = u64::MAX / 0xff;
-    let word = u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?) ^ (ONES * u64::from(b'0'));
+    let word = u64::from_le_bytes(*line.get(at..)?.first_chunk()?) ^ (ONES * u64::from(b'0'));
     // A byte is now a digit's value, or has its top bit set here.
     let others = (word.wrapping_add(ONES * 0x76) | word) & (ONES * 0x80);
     let count = others.trailing_zeros() / 8;

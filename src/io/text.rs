@@ -291,20 +291,11 @@ impl<'a> Text<'a> {
         parse: impl Fn(&Chunk) -> Result<(R, Option<usize>)> + Sync,
         mut take: impl FnMut(Vec<R>) -> Result<()>,
     ) -> Result<()> {
-        let (mut chunks, mut unfinished) = (vec![first], None::<Chunk>);
-        loop {
-            while let Some(chunk) =
-                (chunks.len() < BATCH).then(|| self.next_chunk()).transpose()?.flatten()
-            {
-                chunks.push(chunk);
-            }
-            if chunks.is_empty() {
-                let open = |rest: Chunk| {
-                    fault(Some(rest.first_line), None, "a quote opens here and never closes")
-                };
-                return unfinished.map(open).map_or(Ok(()), Err);
-            }
-            let parsed = parallel::map(CHUNK_BYTES * (chunks.len() - 1), &chunks, &parse);
+        let (mut chunks, mut unfinished) = (self.next_batch(vec![first])?, None::<Chunk>);
+        while !chunks.is_empty() {
+            let (work, mut parsed) = (CHUNK_BYTES * (chunks.len() - 1), Vec::new());
+            let background = || parsed = parallel::map(work, &chunks, &parse);
+            let next = parallel::overlap(work, background, || self.next_batch(Vec::new()));
             let mut results = Vec::new();
             for (mut chunk, mut parsed) in chunks.drain(..).zip(parsed) {
                 if let Some(mut rest) = unfinished.take() {
@@ -321,7 +312,20 @@ impl<'a> Text<'a> {
                 }
             }
             take(results)?;
+            chunks = next?;
         }
+        let open =
+            |rest: Chunk| fault(Some(rest.first_line), None, "a quote opens here and never closes");
+        unfinished.map(open).map_or(Ok(()), Err)
+    }
+
+    fn next_batch(&mut self, mut chunks: Vec<Chunk>) -> Result<Vec<Chunk>> {
+        while let Some(chunk) =
+            (chunks.len() < BATCH).then(|| self.next_chunk()).transpose()?.flatten()
+        {
+            chunks.push(chunk);
+        }
+        Ok(chunks)
     }
 }
 

@@ -58,7 +58,9 @@ pub(crate) fn product(network: &Packed, side: Side, x: &DMatrix<f64>) -> DMatrix
     let (len, scale) = (network.shape()[side], network.scale());
     let mut result = DMatrix::zeros(len, x.ncols());
     let (mut input, mut output) = (Block::zeroed(x.nrows()), Block::zeroed(len));
-    for (x, y) in x.as_slice().chunks(WIDTH * x.nrows()).zip(result.as_mut_slice().chunks_mut(WIDTH * len)) {
+    for (x, y) in
+        x.as_slice().chunks(WIDTH * x.nrows()).zip(result.as_mut_slice().chunks_mut(WIDTH * len))
+    {
         for (lane, x) in x.chunks(input.len()).enumerate() {
             parallel::update(1, &mut input, |node, quad| quad[lane] = x[node]);
         }

@@ -161,10 +161,8 @@ impl Study {
                 if is_cancelled.load(Relaxed) {
                     return Err(Error::Cancelled);
                 }
-                let scores = replicate(
-                    setting,
-                    random::derive(random::derive(self.seed, index), replication),
-                );
+                let seed = random::derive(random::derive(self.seed, index), replication);
+                let scores = parallel::confined(|| replicate(setting, seed));
                 let report = self.observer.report(
                     Stage::Simulating,
                     done.fetch_add(1, Relaxed) + 1,

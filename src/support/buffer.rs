@@ -15,72 +15,59 @@ pub(crate) fn warm<T: Pod>(items: &[T]) {
     }
 }
 
-/// A fixed-length array. Large ones ask Linux for huge pages, which spares most page faults
+/// `len` default values. A large vector asks Linux for huge pages, which spares most page faults
 /// and address-translation misses.
-pub(crate) struct Buffer<T> {
-    memory: Memory,
-    start: usize,
-    bytes: usize,
-    item: PhantomData<T>,
+pub(crate) fn huge_vec<T: Clone + Default>(len: usize) -> Vec<T> {
+    // Zeros come from the system untouched, so the advice is in time.
+    let mut items = vec![T::default(); len];
+    advise_huge_pages(&mut items);
+    items
 }
 
-enum Memory {
-    Heap(Vec<u8>),
-    #[cfg(target_os = "linux")]
-    Mapped(memmap2::MmapMut),
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code, reason = "without huge pages, reading and packing take half as long again")]
+fn advise_huge_pages<T>(items: &mut [T]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let start = items.as_mut_ptr().cast::<u8>();
+    let skipped = start.addr().wrapping_neg() % HUGE_PAGE;
+    let len = size_of_val(items).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if len > 0 {
+        // SAFETY: the range lies within `items`, and this advice changes neither its contents nor
+        // its validity. If the kernel declines, the pages stay ordinary ones.
+        unsafe { libc::madvise(start.wrapping_add(skipped).cast(), len, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn advise_huge_pages<T>(_: &mut [T]) {}
+
+/// A fixed-length array that starts on a cache line.
+pub(crate) struct Buffer<T> {
+    bytes: Vec<u8>,
+    start: usize,
+    item: PhantomData<T>,
 }
 
 impl<T: Pod> Buffer<T> {
     pub(crate) fn zeroed(len: usize) -> Self {
-        let bytes = len * size_of::<T>();
-        let (memory, start) = huge_pages(bytes).unwrap_or_else(|| {
-            let heap = vec![0u8; bytes + CACHE_LINE];
-            let start = heap.as_ptr().addr().wrapping_neg() % CACHE_LINE;
-            (Memory::Heap(heap), start)
-        });
-        Self { memory, start, bytes, item: PhantomData }
+        let mut bytes = huge_vec::<u8>(len * size_of::<T>() + CACHE_LINE);
+        let start = bytes.as_ptr().addr().wrapping_neg() % CACHE_LINE;
+        bytes.truncate(start + len * size_of::<T>());
+        Self { bytes, start, item: PhantomData }
     }
-}
-
-#[cfg(target_os = "linux")]
-fn huge_pages(bytes: usize) -> Option<(Memory, usize)> {
-    const HUGE_PAGE: usize = 2 << 20;
-    if bytes < HUGE_PAGE {
-        return None;
-    }
-    let map = memmap2::MmapMut::map_anon(bytes + HUGE_PAGE).ok()?;
-    // Only advice: a kernel without huge pages gives ordinary ones.
-    let _ = map.advise(memmap2::Advice::HugePage);
-    let start = map.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
-    Some((Memory::Mapped(map), start))
-}
-
-#[cfg(not(target_os = "linux"))]
-fn huge_pages(_bytes: usize) -> Option<(Memory, usize)> {
-    None
 }
 
 impl<T: Pod> Deref for Buffer<T> {
     type Target = [T];
 
     fn deref(&self) -> &[T] {
-        let all: &[u8] = match &self.memory {
-            Memory::Heap(heap) => heap,
-            #[cfg(target_os = "linux")]
-            Memory::Mapped(map) => map,
-        };
-        bytemuck::cast_slice(&all[self.start..][..self.bytes])
+        bytemuck::cast_slice(&self.bytes[self.start..])
     }
 }
 
 impl<T: Pod> DerefMut for Buffer<T> {
     fn deref_mut(&mut self) -> &mut [T] {
-        let all: &mut [u8] = match &mut self.memory {
-            Memory::Heap(heap) => heap,
-            #[cfg(target_os = "linux")]
-            Memory::Mapped(map) => map,
-        };
-        bytemuck::cast_slice_mut(&mut all[self.start..][..self.bytes])
+        bytemuck::cast_slice_mut(&mut self.bytes[self.start..])
     }
 }
 

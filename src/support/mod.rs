@@ -5,4 +5,4 @@ pub(crate) mod parallel;
 pub(crate) mod random;
 pub(crate) mod simd;
 
-pub(crate) use buffer::{Buffer, CACHE_LINE, warm};
+pub(crate) use buffer::{Buffer, CACHE_LINE, huge_vec, warm};

@@ -6,9 +6,26 @@
 #[cfg(feature = "parallel")]
 use rayon::prelude::*;
 
-/// About 20 microseconds of simple operations, which is what waking a thread costs.
+#[cfg(any(feature = "parallel", feature = "plot"))]
+thread_local! {
+    static IS_CONFINED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
 #[cfg(feature = "parallel")]
-const WORTH_A_THREAD: usize = 40_000;
+fn is_worth_threads(work: usize) -> bool {
+    /// About 20 microseconds of simple operations, which is what waking a thread costs.
+    const ENOUGH: usize = 40_000;
+    work >= ENOUGH && !IS_CONFINED.get()
+}
+
+/// Runs `f` with all its loops on this thread, for a caller that keeps every thread busy already.
+#[cfg(feature = "plot")]
+pub(crate) fn confined<R>(f: impl FnOnce() -> R) -> R {
+    let before = IS_CONFINED.replace(true);
+    let result = f();
+    IS_CONFINED.set(before);
+    result
+}
 
 /// Maps `items` in order. `work` is a rough count of the simple operations in the whole loop.
 #[cfg_attr(not(feature = "parallel"), allow(unused_variables))]
@@ -18,7 +35,7 @@ pub(crate) fn map<T: Send, R: Send>(
     f: impl Fn(T) -> R + Sync,
 ) -> Vec<R> {
     #[cfg(feature = "parallel")]
-    if work >= WORTH_A_THREAD {
+    if is_worth_threads(work) {
         let items: Vec<T> = items.into_iter().collect();
         return items.into_par_iter().with_max_len(1).map(&f).collect();
     }
@@ -33,7 +50,7 @@ pub(crate) fn join<A: Send, B: Send>(
     b: impl FnOnce() -> B + Send,
 ) -> (A, B) {
     #[cfg(feature = "parallel")]
-    if work >= WORTH_A_THREAD {
+    if is_worth_threads(work) {
         return rayon::join(a, b);
     }
     (a(), b())
@@ -58,7 +75,7 @@ pub(crate) fn update<T: Send>(cost: usize, items: &mut [T], f: impl Fn(usize, &m
 /// The values `f(0), …, f(len - 1)`, at a cost of about `cost` each.
 pub(crate) fn tabulate<T: Send>(cost: usize, len: usize, f: impl Fn(usize) -> T + Sync) -> Vec<T> {
     #[cfg(feature = "parallel")]
-    if len.saturating_mul(cost) >= WORTH_A_THREAD {
+    if is_worth_threads(len.saturating_mul(cost)) {
         return (0..len).into_par_iter().with_min_len(1024).map(&f).collect();
     }
     let _ = cost;
@@ -79,4 +96,34 @@ pub(crate) fn split<T>(mut slice: &mut [T], lengths: impl Iterator<Item = usize>
             piece
         })
         .collect()
+}
+
+/// The pieces end to end, in memory that is quick to fill.
+#[cfg(feature = "io")]
+pub(crate) fn concat<T: Copy + Default + Send + Sync>(pieces: &[Vec<T>]) -> Vec<T> {
+    let mut all = super::huge_vec(pieces.iter().map(Vec::len).sum());
+    let work = all.len();
+    let slots = split(&mut all, pieces.iter().map(Vec::len));
+    map(work, slots.into_iter().zip(pieces), |(slot, piece)| slot.copy_from_slice(piece));
+    all
+}
+
+/// Runs `background` in the thread pool while this thread runs `foreground`, which need not be
+/// `Send`.
+#[cfg(feature = "io")]
+#[cfg_attr(not(feature = "parallel"), allow(unused_variables))]
+pub(crate) fn overlap<B>(
+    work: usize,
+    background: impl FnOnce() + Send,
+    foreground: impl FnOnce() -> B,
+) -> B {
+    #[cfg(feature = "parallel")]
+    if is_worth_threads(work) {
+        return rayon::in_place_scope(|scope| {
+            scope.spawn(|_| background());
+            foreground()
+        });
+    }
+    background();
+    foreground()
 }
