@@ -82,6 +82,8 @@ pub trait BipartiteNetwork {
     /// The product A `x` for [`Side::Row`], or Aᵀ `x` for [`Side::Col`]. The result has a row for
     /// each node of `side`.
     ///
+    /// A fit does not call this: it multiplies with its own packed copy of the edges.
+    ///
     /// # Errors
     ///
     /// `x` does not have a row for each node of the other side, or an edge is out of range or

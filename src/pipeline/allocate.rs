@@ -1,5 +1,6 @@
 //! Shares K, L and the rank among the components.
 
+use super::Settings;
 use super::prepare::{Part, Prepared};
 use crate::embed::Scaling;
 use crate::error::{Error, Result, ensure};
@@ -21,13 +22,13 @@ impl Share {
     }
 }
 
-/// `counts` must be at least the number of components. `rank` overrides min(K, L).
+/// `counts` must be at least the number of components.
 pub(crate) fn allocate(
     prepared: &Prepared,
     counts: Both<usize>,
-    rank: Option<usize>,
+    settings: &Settings,
 ) -> Result<Vec<Share>> {
-    let (parts, labelled) = (&prepared.parts, prepared.labelled());
+    let (parts, labelled, rank) = (&prepared.parts, prepared.labelled(), settings.rank);
     for side in Side::BOTH {
         if counts[side] > labelled[side] {
             let (requested, limit) = (counts[side], labelled[side]);
@@ -46,7 +47,8 @@ pub(crate) fn allocate(
         return Ok(vec![Share { counts, rank }]);
     }
 
-    let claims = claims(parts, counts.rows.max(counts.cols).max(rank) - parts.len())?;
+    let extra = counts.rows.max(counts.cols).max(rank) - parts.len();
+    let claims = claims(parts, extra, settings.refinement.is_some())?;
     let ranks = deal(parts, &claims, rank, |part| part.component.max_rank());
     let counts = Both::new(|side| deal(parts, &claims, counts[side], |part| part.room(side)));
     let share = |(i, rank)| Share::of(&parts[i], Both::new(|side| counts[side][i]), Some(rank));
@@ -54,12 +56,19 @@ pub(crate) fn allocate(
 }
 
 /// The components' singular values after the first, in decreasing order, as whose they are.
-fn claims(parts: &[Part], extra: usize) -> Result<Vec<usize>> {
+///
+/// A heavy component's noise can outweigh a light one's communities. With `against_noise`, the
+/// values are those of the regularised Laplacian, over what noise alone would give.
+fn claims(parts: &[Part], extra: usize, against_noise: bool) -> Result<Vec<usize>> {
     let mut values = Vec::new();
-    for (i, part) in parts.iter().enumerate().filter(|_| extra > 0) {
-        let svd = part.component.svd(Scaling::Raw, (extra + 1).min(part.component.max_rank()))?;
+    for (i, Part { component, .. }) in parts.iter().enumerate().filter(|_| extra > 0) {
+        let (n, m) = component.packed.shape().map(|len| len as f64).pair();
+        let noise = (n.sqrt() + m.sqrt()) / (component.packed.edges() as f64).sqrt();
+        let (scaling, unit) =
+            if against_noise { (Scaling::Regularized, noise) } else { (Scaling::Raw, 1.0) };
+        let svd = component.svd(scaling, (extra + 1).min(component.max_rank()))?;
         values.extend(
-            svd.values()[1..].iter().filter(|&&value| value > 0.0).map(|&value| (value, i)),
+            svd.values()[1..].iter().filter(|&&value| value > 0.0).map(|value| (value / unit, i)),
         );
     }
     values.sort_by(|a, b| b.0.total_cmp(&a.0));

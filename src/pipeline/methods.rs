@@ -151,6 +151,7 @@ impl<N> Pipeline<NormalizedCut, N> {
     ///
     /// The sides then share one numbering, by first appearance among the rows and then the columns.
     /// Row community c goes with column community c, and either can be empty.
+    /// [Refinement](Pipeline::refined) numbers each side on its own again.
     ///
     /// ```
     /// use biscore::{Dhillon, nalgebra::dmatrix};

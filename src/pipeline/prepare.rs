@@ -19,7 +19,8 @@ const STRAY_RATIO: usize = 10;
 pub enum Components {
     /// Every component with at least a tenth of the edges of the largest, so a block-diagonal
     /// matrix gives its blocks. Each gets one community a side, and the other communities go to
-    /// the components with the next largest singular values.
+    /// the components with the next largest singular values (in a refined fit, relative to their
+    /// noise).
     #[default]
     Large,
     /// Only the component with the most edges: the paper's rule.

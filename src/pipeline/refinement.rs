@@ -9,7 +9,7 @@ use crate::embed::{Component, Ratios, Scaling, SpectralEmbedder, UnitRows};
 use crate::error::{Result, ensure};
 use crate::network::check_labels;
 use crate::partition::Numbering;
-use crate::refine::{Conclusion, Damping, Labels, NO_LABEL, Refiner};
+use crate::refine::{Conclusion, Damping, Labels, NO_LABEL, Purpose, Refiner};
 use crate::side::{Both, Side};
 
 /// What refinement starts from.
@@ -35,7 +35,13 @@ pub(super) fn refine(
     }
     starts.push(labels);
     let (network, settings) = (&part.component.packed, job.settings);
-    let refiner = Refiner::new(network, damping, &starts[0], &settings.observer, settings.seed)?;
+    let refiner = Refiner::new(
+        network,
+        damping,
+        (&starts[0], Purpose::Labelling),
+        &settings.observer,
+        settings.seed,
+    )?;
     refiner.refine(&starts, share.counts)
 }
 

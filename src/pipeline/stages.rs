@@ -44,7 +44,7 @@ impl Job<'_> {
                     .zip(chosen)
                     .map(|(p, &c)| Share::of(p, c, *rank))
                     .collect(),
-                None => allocate(&prepared, counts, *rank)?,
+                None => allocate(&prepared, counts, self.settings)?,
             };
             let mut given = Vec::new();
             if let Some(Start::Labels(labels)) = refinement {

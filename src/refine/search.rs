@@ -85,7 +85,7 @@ impl Refiner<'_> {
     }
 
     /// Splits `state` into more communities than `sizes`, and lets them settle.
-    fn split(&self, state: &State, sizes: Both<usize>, round: usize) -> Result<State> {
+    pub(super) fn split(&self, state: &State, sizes: Both<usize>, round: usize) -> Result<State> {
         let shape = self.counts.network.shape();
         let finer = Both::new(|side| {
             (FINENESS * sizes[side]).min(sizes[side] + MOST_EXTRA).min(shape[side])
@@ -151,7 +151,7 @@ impl Refiner<'_> {
         Ok(())
     }
 
-    fn keep_better(&self, best: &mut State, rival: State) -> bool {
+    pub(super) fn keep_better(&self, best: &mut State, rival: State) -> bool {
         let is_better = rival.bound > best.bound + self.counts.margin() + self.counts.tolerance();
         if is_better {
             *best = rival;

@@ -35,10 +35,19 @@ pub(super) fn median(network: &Packed) -> Median {
     Median { value: 1.0, is_smallest: true }
 }
 
+/// What a unit of weight is wanted for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// Too large a unit makes EM lose real communities, so a typical edge is at least one
+    /// observation.
+    Labelling,
+    /// Too small a unit makes noise pass for communities.
+    Counting,
+}
+
 /// The packed weight that counts as one observation: the variance over the mean around the block
-/// model with these labels, which for Poisson counts is one count. It is at most the median, so
-/// that a typical edge is at least one observation.
-pub(super) fn unit(network: &Packed, median: Median, labels: &Labels) -> f64 {
+/// model with these labels, which for Poisson counts is one count.
+pub(super) fn unit(network: &Packed, median: Median, labels: &Labels, purpose: Purpose) -> f64 {
     /// A network without noise has no variance; its typical edge is this many observations.
     const MOST_PER_EDGE: f64 = 1e3;
     /// Keeps the log-odds of the heaviest node within the range of `f32`.
@@ -77,11 +86,19 @@ pub(super) fn unit(network: &Packed, median: Median, labels: &Labels) -> f64 {
         }
     }
     // A fit of rank r leaves (n − r)(m − r) degrees of freedom, which matters when a side is short.
+    // Labels are too coarse to use up more than half of a side.
     let (n, m) = network.shape().pair();
-    let free = (n.saturating_sub(k.min(l)) as f64 * m.saturating_sub(k.min(l)) as f64).max(1.0);
+    let rank = k.min(l).min(n.min(m) / 2);
+    let free = (n - rank) as f64 * (m - rank) as f64;
     // The first estimate comes out low if hubs are fitted exactly, the second if cells are faint.
     let dispersion = f64::max(residual / total * n as f64 * m as f64, pearson) / free;
-    dispersion.clamp(median.value / MOST_PER_EDGE, median.value).max(SMALLEST)
+    let unit = dispersion.clamp(median.value / MOST_PER_EDGE, median.value).max(SMALLEST);
+    match purpose {
+        Purpose::Labelling => unit,
+        // Dense blocks of 0s and 1s hardly vary, and would hide how much the sparse ones do.
+        Purpose::Counting if median.is_smallest && median.value == 1.0 => 1.0,
+        Purpose::Counting => unit.max(pearson / free),
+    }
 }
 
 fn add_up<const N: usize>(shares: Vec<Vec<[f64; N]>>) -> Vec<[f64; N]> {

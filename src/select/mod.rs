@@ -25,7 +25,9 @@ impl<E: SpectralEmbedder + Default> Pipeline<E> {
     /// less ½ (K − 1)(L − 1) ln W + (K − 1) ln n + (L − 1) ln m, where W is the number of
     /// observations. One community a side scores 0, and wins on pure noise.
     ///
-    /// The score does not depend on the method, which only makes the final fit.
+    /// The score does not depend on the method, which only makes the final fit. It rests on the
+    /// Poisson model, so it can find too many communities where 0s and 1s nearly fill some blocks,
+    /// or where the weights themselves have a heavy tail.
     ///
     /// # Complexity
     ///
@@ -40,7 +42,7 @@ impl<E: SpectralEmbedder + Default> Pipeline<E> {
     /// assert_eq!((selection.best().k(), selection.best().l()), (2, 3));
     /// assert_eq!(selection.scores().len(), 36);
     /// assert!(!selection.is_at_edge());
-    /// assert_eq!(selection.fit().cols().community_count(), 3);
+    /// assert_eq!(selection.best_fit().cols().community_count(), 3);
     /// # Ok::<(), biscore::Error>(())
     /// ```
     pub fn select(k: RangeInclusive<usize>, l: RangeInclusive<usize>) -> Pipeline<E, Ranges> {

@@ -9,7 +9,7 @@ use crate::embed::Scaling;
 use crate::error::{Error, Result, ensure, invalid};
 use crate::pipeline::{Job, Part, Prepared, Share, laplacian_starts};
 use crate::progress::Stage;
-use crate::refine::{Damping, Refiner, Table};
+use crate::refine::{Damping, Purpose, Refiner, Table};
 use crate::side::{Both, Side};
 
 /// Far more than anyone compares, and few enough to finish.
@@ -105,7 +105,7 @@ fn table(
     let refiner = Refiner::new(
         &part.component.packed,
         damping,
-        &first[0],
+        (&first[0], Purpose::Counting),
         &settings.observer,
         settings.seed,
     )?;

@@ -41,12 +41,12 @@ pub struct Selection {
 
 impl Selection {
     /// The fit with the best pair.
-    pub fn fit(&self) -> &Fit {
+    pub fn best_fit(&self) -> &Fit {
         &self.fit
     }
 
     /// The fit with the best pair, without the scores.
-    pub fn into_fit(self) -> Fit {
+    pub fn into_best_fit(self) -> Fit {
         self.fit
     }
 

@@ -113,8 +113,8 @@ pub(crate) fn sum<T: Real>(lanes: [T; LANES]) -> T {
     #[inline(always)]
     fn fold<T: Real, const HALF: usize>(lanes: &[T]) -> [T; HALF] {
         let mut half = [T::zeroed(); HALF];
+        half.copy_from_slice(&lanes[..HALF]);
         for i in 0..HALF {
-            half[i] = lanes[i];
             half[i] += lanes[i + HALF];
         }
         half

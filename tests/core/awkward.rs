@@ -236,7 +236,7 @@ proptest! {
     ) {
         let tame = |w: f64| if wild || w == 0.0 { w } else { w.clamp(1.0, 9.0) };
         let adj = DMatrix::from_fn(rows, cols, |i, j| tame(weights[8 * i + j]));
-        let selected = BiScore::select(1..=k, 1..=l).refined().fit(&adj).map(|s| s.into_fit());
+        let selected = BiScore::select(1..=k, 1..=l).refined().fit(&adj).map(|s| s.into_best_fit());
         for result in METHODS.map(|method| fit(method, (k, l), &adj)).into_iter().chain([selected]) {
             let found = match result {
                 Ok(found) => found,

@@ -155,3 +155,23 @@ fn it_starts_from_the_users_labels() {
         "00112222",
     );
 }
+
+#[test]
+fn asking_for_one_community_too_many_keeps_the_blocks_apart() {
+    for seed in 0..12 {
+        let found = BiScore::new(3, 3).seed(seed).refined().fit(&clean()).unwrap();
+        for labels in [found.rows().labels(), found.cols().labels()] {
+            assert!(labels[..2].iter().all(|label| !labels[2..].contains(label)), "{labels:?}");
+        }
+    }
+}
+
+#[test]
+fn a_heavy_component_does_not_take_a_light_ones_communities() {
+    let found = fit("refined", (4, 4), &block_diagonal(&[20.0 * clean(), clean()])).unwrap();
+    assert_labels(&found, "00112233", "00112233");
+    let noise =
+        HeavyTailed::new((10, 10), (1, 1)).mean_degree(1e4).tail(50.0).model(1).unwrap().sample(1);
+    let found = fit("refined", (3, 3), &block_diagonal(&[DMatrix::from(&noise), clean()])).unwrap();
+    assert_eq!(found.rows().sizes(), [10, 2, 2]);
+}

@@ -3,6 +3,10 @@
 use biscore::dcbm::{HeavyTailed, Setting};
 use biscore::{BiScore, BipartiteNetwork, Dhillon, Selection};
 
+use biscore::nalgebra::DMatrix;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
 use crate::common::*;
 
 fn pair(selection: &Selection) -> (usize, usize) {
@@ -44,7 +48,7 @@ fn the_best_fit_is_the_one_that_its_pair_gives() {
     let selection = choose(&adj);
     assert_eq!((pair(&selection), selection.scores().len()), ((4, 6), 100));
     assert!(selection.scores().iter().all(|score| score.value() <= selection.best().value()));
-    assert_eq!(*selection.fit(), fit("refined", (4, 6), &adj).unwrap());
+    assert_eq!(*selection.best_fit(), fit("refined", (4, 6), &adj).unwrap());
     assert_eq!(pair(&choose(&(adj * 1e-200))), (4, 6));
 }
 
@@ -69,11 +73,11 @@ fn it_says_when_the_best_pair_is_on_an_edge() {
 fn ranges_are_cut_to_what_the_network_allows() {
     let selection = choose(&clean());
     assert_eq!((pair(&selection), selection.scores().len()), ((2, 2), 16));
-    assert_labels(selection.fit(), "0011", "0011");
+    assert_labels(selection.best_fit(), "0011", "0011");
 
-    let apart = block_diagonal(&[clean(), biscore::nalgebra::DMatrix::repeat(3, 3, 2.0)]);
+    let apart = block_diagonal(&[clean(), DMatrix::repeat(3, 3, 2.0)]);
     let selection = BiScore::select(1..=usize::MAX, 1..=usize::MAX).fit(&apart).unwrap();
-    assert_labels(selection.fit(), "0011222", "0011222");
+    assert_labels(selection.best_fit(), "0011222", "0011222");
     assert!(selection.scores().iter().all(|score| score.k() >= 2 && score.l() >= 2));
 
     let joint = Dhillon::select(1..=3, 1..=4).joint().fit(&clean()).unwrap();
@@ -81,7 +85,7 @@ fn ranges_are_cut_to_what_the_network_allows() {
         joint.scores().iter().map(|score| (score.k(), score.l())).collect::<Vec<_>>(),
         [(1, 1), (2, 2), (3, 3)]
     );
-    assert_labels(BiScore::select(1..=1, 2..=3).fit(&clean()).unwrap().fit(), "0000", "0011");
+    assert_labels(BiScore::select(1..=1, 2..=3).fit(&clean()).unwrap().best_fit(), "0000", "0011");
 }
 
 #[test]
@@ -96,4 +100,29 @@ fn bad_ranges_are_errors() {
         BiScore::select(1..=500, 1..=500).fit(&Setting::paper()[0].model(0).sample(0)),
         &["250000 pairs"],
     );
+}
+
+/// A `size` x `size` matrix of `cell(is in a diagonal block, a uniform draw)`, with two blocks.
+fn random(size: usize, cell: impl Fn(bool, f64) -> f64) -> DMatrix<f64> {
+    let mut generator = Xoshiro256PlusPlus::seed_from_u64(1);
+    DMatrix::from_fn(size, size, |i, j| cell(i % 2 == j % 2, generator.random()))
+}
+
+#[test]
+fn weights_that_are_not_counts_give_no_false_communities() {
+    let chance = |p: f64, u: f64| f64::from(u8::from(u < p));
+    assert_eq!(
+        pair(&choose(&random(300, |within, u| chance(if within { 0.5 } else { 0.1 }, u)))),
+        (2, 2)
+    );
+    assert_eq!(pair(&choose(&random(300, |_, u| chance(0.95, u)))), (1, 1));
+    assert_eq!(pair(&choose(&random(300, |_, u| -(1.0 - u).ln()))), (1, 1));
+}
+
+#[test]
+fn faint_nodes_add_no_communities() {
+    assert_eq!(pair(&choose(&clean().resize(4, 7, 1e-9))), (2, 2));
+    let sparse =
+        random(200, |within, u| f64::from(u8::from(u < if within { 0.08 } else { 0.012 })));
+    assert_eq!(pair(&choose(&sparse.resize(200, 215, 1e-9))), (2, 2));
 }

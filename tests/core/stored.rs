@@ -1,1 +1,64 @@
-//! x
+//! Stored models. A fixture is never edited: it is what a release wrote.
+
+use biscore::dcbm::HeavyTailed;
+use biscore::{Model, Side};
+use serde_json::{Value, json};
+
+use crate::common::*;
+
+/// Made from the clean network with a stray fifth row and column, named a to e and v to z.
+const VERSION_1: &str = include_str!("../fixtures/model_v1.json");
+
+#[test]
+fn version_1_opens_whole() {
+    let model: Model = serde_json::from_str(VERSION_1).unwrap();
+    assert_eq!(model.b(), &biscore::nalgebra::dmatrix![4.5, 0.5; 0.5, 4.5]);
+    assert_eq!(
+        (model.theta(), model.labels(Side::Col)),
+        (&[1.0, 1.0, 1.0, 1.0, 0.0][..], &labels("0011-")[..])
+    );
+    assert_eq!(model.names(Side::Row).unwrap(), ["a", "b", "c", "d", "e"]);
+    assert_eq!(
+        model.predict_named(Side::Row, [("x", 3.0), ("y", 2.0)]).unwrap().community(),
+        Some(1)
+    );
+    assert_eq!(model.predict_named(Side::Col, [("e", 3.0)]).unwrap().community(), None);
+    // By symmetry, equal weight into both communities says nothing.
+    let torn = model.predict(Side::Row, [(0, 1.0), (2, 1.0)]).unwrap();
+    approx::assert_abs_diff_eq!(torn.posterior(), &[0.5; 2][..], epsilon = 1e-4);
+    assert_eq!(serde_json::to_string_pretty(&model).unwrap(), VERSION_1.trim_end());
+}
+
+#[test]
+fn a_model_reads_back_the_same() {
+    let adj = HeavyTailed::new((300, 200), (3, 2)).mean_degree(5.0).model(1).unwrap().sample(1);
+    for method in ["biscore", "refined"] {
+        let model = fit(method, (3, 2), &adj).unwrap().model(&adj).unwrap();
+        assert_eq!(
+            serde_json::from_str::<Model>(&serde_json::to_string(&model).unwrap()).unwrap(),
+            model
+        );
+    }
+}
+
+#[test]
+fn a_newer_or_damaged_model_is_refused() {
+    let edits = [
+        ("/format_version", json!(2), "version 2"),
+        ("/b/0", json!([1.0]), "damaged"),
+        ("/rows/labels/0", json!(2), "damaged"),
+        ("/cols/names", json!(["x"]), "damaged"),
+        ("/rows/rules/0/width", json!(u64::MAX), "damaged"),
+        ("/rows/rules/0/neighbors/3", json!(9), "damaged"),
+        ("/cols/rules/0/communities/0", json!(5), "damaged"),
+        ("/cols/rules/0/reading/unit", json!(0.0), "damaged"),
+    ];
+    for (place, value, cause) in edits {
+        let mut stored: Value = serde_json::from_str(VERSION_1).unwrap();
+        *stored.pointer_mut(place).unwrap() = value;
+        assert!(
+            serde_json::from_value::<Model>(stored).unwrap_err().to_string().contains(cause),
+            "{place}"
+        );
+    }
+}

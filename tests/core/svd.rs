@@ -28,7 +28,7 @@ fn check(shape: (usize, usize), mut spectrum: Vec<f64>, rank: usize, seed: u64) 
     spectrum.resize(rank, 0.0);
     for network in [&adj as &dyn BipartiteNetwork, &sparse(&adj)] {
         // The points of BiSC are the singular vectors.
-        let found = BiSc::new(1, 1).rank(rank).fit(network).unwrap();
+        let found = BiSc::new(1, 1).rank(rank).tolerance(2e-4).fit(network).unwrap();
         approx::assert_relative_eq!(
             found.singular_values(),
             &spectrum[..],
