@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use biscore::embed::{NormalizedCut, Ratios, UnitRows, Vectors};
-use biscore::{Fit, NamedNetwork, Pipeline, Result, SpectralEmbedder, io};
+use biscore::{Components, Fit, NamedNetwork, Pipeline, Result, SpectralEmbedder, io};
 use clap::{Parser, ValueEnum};
 use indicatif::ProgressBar;
 
@@ -37,6 +37,9 @@ struct Arguments {
     /// The number of singular vectors [default: the smaller of K and L]
     #[arg(long)]
     rank: Option<usize>,
+    /// Label only the largest connected component
+    #[arg(long)]
+    giant: bool,
     /// Add a column with the probability of each community, if the method is `refined`
     #[arg(long)]
     posteriors: bool,
@@ -75,6 +78,7 @@ impl Arguments {
         bar: &ProgressBar,
     ) -> Pipeline<E, N> {
         let pipeline = pipeline.seed(self.seed).on_progress(common::reporter(bar));
+        let pipeline = if self.giant { pipeline.components(Components::Giant) } else { pipeline };
         let pipeline = self.rank.into_iter().fold(pipeline, Pipeline::rank);
         if self.method() == Method::Refined { pipeline.refined() } else { pipeline }
     }
@@ -88,7 +92,7 @@ impl Arguments {
         if self.is_auto() {
             let pipeline = Pipeline::<E>::select(self.k.clone(), self.l.clone());
             let selection = self.configure(pipeline, bar).fit(network)?;
-            return Ok((selection.to_string(), selection.into_fit()));
+            return Ok((selection.to_string(), selection.into_best_fit()));
         }
         let fit = self
             .configure(Pipeline::<E>::new(*self.k.start(), *self.l.start()), bar)

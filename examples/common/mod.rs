@@ -35,10 +35,20 @@ pub(crate) fn run(job: impl FnOnce(&ProgressBar) -> biscore::Result<()>) -> Exit
         // Whoever reads the output, `head` perhaps, has had enough.
         Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {error}");
+            eprintln!("error: {}", with_flags(&error));
             ExitCode::FAILURE
         }
     }
+}
+
+/// The message, with the reader's options spelt as the flags that set them.
+fn with_flags(error: &Error) -> String {
+    const OPTIONS: &str = "format delimiter decimal header row_names comments names weights unweighted \
+                           encoding max_nodes max_line_length max_bytes";
+    let spell = |message: String, option| {
+        message.replace(&format!("`{option}`"), &format!("`--{option}`").replace('_', "-"))
+    };
+    OPTIONS.split(' ').fold(error.to_string(), spell)
 }
 
 /// A progress callback that moves `bar`.

@@ -18,6 +18,9 @@ pub(crate) struct Reading {
     /// Whether the first record names the columns
     #[arg(long, value_name = "BOOL")]
     header: Option<bool>,
+    /// Whether the first column of a table names the rows
+    #[arg(long, value_name = "BOOL")]
+    row_names: Option<bool>,
     /// Whether lines that start with # or % are comments
     #[arg(long, value_name = "BOOL")]
     comments: Option<bool>,
@@ -79,6 +82,7 @@ impl Reading {
         let reader = with(reader, self.delimiter, Reader::delimiter);
         let reader = with(reader, decimal, Reader::decimal);
         let reader = with(reader, self.header, Reader::header);
+        let reader = with(reader, self.row_names, Reader::row_names);
         let reader = with(reader, self.comments, Reader::comments);
         let reader = with(reader, self.skip_lines, Reader::skip_lines);
         let reader =

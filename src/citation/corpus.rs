@@ -12,6 +12,9 @@ use crate::error::Result;
 use crate::io::text::{self, Text, fault};
 use crate::network::Interner;
 
+/// The length of what follows the semicolon in a DOI such as `10.1002/…3.0.CO;2-X`.
+const DOI_TAIL: usize = 3;
+
 /// One publication. Names are numbers in [`Corpus::spellings`].
 #[derive(Clone)]
 pub(super) struct Record {
@@ -142,7 +145,12 @@ impl Corpus {
             // The prefix has changed over the years, from ISI to WOS.
             number => number.trim_start_matches("ISI:").trim_start_matches("WOS:").to_owned(),
         };
-        let references = fields.get("CR").lines();
+        // Some tools join the references with a bare semicolon, which DOIs also have.
+        let text = fields.get("CR");
+        let is_joined = !text.contains('\n') && fields.number::<u32>("NR")? > Some(1);
+        let references = text
+            .split(if is_joined { ';' } else { '\n' })
+            .filter(|reference| reference.len() > if is_joined { DOI_TAIL } else { 0 });
         Ok(Record {
             id,
             journal: names.map(|name| {

@@ -18,11 +18,16 @@ pub(super) struct Fields {
 
 impl Fields {
     pub(super) fn get(&self, tag: &str) -> &str {
-        slot(tag).map_or("", |slot| &self.values[slot])
+        // R writes NA for an empty field when it saves an export again.
+        slot(tag)
+            .map(|slot| self.values[slot].as_str())
+            .filter(|value| *value != "NA")
+            .unwrap_or("")
     }
 
     pub(super) fn number<T: std::str::FromStr>(&self, tag: &str) -> Result<Option<T>> {
-        let text = self.get(tag);
+        // pandas writes whole numbers as decimals once a column has a gap.
+        let text = self.get(tag).trim_end_matches(".0");
         let message =
             || format!("expected a whole number as this record's {tag}, found {}", quoted(text));
         (!text.is_empty())
@@ -119,8 +124,8 @@ fn plain_line(
     last: &mut Option<usize>,
 ) -> Result<bool> {
     let (tag, value) = line.split_once([' ', '\t']).unwrap_or((line, ""));
-    match (tag, *is_open) {
-        ("FN" | "VR" | "EF", false) => return Ok(false),
+    match (tag.split('\u{feff}').next().unwrap_or(tag), *is_open) {
+        ("FN" | "VR" | "EF" | "EFFN", false) => return Ok(false),
         ("PT" | "FN" | "EF", true) => return Err(unfinished(record)),
         ("ER", true) => {
             *is_open = false;
@@ -196,5 +201,9 @@ fn tab_line(
 pub(super) fn source(reference: &str) -> Option<&str> {
     let mut parts = reference.split(',').map(str::trim);
     parts.find(|part| part.len() == 4 && part.bytes().all(|byte| byte.is_ascii_digit()))?;
-    parts.next().filter(|part| !part.starts_with("DOI ") && part.contains(char::is_alphanumeric))
+    let source = parts.next()?.trim_start_matches("IN PRESS ").trim_end_matches(" IN PRESS");
+    let is_name = !source.starts_with("DOI ")
+        && source != "[No title captured]"
+        && source.contains(char::is_alphanumeric);
+    is_name.then_some(source)
 }

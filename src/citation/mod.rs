@@ -1,5 +1,5 @@
 //! Knowledge source discovery: which fields a set of journals draws on, as in sections 2 and 5 of
-//! Xie, Pan and Zhang (2025).
+//! Xie, Pan and Zhang (2025). Needs the `io` feature.
 //!
 //! | step | call |
 //! |---|---|

@@ -22,6 +22,8 @@ pub(super) struct Plan {
     pub(super) width: usize,
     pub(super) ends: Both<usize>,
     pub(super) weight: Option<usize>,
+    /// Empty if there is none. Files that were joined end to end have it again.
+    pub(super) header: Vec<String>,
     /// Whether the file has our header, so that names are exact but for the guard on formulas.
     pub(super) is_ours: bool,
     /// The line of the first edge, if nothing so far shows that it is not a header.
@@ -34,6 +36,7 @@ struct Parsed {
     names: Both<(String, Vec<usize>)>,
     values: Vec<f64>,
     weights: Weights,
+    headers: usize,
 }
 
 pub(super) fn read(
@@ -43,7 +46,7 @@ pub(super) fn read(
     reader: &Reader,
     dialect: &mut Dialect,
 ) -> Result<NamedNetwork> {
-    let mut names = Both::<Interner>::default();
+    let (mut names, mut headers) = (Both::<Interner>::default(), 0);
     let (mut batches, mut weights) = (Vec::<Vec<Triplet>>::new(), Vec::new());
     text.parse(
         head,
@@ -68,6 +71,7 @@ pub(super) fn read(
                         .collect(),
                 );
                 weights.push(chunk.weights);
+                headers += chunk.headers;
             }
             Side::BOTH
                 .into_iter()
@@ -75,6 +79,10 @@ pub(super) fn read(
         },
     )?;
     dialect.decimal = settle(&weights, &mut batches, plan.syntax.delimiter)?;
+
+    if headers > 0 {
+        dialect.notes.push(format!("skipped {headers} repeats of the header"));
+    }
 
     let mut names = names.map(Interner::into_names);
     for side in Side::BOTH.into_iter().filter(|_| !plan.is_ours) {
@@ -95,6 +103,7 @@ fn parse(chunk: &Chunk, plan: &Plan, reader: &Reader) -> Result<(Parsed, Option<
         names: Both::default(),
         values: Vec::new(),
         weights: Weights::new(reader.decimal),
+        headers: 0,
     };
     let needed = plan.ends.rows.max(plan.ends.cols).max(plan.weight.unwrap_or(0)) + 1;
     let fits = |fields: &Fields<'_>| {
@@ -103,6 +112,10 @@ fn parse(chunk: &Chunk, plan: &Plan, reader: &Reader) -> Result<(Parsed, Option<
     let is_data =
         |fields: &Fields<'_>| fits(fields) && plan.weight.is_none_or(|w| is_number(&fields[w]));
     let unfinished = plan.syntax.for_each(chunk, is_data, |fields, records| {
+        if plan.header.len() > 1 && fields.iter().take(plan.header.len()).eq(&plan.header) {
+            parsed.headers += 1;
+            return Ok(());
+        }
         if !fits(fields) {
             let (found, line) = (
                 used(fields),

@@ -127,8 +127,10 @@ fn read_header(head: &mut Chunk, reader: &Reader) -> Result<Header> {
     };
     choose(1, &["matrix"])?;
     let is_array = choose(2, &["coordinate", "array"])? == 1;
-    let fields = &["integer", "real", "double", "pattern"][..if is_array { 3 } else { 4 }];
-    let field = [Field::Integer, Field::Real, Field::Real, Field::Pattern][choose(3, fields)?];
+    let fields = &["integer", "unsigned-integer", "real", "double", "pattern"]
+        [..if is_array { 4 } else { 5 }];
+    let field = [Field::Integer, Field::Integer, Field::Real, Field::Real, Field::Pattern]
+        [choose(3, fields)?];
     let mirror =
         [None, Some(1.0), Some(-1.0)][choose(4, &["general", "symmetric", "skew-symmetric"])?];
 

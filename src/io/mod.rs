@@ -1,4 +1,4 @@
-//! Reading networks from files, and writing networks and results.
+//! Reading networks from files, and writing networks and results. Needs the `io` feature.
 //!
 //! [`read`] opens an edge list, a table or a Matrix Market file, gzipped or not, and works out its
 //! encoding, separator, header and decimal mark. Where a file could be read two ways, it refuses

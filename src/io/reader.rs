@@ -30,6 +30,7 @@ pub struct Reader {
     pub(super) delimiter: Option<char>,
     pub(super) decimal: Option<Decimal>,
     pub(super) header: Option<bool>,
+    pub(super) row_names: Option<bool>,
     pub(super) comments: Option<bool>,
     pub(super) skip_lines: usize,
     pub(super) names: Option<Both<Column>>,
@@ -53,6 +54,7 @@ impl Reader {
             delimiter: None,
             decimal: None,
             header: None,
+            row_names: None,
             comments: None,
             skip_lines: 0,
             names: None,
@@ -94,10 +96,17 @@ impl Reader {
     }
 
     /// Sets whether the first record names the columns. A table without a header has numbered
-    /// columns, and numbered rows too unless its first column is text.
+    /// columns.
     #[must_use]
     pub fn header(mut self, header: bool) -> Self {
         self.header = Some(header);
+        self
+    }
+
+    /// Sets whether the first column of a table names the rows. If not, they are numbered.
+    #[must_use]
+    pub fn row_names(mut self, row_names: bool) -> Self {
+        self.row_names = Some(row_names);
         self
     }
 
@@ -227,6 +236,9 @@ impl Reader {
                 }
             };
         dialect.encoding = text.encoding();
+        if dialect.encoding == encoding_rs::WINDOWS_1252.name() && self.text.encoding.is_none() {
+            dialect.notes.push("the encoding is a guess, so set it if names look wrong".to_owned());
+        }
         Ok(Loaded { network, dialect })
     }
 

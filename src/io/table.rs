@@ -39,7 +39,7 @@ pub(super) fn read(
     let cols =
         plan.columns.take().unwrap_or_else(|| (1..=count).map(|col| col.to_string()).collect());
     let mut seen = HashSet::new();
-    for (name, column) in cols.iter().zip(2..) {
+    for (name, column) in cols.iter().zip(1 + usize::from(plan.has_row_names)..) {
         check_name(Side::Col, name, &mut seen)
             .map_err(|m| fault(Some(plan.header_line), Some(column), m))?;
     }
@@ -115,31 +115,48 @@ fn parse(chunk: &Chunk, plan: &Plan, reader: &Reader) -> Result<(Parsed, Option<
     Ok((parsed, unfinished))
 }
 
-/// Leaves out a last row or column that is called a total and is the sum of the others, as pivot
-/// tables have.
+/// Leaves out a first or last row or column that is the sum of the others, as pivot tables have.
+/// It must be called a total, or in any language, the same as the other side's sum.
 fn without_totals(network: NamedNetwork, notes: &mut Vec<String>) -> Result<NamedNetwork> {
-    const NAMES: [&str; 6] = ["total", "totals", "grand total", "sum", "all", "row total"];
+    let shape = Both::from(network.shape());
+    let is_called_total = |name: &str| {
+        let name = name.to_lowercase();
+        ["sum", "all", "summe", "somme"].contains(&&*name)
+            || ["total", "totaal", "gesamt"].iter().any(|word| name.contains(word))
+    };
+    let name = |side: Side, node: usize| network.names(side)[node].as_str();
+    let last = shape.map(|len| len.saturating_sub(1));
+    let are_twins = last.rows.min(last.cols) > 1
+        && name(Side::Row, last.rows) == name(Side::Col, last.cols)
+        && Side::BOTH.iter().all(|&side| is_sum(&network, side, last[side]));
+    let totals = Both::new(|side| {
+        let is_total = |&node: &usize| {
+            last[side] > 0 && is_called_total(name(side, node)) && is_sum(&network, side, node)
+        };
+        are_twins.then_some(last[side]).or_else(|| [last[side], 0].into_iter().find(is_total))
+    });
+    if totals == Both::default() {
+        return Ok(network);
+    }
+    let (rows, cols) = Both::new(|side| {
+        let note = |node| {
+            format!("left out the {side} {:?}, which is the sum of the others", name(side, node))
+        };
+        notes.extend(totals[side].map(note));
+        (0..shape[side]).filter(move |&node| Some(node) != totals[side])
+    })
+    .pair();
+    network.subnetwork(rows, cols)
+}
+
+fn is_sum(network: &NamedNetwork, side: Side, total: usize) -> bool {
     /// Spreadsheets add up before they round.
     const TOLERANCE: f64 = 1e-2;
-    let mut kept = Both::from(network.shape());
-    for side in Side::BOTH {
-        let Some((name, others)) = network.names(side).split_last() else { continue };
-        if others.is_empty() || !NAMES.contains(&name.to_lowercase().as_str()) {
-            continue;
-        }
-        let mut sums = vec![[0.0; 2]; network.names(side.other()).len()];
-        network.for_each_edge(&mut |row, col, weight| {
-            let (node, neighbor) = side.orient((row, col));
-            sums[neighbor][usize::from(node == others.len())] += weight;
-        });
-        if sums.iter().all(|[sum, total]| (sum - total).abs() <= TOLERANCE * total.abs()) {
-            notes.push(format!("left out the {side} {name:?}, which is the sum of the others"));
-            kept[side] -= 1;
-        }
-    }
-    if kept.pair() == network.shape() {
-        Ok(network)
-    } else {
-        network.subnetwork(0..kept.rows, 0..kept.cols)
-    }
+    let mut sums = vec![[0.0; 2]; side.other().pick(network.shape())];
+    network.for_each_edge(&mut |row, col, weight| {
+        let (node, neighbor) = side.orient((row, col));
+        sums[neighbor][usize::from(node == total)] += weight;
+    });
+    sums.iter().all(|[sum, total]| (sum - total).abs() <= TOLERANCE * total.abs())
+        && sums.iter().any(|sums| sums[1] != 0.0)
 }

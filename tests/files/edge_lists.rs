@@ -51,6 +51,12 @@ fn two_columns_count_their_lines() {
         "# FromNodeId\tToNodeId\n1\t1\n1000000\t7\n1\t1\n",
         "source,target,year\n1,1,2001\n1000000,7,2001\n1,1,2002\n",
         ",source,target,weight\n0,1,1,2\n1,1000000,7,1\n",
+        ",userId,movieId,rating,timestamp\n0,1,1,2.0,964982703\n1,1000000,7,1.0,964981247\n",
+        "\"\",\"i\",\"j\",\"x\"\n\"1\",1,1,2\n\"2\",1000000,7,1\n",
+        "id,user_id,item_id,rating\n1,1,1,2\n2,1000000,7,1\n",
+        "Unnamed: 0,a,b,count\n0,1,1,2\n1,1000000,7,1\n",
+        "date,customer,product\n2020-01-01,1,1\n2020-01-01,1000000,7\n2020-01-02,1,1\n",
+        "source,target,pub_year\n1,1,2001\n1000000,7,2001\n1,1,2002\n",
         "userId,movieId,rating,timestamp\n1,1,2.0,964982703\n1000000,7,1.0,964981247\n",
     ] {
         assert_reads(file, &numbered);
@@ -59,6 +65,12 @@ fn two_columns_count_their_lines() {
     let body = "clover,bee\nclover,fly\nvetch,bee\n";
     assert_reads(body, &visits);
     assert_reads(format!("Plant,Pollinator\n{body}"), &visits);
+    assert_reads(format!("0,1\n{body}"), &visits);
+    assert_reads(
+        "plant,pollinator\nclover,bee\nplant,pollinator\nclover,fly\nvetch,bee\n",
+        &visits,
+    );
+    assert_reads("\"a\" \"b\"\n\"1\" clover bee\n\"2\" clover fly\n\"3\" vetch bee\n", &visits);
     assert_fails(read(format!("Pflanze,Gast\n{body}")), &["line 1", "Pflanze", "`header`"]);
     assert_eq!(
         read_with(Reader::new().header(true), format!("Pflanze,Gast\n{body}")).unwrap(),
@@ -135,6 +147,7 @@ fn faults_give_the_line_the_column_and_what_was_found() {
             &["line 4, column 3", "finite number", bad],
         );
     }
+    assert_fails(read("from;to;betrag\na;x;10,00 €\n"), &["line 2, column 3", "€"]);
     assert_fails(read("p,x,NA\nq,y,1\nr,z,1\n"), &["line 1, column 3", "NA"]);
     assert_fails(read("p,x,1\nq,x,\n"), &["line 2, column 3", "found nothing"]);
     assert_fails(read("p,x\nq,y,1\nr,z,1\n"), &["line 1", "expected 3 fields, found 2"]);

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod edge_lists;
+mod exports;
 mod limits;
 mod market;
 mod mutation;

@@ -24,7 +24,7 @@ fn every_kind_reads() {
             dmatrix![0., 0.25; 15., 0.],
         ),
         (
-            "coordinate integer general",
+            "coordinate unsigned-integer general",
             "1 2 2\n1 1 123456789012\n1 2 1234567\n",
             dmatrix![123_456_789_012., 1_234_567.],
         ),

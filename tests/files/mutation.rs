@@ -1,5 +1,6 @@
 //! Damaged files never cause a panic.
 
+use biscore::citation::Corpus;
 use biscore::io::{Format, Reader};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -61,7 +62,9 @@ proptest! {
         let reader = format.into_iter().fold(Reader::new(), Reader::format);
         let network = read_with(header.into_iter().fold(reader, Reader::header), &bytes);
         prop_assert!(network.iter().all(|network| network.matrix().values().iter().all(|w| w.is_finite())));
-        let errors = [network.err(), biscore::io::read_labels(&bytes[..], &clean()).err()];
+        let mut corpus = Corpus::new();
+let citations = corpus.add(&bytes[..]).and_then(|()| corpus.citations());
+        let errors = [network.err(), citations.err(), biscore::io::read_labels(&bytes[..], &clean()).err()];
         prop_assert!(errors.iter().flatten().all(|error| !error.to_string().contains(['\n', '\r'])));
     }
 }

@@ -24,6 +24,8 @@ fn ordinary_files_give_the_clean_files_result() {
         "sep=;\n;x;NA;z\nré;1;;2,5\n007;;;\nc d;4;5;\n",
         "Visits in 2020;;;\n;;;\n;x;NA;z;\nré;1;0;2,5;\n\n007;0;0;0;\nc d;4;5;0;\n;;;\n",
         "# Constructed from biom file\n#OTU ID\tx\tNA\tz\nré\t1\t0\t2.5\n007\t0\t0\t0\nc d\t4\t5\t0\n",
+        "Zeilen;x;NA;z;Razem\nré;1;;2,5;3,5\n007;;;;\nc d;4;5;;9\nRazem;5;5;2,5;12,5\n",
+        ",Total,x,NA,z\nTotal,12.5,5,5,2.5\nré,3.5,1,,2.5\n007,,,,\nc d,9,4,5,\n",
         "Row Labels,x,NA,z,Grand Total\nré,1,,2.5,3.5\n007,,,,\nc d,4,5,,9\nGrand Total,5,5,2.5,12.5\n",
     ];
     for file in files.into_iter().flat_map(disguises) {
@@ -73,9 +75,13 @@ fn three_columns_are_settled_by_the_rest_of_the_file_or_refused() {
     ] {
         assert_eq!(format(edges).unwrap(), Format::EdgeList, "{edges}");
     }
-    for doubtful in
-        ["site,p,q\na,1,2\nb,3,4\n", "site,2001,2002\na,1,2\nb,3,4\n", "1,2,3,4\n5,6,7,8\n"]
-    {
+    for doubtful in [
+        "site,p,q\na,1,2\nb,3,4\n",
+        "site,2001,2002\na,1,2\nb,3,4\n",
+        "1,2,3,4\n5,6,7,8\n",
+        ",p,q,r\n0,1,101,3\n1,1,102,4\n",
+        "3 1 0\n0 2 0\n1 1 4\n",
+    ] {
         assert_fails(format(doubtful), &["a table or an edge list", "`format`"]);
     }
     let with = |format| {
@@ -99,6 +105,8 @@ fn a_total_is_left_out_only_if_it_is_one_and_is_reported() {
 #[test]
 fn faults_give_the_line_and_the_column() {
     assert_fails(read(",x,y\na,1,2\nb,NA,4\nc,1,1\n"), &["line 3, column 2", "NA"]);
+    assert_fails(read(",x,y,z\na,1,NA,2\nb,1,3,1\nc,2,NA,4\n"), &["line 2, column 3", "NA"]);
+    assert_fails(read(",x,y\na,True,False\nb,False,True\n"), &["line 2, column 2", "True"]);
     assert_fails(
         read(",x,y,z\na,1,2,3\nb,1,2,3\nc,1\n"),
         &["line 4", "expected 4 fields", "found 2"],
@@ -116,4 +124,22 @@ fn lines_can_be_longer_than_a_chunk() {
     let network =
         read([line("", &|j| j), line("a", &|j| j % 2), line("b", &|_| 3)].join("\n")).unwrap();
     assert_eq!((network.shape(), network.matrix().nnz()), ((2, cols), cols / 2 + cols));
+}
+
+#[test]
+fn a_first_column_of_numbers_is_not_lost_as_names() {
+    let bees = ["Apis", "Bombus", "Osmia", "Vespa"];
+    let file = |first: &str| format!("{}\n{first},0,2,0\n0,3,1,0\n4,1,0,2\n", bees.join(","));
+    let table = |first| {
+        named(dmatrix![first, 0., 2., 0.; 0., 3., 1., 0.; 4., 1., 0., 2.], &["1", "2", "3"], &bees)
+    };
+    assert_reads(file("4"), &table(4.0));
+    assert_reads(file("0.5"), &table(0.5));
+    assert_fails(read(file("1")), &["`row_names`"]);
+    assert_eq!(read_with(Reader::new().row_names(false), file("1")).unwrap(), table(1.0));
+    assert_eq!(read(file("1").replace("Apis", "year")).unwrap().shape(), (3, 3));
+    assert_reads(
+        "#OTU ID\tS1\tS2\n101\t1.0\t0.0\n102\t0.0\t3.0\n",
+        &named(dmatrix![1., 0.; 0., 3.], &["101", "102"], &["S1", "S2"]),
+    );
 }

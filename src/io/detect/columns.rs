@@ -15,57 +15,88 @@ fn refuse(sample: &Sample<'_>, message: impl Into<String>) -> Error {
     fault(Some(sample.line(&sample.records[0])), None, message)
 }
 
+/// With more columns than this, a file of numbers is no edge list unless its header says so.
+const NARROW: usize = 6;
+
 pub(super) fn format(sample: &Sample<'_>) -> Result<Format> {
-    /// With more columns than this, "source" and "target" are as likely to be words of a table.
-    const WIDE: usize = 8;
-    let width = sample.width;
-    if !(1..width).all(|column| sample.is_numeric(column)) || is_konect(sample) {
-        return Ok(Format::EdgeList);
-    }
-    let is_unique = !sample.has_repeats(0);
     let is_table = match &sample.header {
-        Some(header) => {
-            let has_ends = words::ends(header).is_some_and(|(row, col)| {
-                row.min(col) == 0 || !is_unique || (width <= WIDE && sample.is_numeric(0))
-            });
-            let ends_in_weight = (3..=5).contains(&width) && words::is_weight(&header[width - 1]);
-            let has_nodes =
-                |first: usize| (first..first + 2).all(|c| words::is_node(sample.name(c)));
-            // The second column could hold names, unless it has gaps, or fractions and no text.
-            let has_names = sample.has_ids(1)
-                || sample.values(1).any(|value| !value.is_empty() && !is_number(value));
-            if has_ends {
-                Some(false)
-            } else if header[0].is_empty() {
-                Some(
-                    !(sample.has_ids(0)
-                        && width <= 4
-                        && (has_nodes(1) || width == 4 && ends_in_weight)),
-                )
-            } else if width <= 2 || (width <= WIDE && (has_nodes(0) || !is_unique) && has_names) {
-                Some(false)
-            } else if width > 3 || !has_names {
-                Some(true)
-            } else {
-                ends_in_weight.then_some(false)
-            }
-        }
-        None => {
-            let is_plain =
-                width <= 2 || !is_unique || sample.has_ids(0) || sample.records.len() == 1;
-            let is_fraction = |value: &str| value.contains('.') && is_number(value);
-            let has_fractions = (0..2).all(|column| sample.values(column).any(is_fraction));
-            (width <= 3 && is_plain && !has_fractions).then_some(false)
-        }
+        _ if is_konect(sample) => Some(false),
+        Some(header) => is_table_by_header(sample, header),
+        None => is_edge_list_without_header(sample).then_some(false),
     };
     let message = format!(
-        "these {width} columns could be a table or an edge list, and the rest of the file does not settle it; \
-         set `format`{}",
+        "these {} columns could be a table or an edge list, and the rest of the file does not settle it; set `format`{}",
+        sample.width,
         if sample.header.is_none() { ", and `header` or `names` as needed" } else { "" }
     );
-    is_table
-        .map(|is_table| if is_table { Format::Table } else { Format::EdgeList })
-        .ok_or_else(|| refuse(sample, message))
+    let format = |is_table| if is_table { Format::Table } else { Format::EdgeList };
+    is_table.map(format).ok_or_else(|| refuse(sample, message))
+}
+
+fn has_cells(sample: &Sample<'_>) -> bool {
+    (1..sample.width).all(|column| sample.is_numeric(column))
+}
+
+/// Tables have zeros, and lists of edges hardly any.
+fn has_zeros(sample: &Sample<'_>, column: usize) -> bool {
+    let zeros = sample.count(column, |value| value.is_empty() || value.parse() == Ok(0.0));
+    zeros > 1 && 10 * zeros >= sample.records.len()
+}
+
+fn is_table_by_header(sample: &Sample<'_>, header: &[String]) -> Option<bool> {
+    let (width, is_unique) = (sample.width, !sample.has_repeats(0));
+    // Unique names under an empty corner, or before nothing but numbers, are a table's, whatever
+    // words its columns have.
+    let has_row_names =
+        is_unique && !sample.is_numeric(0) && (header[0].is_empty() || has_cells(sample));
+    let has_ends = words::ends(header).is_some_and(|(row, col)| {
+        row.min(col) == 0 || !has_cells(sample) || !(has_row_names || (is_unique && width > NARROW))
+    });
+    let first = usize::from(sample.has_index());
+    let has_nodes =
+        width <= NARROW && (first..first + 2).all(|column| words::is_node(sample.name(column)));
+    let ends_in_weight = width == first + 3 && words::is_weight(&header[width - 1]);
+    // A column could hold names, unless it has gaps, or fractions and no text.
+    let has_names = |column| {
+        sample.has_ids(column)
+            || sample.count(column, |value| !value.is_empty() && !is_number(value)) > 0
+    };
+    if has_ends || (has_nodes && !has_row_names) {
+        Some(false)
+    } else if sample.has_index() && has_cells(sample) {
+        let could_be_edges = (3..=NARROW).contains(&width)
+            && has_names(1)
+            && has_names(2)
+            && !has_zeros(sample, width - 1);
+        if !could_be_edges || header[1..].iter().all(|name| words::is_serial(name)) {
+            Some(true)
+        } else {
+            ends_in_weight.then_some(false)
+        }
+    } else if header[0].is_empty() {
+        Some(!sample.has_index())
+    } else if !has_cells(sample) || width <= 2 {
+        Some(false)
+    } else if !has_names(1)
+        || (width > 3 && (is_unique || width > NARROW || has_zeros(sample, width - 1)))
+    {
+        Some(true)
+    } else {
+        (!is_unique || has_nodes || ends_in_weight).then_some(false)
+    }
+}
+
+fn is_edge_list_without_header(sample: &Sample<'_>) -> bool {
+    let has_fractions =
+        |column| sample.count(column, |value| value.contains('.') && is_number(value)) > 0;
+    let could_be_row_names =
+        !sample.has_repeats(0) && !sample.has_ids(0) && sample.records.len() > 1;
+    let could_be_cells = match sample.width {
+        ..=2 => has_fractions(0) && has_fractions(1),
+        3 => could_be_row_names || has_zeros(sample, 2) || (has_fractions(0) && has_fractions(1)),
+        _ => true,
+    };
+    !(has_cells(sample) && could_be_cells)
 }
 
 /// KONECT's columns are the two ends, then perhaps the weight, then perhaps a time.
@@ -74,11 +105,32 @@ fn is_konect(sample: &Sample<'_>) -> bool {
     matches!(kind, Some("bip" | "asym" | "sym")) && sample.header.is_none()
 }
 
-pub(super) fn table(sample: &Sample<'_>, syntax: Syntax) -> table::Plan {
-    let has_row_names = sample.header.is_some() || !sample.is_numeric(0);
-    let columns = sample.header.as_ref().map(|header| header.iter().skip(1).cloned().collect());
+pub(super) fn table(sample: &Sample<'_>, syntax: Syntax, reader: &Reader) -> Result<table::Plan> {
+    let has_row_names = reader.row_names.or_else(|| has_row_names(sample)).ok_or_else(|| {
+        refuse(sample, "the first column could hold the rows' names or weights; set `row_names`")
+    })?;
+    let columns = sample
+        .header
+        .as_ref()
+        .map(|header| header.iter().skip(has_row_names.into()).cloned().collect());
     let header_line = sample.head.line_at(sample.start).saturating_sub(1).max(1);
-    table::Plan { syntax, width: sample.width, has_row_names, columns, header_line }
+    Ok(table::Plan { syntax, width: sample.width, has_row_names, columns, header_line })
+}
+
+/// Numbers are names if their header says so, or if they are whole and increase.
+fn has_row_names(sample: &Sample<'_>) -> Option<bool> {
+    let corner = sample.name(0);
+    if !sample.is_numeric(0) || sample.header.is_none() {
+        return Some(!sample.is_numeric(0));
+    }
+    if words::is_index(corner) || words::is_node(corner) || words::is_attribute(corner) {
+        return Some(true);
+    }
+    if words::is_serial(corner) || !sample.has_ids(0) || sample.has_repeats(0) {
+        return Some(false);
+    }
+    let increases = sample.values(0).map(|value| (value.len(), value)).is_sorted();
+    (increases && sample.records.len() > 3).then_some(true)
 }
 
 pub(super) fn edge_list(
@@ -128,6 +180,7 @@ pub(super) fn edge_list(
         width: sample.width,
         ends,
         weight,
+        header: sample.header.clone().unwrap_or_default(),
         is_ours: sample.header.as_ref().is_some_and(|header| *header == edge_list::HEADER),
         possible_header: could_be_header.then(|| sample.line(first)),
     })
@@ -157,13 +210,20 @@ fn find_ends(sample: &Sample<'_>, weight: Option<Option<usize>>) -> Result<Both<
     if let Some(ends) = sample.header.as_deref().and_then(words::ends) {
         return Ok(ends.into());
     }
-    let is_index = |column| column == 0 && sample.header.is_some() && sample.name(0).is_empty();
+    let is_index = |column| {
+        column == 0
+            && sample.has_index()
+            && (sample.width > 3 || !sample.is_numeric(2) || sample.name(0).is_empty())
+    };
     let mut columns: Vec<usize> =
         (0..sample.width).filter(|&c| !is_index(c) && Some(Some(c)) != weight).collect();
     let is_weight =
         |column: usize| words::is_weight(sample.name(column)) && sample.is_numeric(column);
     columns.retain(|&column| !is_weight(column));
-    if columns.len() > 2 && sample.width > 3 {
+    // Of three columns, a date can be an end and the last a weight.
+    let ends_in_name =
+        sample.width == 3 && (!sample.is_numeric(2) || words::is_node(sample.name(2)));
+    if columns.len() > 2 && (sample.width > 3 || ends_in_name) {
         columns.retain(|&column| !words::is_attribute(sample.name(column)));
     }
     let ends_in_number = columns.len() == 3
@@ -193,7 +253,7 @@ fn find_ends(sample: &Sample<'_>, weight: Option<Option<usize>>) -> Result<Both<
         _ => Err(refuse(
             sample,
             format!(
-                "any two of these {} columns could be the ends of an edge; set `names` and `weights`",
+                "any two of these {} columns could be the ends of an edge; set `names` and `weights`, or if this is a table, `format`",
                 sample.width
             ),
         )),
@@ -209,11 +269,12 @@ fn find_weight(
         return Ok(others.clone().next());
     }
     let is_spare = |column: &usize| {
-        let is_index = *column == 0 && sample.header.is_some() && name(column).is_empty();
-        !is_index
-            && !words::is_attribute(name(column))
-            && !sample.is_empty(*column)
-            && sample.is_numeric(*column)
+        // A column of broken numbers is reported, not ignored.
+        let is_meant = 2 * sample
+            .count(*column, |value| is_number(value) || words::is_failed_number(value))
+            >= sample.records.len();
+        let is_index = *column == 0 && sample.has_index();
+        !is_index && !words::is_attribute(name(column)) && !sample.is_empty(*column) && is_meant
     };
     let tests: [&dyn Fn(&usize) -> bool; 3] =
         [&|c| words::is_called_weight(name(c)), &|c| words::is_weight(name(c)), &is_spare];

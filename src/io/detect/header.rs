@@ -111,8 +111,9 @@ fn title_length(sample: &Sample<'_>) -> usize {
                 && could_be_header(next)
         } else if length + 1 == width {
             // One field short is also how R writes a header, directly above the data.
-            let is_above_data =
-                has_numbers(next) && !next.get(0).is_empty() && next.fields.len() >= width;
+            let is_above_data = (has_numbers(next) || next.get(0) == "1")
+                && !next.get(0).is_empty()
+                && next.fields.len() >= width;
             !is_above_data || next.follows_blank
         } else {
             true
@@ -145,6 +146,15 @@ fn is_header(sample: &Sample<'_>, reader: &Reader) -> bool {
     if first.get(0).is_empty() {
         return !rest.is_empty();
     }
+    let names_nodes = (0..2).all(|c| words::is_node(first.get(c))) && (2..width).all(is_text);
+    // pandas numbers the columns that have no names.
+    let is_numbered = (0..width).all(|column| first.get(column) == column.to_string());
+    if names_nodes
+        || (is_numbered
+            && (!is_over_numbers(0) || width > 3 || reader.format == Some(Format::Table)))
+    {
+        return !rest.is_empty();
+    }
     if recurs(0) || (width <= 3 && is_text(1) && recurs(1)) {
         return false;
     }
@@ -155,20 +165,18 @@ fn is_header(sample: &Sample<'_>, reader: &Reader) -> bool {
     // Among three columns, a number in the third is a weight, whatever the names look like.
     let names_numbers =
         (0..width).any(|c| is_text(c) && is_over_numbers(c)) && (width != 3 || is_text(2));
-    let names_nodes = (0..2).all(|c| words::is_node(first.get(c))) && (2..width).all(is_text);
     // A table's columns can be named by numbers, such as years.
     let may_be_table = width > 3 || reader.format == Some(Format::Table);
-    names_numbers
-        || names_nodes
-        || (may_be_table && is_over_cells && is_text(0) && !sample.has_repeats(0))
+    names_numbers || (may_be_table && is_over_cells && is_text(0) && !sample.has_repeats(0))
 }
 
 /// A header that is written as the last comment, as NumPy's and SNAP's are, and where it ends.
 fn commented(sample: &Sample<'_>) -> Option<(Vec<String>, usize)> {
     let &(comment, end) = sample.comments.last()?;
     let names = split(comment[1..].trim_start_matches(' '), sample.delimiter);
-    let is_marked =
-        words::ends(&names).is_some() || (sample.delimiter != SPACES && sample.width > 3);
+    let is_marked = words::ends(&names).is_some()
+        || (sample.delimiter != SPACES && sample.width > 3)
+        || (sample.delimiter == b'\t' && sample.width > 2);
     let is_header =
         is_marked && used(&names) == sample.width && !names.iter().any(|name| is_number(name));
     is_header.then(|| (names[..sample.width].iter().map(|name| name.to_string()).collect(), end))

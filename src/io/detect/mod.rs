@@ -44,8 +44,7 @@ pub(super) fn head(text: &mut Text<'_>, skip: usize) -> Result<Chunk> {
 /// Finds the layout of delimited text, and drops from `head` what comes before the data.
 pub(super) fn layout(head: &mut Chunk, reader: &Reader, dialect: &mut Dialect) -> Result<Layout> {
     if is_export(&head.text) && reader.format.is_none() && reader.names.is_none() {
-        let message =
-            "this is a Web of Science export, not a network; read it with `citation::Corpus`";
+        let message = "this is a Web of Science export, not a network; read it with `citation::Corpus` or the knowledge_sources example";
         return Err(fault(None, None, message));
     }
     let delimiter = delimiter::find(head, reader);
@@ -55,12 +54,14 @@ pub(super) fn layout(head: &mut Chunk, reader: &Reader, dialect: &mut Dialect) -
     (dialect.delimiter, dialect.has_header) = (delimiter, sample.header.is_some());
 
     let wants_edges = reader.names.is_some() || reader.weights.is_some();
-    dialect.format = match reader.format.or(wants_edges.then_some(Format::EdgeList)) {
+    let wanted =
+        wants_edges.then_some(Format::EdgeList).or(reader.row_names.map(|_| Format::Table));
+    dialect.format = match reader.format.or(wanted) {
         Some(format) => format,
         None => columns::format(&sample)?,
     };
     let layout = match dialect.format {
-        Format::Table => Layout::Table(columns::table(&sample, syntax)),
+        Format::Table => Layout::Table(columns::table(&sample, syntax, reader)?),
         _ => Layout::EdgeList(columns::edge_list(&sample, syntax, reader, &mut dialect.notes)?),
     };
     let start = sample.start;

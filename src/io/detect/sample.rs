@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::words;
 use crate::error::Result;
 use crate::io::fields::{Fields, Line, Records, Syntax, used};
 use crate::io::number::is_number;
@@ -77,10 +78,10 @@ impl<'a> Sample<'a> {
         self.records.iter().map(move |record| record.get(column))
     }
 
-    /// Whether at least half of a column's values are numbers, empty ones aside. The rest are
+    /// Whether at least half of a column's values are numbers, missing ones aside. The rest are
     /// then faults to be reported, not a reason to read the file another way.
     pub(super) fn is_numeric(&self, column: usize) -> bool {
-        let filled = self.values(column).filter(|value| !value.is_empty());
+        let filled = self.values(column).filter(|value| !words::is_missing(value));
         filled.map(|value| if is_number(value) { 1 } else { -1 }).sum::<i64>() >= 0
     }
 
@@ -92,6 +93,18 @@ impl<'a> Sample<'a> {
     pub(super) fn has_ids(&self, column: usize) -> bool {
         self.values(column)
             .all(|value| !value.is_empty() && value.bytes().all(|b| b.is_ascii_digit()))
+    }
+
+    /// Whether the first column is the row numbers that pandas and R add.
+    pub(super) fn has_index(&self) -> bool {
+        self.header.is_some()
+            && words::is_index(self.name(0))
+            && self.has_ids(0)
+            && !self.has_repeats(0)
+    }
+
+    pub(super) fn count(&self, column: usize, test: impl Fn(&str) -> bool) -> usize {
+        self.values(column).filter(|value| test(value)).count()
     }
 
     pub(super) fn has_repeats(&self, column: usize) -> bool {

@@ -3,7 +3,7 @@
 use crate::side::Side;
 
 /// Pairs of headers that say which end of an edge is the row.
-const ENDS: [(&str, &str); 12] = [
+const ENDS: [(&str, &str); 13] = [
     ("source", "target"),
     ("source", "destination"),
     ("from", "to"),
@@ -13,6 +13,7 @@ const ENDS: [(&str, &str); 12] = [
     ("citingjournal", "citedjournal"),
     ("row", "col"),
     ("row", "column"),
+    ("i", "j"),
     ("node1", "node2"),
     ("var1", "var2"),
     ("fromnode", "tonode"),
@@ -22,12 +23,13 @@ const WEIGHTS: &str =
     "weight w value count n freq frequency citation rating score amount quantity strength";
 
 /// Columns that describe an edge and are neither an end nor a weight.
-const ATTRIBUTES: &str = "year date time timestamp datetime month day id index type label unnamed0";
+const ATTRIBUTES: &str = "year date time timestamp datetime month day id index type label \
+    jahr datum année annee año ano anno jaar";
 
 /// Kinds of node, as two-column files name them.
 const NODES: &str = "user item product customer movie actor author paper journal doc document word \
     term tag plant pollinator visitor species site gene cell host parasite person group member \
-    left right node name";
+    left right node name student course";
 
 /// Lower case, without punctuation, a plural s, or a final "id" or "name".
 fn stem(header: &str) -> String {
@@ -58,8 +60,19 @@ pub(super) fn is_called_weight(header: &str) -> bool {
 }
 
 pub(super) fn is_attribute(header: &str) -> bool {
-    // "times" and "days" are amounts.
-    is_among(ATTRIBUTES, header) && !header.trim_end().ends_with(['s', 'S'])
+    // The last word decides, as in `pub_year`. A plural, such as "times", is an amount.
+    let last = header.rsplit(['_', ' ', '.', '-']).next().unwrap_or(header).to_lowercase();
+    ATTRIBUTES.split(' ').any(|word| word == last) && !is_node(header)
+}
+
+/// The headers of a column of row numbers.
+pub(super) fn is_index(header: &str) -> bool {
+    ["", "unnamed0", "id", "index"].contains(&stem(header).as_str())
+}
+
+/// The headers that pandas and R make up: `0`, `V1`, `X1`.
+pub(super) fn is_serial(header: &str) -> bool {
+    header.trim_start_matches(['V', 'X']).parse::<u32>().is_ok()
 }
 
 pub(super) fn is_node(header: &str) -> bool {
@@ -68,9 +81,15 @@ pub(super) fn is_node(header: &str) -> bool {
         || ENDS.iter().any(|&ends| Side::BOTH.iter().any(|side| side.pick(ends) == stem))
 }
 
-/// Whether a field is a weight that is missing or broken, and so no header.
+pub(super) fn is_missing(field: &str) -> bool {
+    ["", "-", "na", "n/a", "nan", "null", "none", "?"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(field))
+}
+
+/// Whether a field was meant as a number, as `10%`, `$5` and `#DIV/0!` were.
 pub(super) fn is_failed_number(field: &str) -> bool {
-    let word = field.to_lowercase();
-    word.starts_with(|c: char| c.is_ascii_digit() || "#+-".contains(c))
-        || ["", "na", "n/a", "nan", "null", "none", "inf", "infinity", "?"].contains(&word.as_str())
+    field.starts_with(|c: char| c.is_ascii_digit() || "#+-$€£¥".contains(c))
+        || is_missing(field)
+        || field.eq_ignore_ascii_case("inf")
 }
