@@ -73,7 +73,7 @@ fn main() -> Outcome<()> {
                 "select" => Ok(timed(BiScore::select(1..=k, 1..=l), seed, clock)
                     .refined()
                     .fit(network)?
-                    .into_fit()),
+                    .into_best_fit()),
                 other => Err(biscore::Error::Custom(format!("there is no method {other}").into())),
             })?
         }

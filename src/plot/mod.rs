@@ -1,4 +1,4 @@
-//! Figures, as SVG text.
+//! Figures, as SVG text. Needs the `plot` feature.
 //!
 //! | figure | shows |
 //! |---|---|

@@ -183,7 +183,7 @@ impl Analysis {
                 ));
             }
             let selection = self.configure(BiScore::select(ks, ls), components).fit(&network)?;
-            Ok((selection.fit().clone(), Some(selection)))
+            Ok((selection.best_fit().clone(), Some(selection)))
         };
         let (fit, selection) = match attempt(Components::Large) {
             Err(Error::TooManyComponents { found, .. }) => {

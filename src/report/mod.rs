@@ -1,4 +1,5 @@
 //! The paper's whole analysis in one call: from exports or a network to tables and a web page.
+//! Needs the `plot` feature.
 //!
 //! ```
 //! use biscore::report::Analysis;

@@ -1,4 +1,4 @@
-//! The simulation study of Xie, Pan and Zhang (2025), section 4.
+//! The simulation study of Xie, Pan and Zhang (2025), section 4. Needs the `plot` feature.
 //!
 //! ```
 //! use biscore::simulation::{Method, Study};

@@ -1,0 +1,85 @@
+//! The figures.
+
+use biscore::dcbm::HeavyTailed;
+use biscore::nalgebra::{DMatrix, dmatrix};
+use biscore::{BiScore, BipartiteNetwork, Fit, NamedNetwork, io, plot};
+
+use crate::common::*;
+use crate::*;
+
+fn all(network: &dyn BipartiteNetwork, fit: &Fit) -> [String; 5] {
+    [
+        plot::network(network, fit),
+        plot::knowledge_sources(network, fit),
+        plot::matrix(network, fit),
+        plot::in_degrees(network),
+        Ok(plot::points(fit)),
+    ]
+    .map(Result::unwrap)
+}
+
+#[test]
+fn names_stay_text() {
+    let names = ["</text><script>", "R&D &amp;", "\"a\" 'b'", "x\u{1b}[0m\ny"];
+    let network = NamedNetwork::new(&clean(), names, names).unwrap();
+    for svg in &all(&network, &fit("biscore", (2, 2), &network).unwrap())[..3] {
+        let labels = labels_of(svg);
+        for name in [names[0], names[1], names[2], "x [0m y"] {
+            assert!(labels.iter().any(|label| label == name), "{name} is not in {labels:?}");
+        }
+    }
+}
+
+#[test]
+fn the_heatmap_has_the_counts_written_in() {
+    let network = io::read(COUNTS).unwrap();
+    let labels = labels_of(
+        &plot::knowledge_sources(&network, &BiScore::new(4, 5).fit(&network).unwrap()).unwrap(),
+    );
+    // JASA comes first. Of its ten references, six are in methodology, one is applied, one is
+    // computational and two are in econometrics.
+    assert_eq!(labels[2..7], ["6", "1", "0", "1", "2"]);
+}
+
+#[test]
+fn large_networks_give_small_figures() {
+    let adj =
+        HeavyTailed::new((30_000, 20_000), (40, 40)).contrast(40.0).model(1).unwrap().sample(1);
+    let network =
+        NamedNetwork::new(&adj, (0..30_000).map(|i| format!("{i:W>300}")), 0..20_000).unwrap();
+    for svg in all(&network, &fit("biscore", (40, 40), &network).unwrap()) {
+        assert!(
+            svg.len() < 1_000_000
+                && labels_of(&svg).iter().all(|label| label.chars().count() < 300)
+        );
+    }
+}
+
+#[test]
+fn degenerate_networks_give_sound_figures() {
+    let cases = [
+        ("biscore", dmatrix![1.0], 1),
+        ("biscore", DMatrix::repeat(3, 5, 1.0), 2),
+        ("refined", 3e307 * clean(), 2),
+        ("dhillon", 1e-320 * clean(), 2),
+        ("bisc", clean().add_scalar(-2.5), 2),
+        ("biscore", block_diagonal(&[clean(), dmatrix![0.0], dmatrix![1e-200]]), 3),
+    ];
+    for (method, adj, k) in cases {
+        for svg in all(&adj, &fit(method, (k, k), &adj).unwrap()) {
+            assert!(labels_of(&svg).iter().all(|label| !label.contains("NaN")));
+        }
+    }
+    assert!(labels_of(&plot::in_degrees(&DMatrix::zeros(0, 0)).unwrap()).len() > 2);
+    assert_fails(
+        plot::matrix(&dmatrix![1.0], &fit("biscore", (2, 2), &clean()).unwrap()),
+        &["1 rows"],
+    );
+}
+
+#[test]
+fn the_best_score_is_marked() {
+    let labels = labels_of(&plot::scores(&BiScore::select(1..=3, 1..=4).fit(&clean()).unwrap()));
+    // After the two headings, (2, 2) is the sixth cell.
+    assert_eq!(labels.iter().position(|label| label == "best"), Some(7));
+}

@@ -1,0 +1,96 @@
+//! The example programs, whose flags and output are part of the interface.
+
+use std::process::Command;
+
+use crate::*;
+
+/// Whether the example succeeded, its standard output, and its standard error.
+fn run(example: &str, arguments: &[&str]) -> (bool, String, String) {
+    let mut cargo = Command::new(env!("CARGO"));
+    let output = cargo
+        .args(["run", "--quiet", "--all-features", "--example", example, "--"])
+        .args(arguments)
+        .output()
+        .unwrap();
+    (
+        output.status.success(),
+        String::from_utf8(output.stdout).unwrap(),
+        String::from_utf8(output.stderr).unwrap(),
+    )
+}
+
+#[test]
+fn journals_prints_the_papers_five_fields() {
+    let (_, output, _) = run("journals", &[]);
+    for field in [
+        "AOS, Biometrics, Biometrika, JASA, JRSS-B, STAT SINICA",
+        "AOAS, Bioinformatics, Nature, PNAS, STAT MED, STAT SCI",
+        "ARXIV, CSDA, JCGS, JMLR, SC",
+        "AMS, Bernoulli, JMA, TIT",
+        "AER, ECONOMET THEOR, Econometrica, JAE, JBES, JOE, JOF, RES",
+    ] {
+        assert!(output.contains(&format!(": {field}\n")), "{output}");
+    }
+}
+
+#[test]
+fn cluster_prints_csv_and_a_summary() {
+    let file = scratch("cluster").join("blocks.mtx");
+    let entries = "1 1 50\n1 2 40\n2 1 40\n2 2 50\n2 3 1\n3 3 50\n3 4 40\n4 3 40\n4 4 50\n";
+    std::fs::write(
+        &file,
+        format!("%%MatrixMarket matrix coordinate integer general\n5 4 9\n{entries}"),
+    )
+    .unwrap();
+    let expected = "side,node,community\nrow,1,0\nrow,2,0\nrow,3,1\nrow,4,1\nrow,5,\ncol,1,0\ncol,2,0\ncol,3,1\ncol,4,1\n";
+    let methods = ["biscore", "refined", "bisc", "nbisc", "dhillon"]
+        .map(|method| vec!["2", "2", "--method", method, "--seed", "3"]);
+    for arguments in methods.into_iter().chain([vec!["auto", "auto"], vec!["2", "auto"]]) {
+        let (succeeded, output, summary) =
+            run("cluster", &[&[file.to_str().unwrap()], &arguments[..]].concat());
+        assert_eq!((succeeded, &*output), (true, expected), "{arguments:?}: {summary}");
+        assert!(summary.contains("5 rows in 2 communities"));
+    }
+}
+
+#[test]
+fn bad_input_gives_one_line_and_a_failure() {
+    let cases: [(&str, &[&str], &str); 6] = [
+        ("cluster", &["missing.csv", "2", "2"], "missing.csv"),
+        ("cluster", &[COUNTS, "9", "2"], "limit is 8"),
+        ("cluster", &[COUNTS, "two", "2"], "whole number"),
+        ("cluster", &[COUNTS, "2", "2", "--method", "best"], "refined"),
+        (
+            "knowledge_sources",
+            &[COUNTS, "--min-citations", "99999", "--out", "unused"],
+            "threshold",
+        ),
+        ("simulation", &["--scenario", "9", "--out", env!("CARGO_TARGET_TMPDIR")], "1 to 4"),
+    ];
+    for (example, arguments, cause) in cases {
+        let (succeeded, output, message) = run(example, arguments);
+        assert!(
+            !succeeded
+                && output.is_empty()
+                && message.lines().count() == 1
+                && message.contains(cause),
+            "{message}"
+        );
+    }
+}
+
+#[test]
+fn the_other_programs_write_their_files() {
+    let folder = scratch("programs");
+    let out = folder.to_str().unwrap();
+    assert!(
+        run(
+            "knowledge_sources",
+            &[COUNTS, "--min-citations", "40", "-k", "4", "-l", "5", "--out", out]
+        )
+        .0
+    );
+    assert_eq!(text(&folder, "communities.csv").lines().count(), 1 + 8 + 29);
+    assert!(run("simulation", &["--scenario", "4", "--replications", "1", "--out", out]).0);
+    assert_eq!(text(&folder, "results.csv").lines().count(), 1 + 3 * 6);
+}
