@@ -37,7 +37,7 @@ struct Arguments {
     l: Option<usize>,
     /// Whether to refine Bi-SCORE by likelihood [default: only if K or L is chosen]
     #[arg(long, value_name = "BOOL")]
-    refine: Option<bool>,
+    refined: Option<bool>,
     /// Keep the records from these years
     #[arg(long, num_args = 2, value_names = ["FIRST", "LAST"])]
     years: Option<Vec<u16>>,
@@ -60,7 +60,7 @@ fn main() -> ExitCode {
             arguments.min_citations.map(kind).into_iter().fold(analysis, Analysis::threshold);
         let analysis = arguments.k.into_iter().fold(analysis, Analysis::k);
         let analysis = arguments.l.into_iter().fold(analysis, Analysis::l);
-        let analysis = arguments.refine.into_iter().fold(analysis, Analysis::refine);
+        let analysis = arguments.refined.into_iter().fold(analysis, Analysis::refined);
         let analysis =
             arguments.years.iter().fold(analysis, |a, years| a.years(years[0]..=years[1]));
         let analysis =

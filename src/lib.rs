@@ -44,7 +44,8 @@
 //! let selection = BiScore::select(1..=6, 1..=6).refined().fit(&adj)?;
 //! assert_eq!((selection.best().k(), selection.best().l()), (3, 4));
 //! let fit = selection.best_fit();
-//! assert!(metrics::error_rate(truth.labels(Side::Row), fit.rows().labels())? < 0.05);
+//! let error = metrics::error_rate(truth.labels(Side::Row), fit.rows().labels())?;
+//! assert!(error < 0.05);
 //!
 //! // A new row, with edges to three columns.
 //! let new = fit.model(&adj)?.predict(Side::Row, [(0, 2.0), (7, 1.0), (9, 1.0)])?;

@@ -18,7 +18,7 @@ pub(crate) fn time_products(network: &dyn BipartiteNetwork, repeats: u64) -> Res
             let (x, start) = (DMatrix::repeat(cols, 4, 1.0), Instant::now());
             for _ in 0..self.0 {
                 std::hint::black_box(
-                    component.product(Side::Col, &component.product(Side::Row, &x)?)?,
+                    component.multiply(Side::Col, &component.multiply(Side::Row, &x)?)?,
                 );
             }
             self.1.get_or_init(|| start.elapsed());

@@ -62,7 +62,7 @@ def repeats(network: Network, method: str) -> int:
     """Short fits are repeated within a process, so that its warming up is not timed."""
     if network.name == "paper":
         return 20
-    return 3 if method not in PEERS or (network.name == "dense" and method != "louvain") else 1
+    return 3 if method in ("biscore", "products") or (network.name == "dense" and method != "louvain") else 1
 
 
 def scored(network: Network, method: str) -> Result:

@@ -9,7 +9,8 @@ use std::path::Path;
 
 use super::export::{self, Fields};
 use crate::error::Result;
-use crate::io::text::{self, Text, fault};
+use crate::io::chunk::fault;
+use crate::io::text::{self, Text};
 use crate::network::Interner;
 
 /// The length of what follows the semicolon in a DOI such as `10.1002/…3.0.CO;2-X`.

@@ -1,8 +1,9 @@
 //! Parses the plain-text and the tab-delimited exports of the Web of Science.
 
 use crate::error::Result;
+use crate::io::chunk::{fault, quoted};
 use crate::io::is_export;
-use crate::io::text::{Text, fault, quoted};
+use crate::io::text::Text;
 
 /// The fields that are used, in the order of [`Fields::values`].
 const TAGS: [&str; 9] = ["SO", "J9", "JI", "CR", "NR", "TC", "PY", "UT", "TI"];

@@ -16,6 +16,8 @@ const START_TOLERANCE: f64 = 1e-4;
 const FINAL_TOLERANCE: f64 = 1e-5;
 /// Lloyd's iteration improves at every step, so stopping here is safe; scikit-learn's default.
 const MAX_ITERATIONS: usize = 300;
+/// Far more than help, and few enough to keep their results in memory.
+const MAX_STARTS: usize = 100_000;
 /// The size of a coreset, at least and per cluster. A mean of 400 points is off by 5% of their
 /// spread, which costs a quarter of a percent of inertia.
 const CORESET: (usize, usize) = (4096, 400);
@@ -31,8 +33,8 @@ const CORESET: (usize, usize) = (4096, 400);
 ///
 /// # Errors
 ///
-/// [`cluster`](Clusterer::cluster) fails if `k` or the number of starts is 0, or a coordinate is
-/// not finite.
+/// [`cluster`](Clusterer::cluster) fails if `k` is 0, the starts are not from 1 to 100,000, or a
+/// coordinate is not finite.
 ///
 /// # Complexity
 ///
@@ -73,7 +75,11 @@ impl Default for KMeans {
 impl Clusterer for KMeans {
     fn cluster(&self, points: &DMatrix<f64>, k: usize, seed: u64) -> Result<Vec<usize>> {
         ensure!(k > 0, "k-means needs at least one cluster");
-        ensure!(self.starts > 0, "k-means needs at least one start");
+        ensure!(
+            (1..=MAX_STARTS).contains(&self.starts),
+            "k-means needs from 1 to {MAX_STARTS} starts, not {}",
+            self.starts
+        );
         if points.is_empty() {
             return Ok(vec![0; points.nrows()]);
         }

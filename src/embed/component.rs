@@ -117,7 +117,7 @@ impl BipartiteNetwork for Component {
         self.packed.for_each(|row, col, weight| visit(row, col, f64::from(weight) * scale));
     }
 
-    fn product(&self, side: Side, x: &DMatrix<f64>) -> Result<DMatrix<f64>> {
+    fn multiply(&self, side: Side, x: &DMatrix<f64>) -> Result<DMatrix<f64>> {
         check_factor(self.shape(), side, x)?;
         Ok(product(&self.packed, side, x))
     }

@@ -4,10 +4,11 @@ use std::collections::HashMap;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::chunk::{Chunk, fault, quoted};
 use super::fields::{Fields, Syntax, used};
 use super::number::{Weights, is_number, settle};
 use super::spreadsheet::unguard;
-use super::text::{Chunk, Text, fault, quoted};
+use super::text::Text;
 use super::{Dialect, Reader};
 use crate::error::Result;
 use crate::network::{Interner, NamedNetwork, Triplet};

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use super::text::{Chunk, fault, line_end, next_line, quoted};
+use super::chunk::{Chunk, fault, line_end, next_line, quoted};
 use crate::error::{Error, Result};
 
 /// The delimiter that stands for any run of spaces and tabs.

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::io::{Read, Write};
 
+use super::chunk::{fault, quoted};
 use super::spreadsheet::{Sheet, exact, unguard};
-use super::text::{Options, Text, fault, quoted};
+use super::text::{Options, Text};
 use crate::error::Result;
 use crate::fit::Fit;
 use crate::network::{BipartiteNetwork, node_name};

@@ -3,8 +3,9 @@
 //! Nothing is allocated on the word of the size line until its entries have been seen.
 
 use super::Reader;
+use super::chunk::{Chunk, fault, line_end, next_line, quoted};
 use super::number::plain;
-use super::text::{Chunk, Text, fault, line_end, next_line, quoted};
+use super::text::Text;
 use crate::error::{Error, Result};
 use crate::network::{NamedNetwork, Triplet, assemble};
 use crate::side::Side;

@@ -23,9 +23,11 @@
 //! # Ok::<(), biscore::Error>(())
 //! ```
 
+pub(crate) mod chunk;
 mod detect;
 mod dialect;
 mod edge_list;
+mod encoding;
 mod fields;
 mod labels;
 mod market;

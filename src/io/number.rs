@@ -4,8 +4,8 @@
 //! both ways, and those that have only one reading settle it for the whole file.
 
 use super::Decimal;
+use super::chunk::{fault, quoted};
 use super::fields::Records;
-use super::text::{fault, quoted};
 use crate::error::Result;
 use crate::network::Triplet;
 

@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
+use super::chunk::fault;
 use super::detect::{self, Layout};
 use super::fields::SPACES;
 use super::text::{self, Text};
@@ -255,7 +256,7 @@ impl Reader {
         let message = format!(
             "expected at most {limit} {side}s, found {nodes}; raise `max_nodes` if that is right"
         );
-        Err(text::fault(line, None, message))
+        Err(fault(line, None, message))
     }
 }
 

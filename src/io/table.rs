@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
+use super::chunk::{Chunk, fault, quoted};
 use super::fields::{Fields, Syntax, used};
 use super::number::{Weights, is_number, settle};
-use super::text::{Chunk, Text, fault, quoted};
+use super::text::Text;
 use super::{Dialect, Reader};
 use crate::error::Result;
 use crate::network::{BipartiteNetwork, NamedNetwork, Triplet};

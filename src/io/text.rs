@@ -1,14 +1,14 @@
-//! From bytes to chunks of whole lines: gzip, encodings and limits.
+//! From bytes to chunks of whole lines: gzip and limits.
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
-use crate::error::{Error, Result, invalid};
+use super::chunk::{Chunk, fault, next_line};
+use super::encoding::Decoder;
+use crate::error::{Error, Result};
 use crate::support::parallel;
 
 /// Large enough to be worth a thread, small enough to be parsed from cache.
@@ -46,67 +46,6 @@ impl Default for Options {
     }
 }
 
-/// Whole lines of the input.
-pub(crate) struct Chunk {
-    pub(crate) text: String,
-    pub(crate) first_line: u64,
-}
-
-impl Chunk {
-    /// The number of the line that holds byte `offset`.
-    pub(crate) fn line_at(&self, offset: usize) -> u64 {
-        self.first_line + count_lines(&self.text.as_bytes()[..offset])
-    }
-
-    /// Drops the text before `offset`, which is the start of a line.
-    pub(crate) fn advance(&mut self, offset: usize) {
-        self.first_line = self.line_at(offset);
-        self.text.drain(..offset);
-    }
-
-    /// Each line's offset, and its text without the line ending.
-    pub(crate) fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
-        let mut next = 0;
-        std::iter::from_fn(move || {
-            let (start, end) = (next, line_end(self.text.as_bytes(), next));
-            next = next_line(self.text.as_bytes(), end);
-            (start < self.text.len()).then(|| (start, &self.text[start..end]))
-        })
-    }
-}
-
-/// Where the line that holds `at` ends.
-#[inline]
-pub(super) fn line_end(bytes: &[u8], at: usize) -> usize {
-    memchr::memchr2(b'\n', b'\r', &bytes[at..]).map_or(bytes.len(), |found| at + found)
-}
-
-/// Where the next line starts, given where this one ends.
-#[inline]
-pub(super) fn next_line(bytes: &[u8], end: usize) -> usize {
-    if bytes[end..].starts_with(b"\r\n") { end + 2 } else { bytes.len().min(end + 1) }
-}
-
-fn count_lines(bytes: &[u8]) -> u64 {
-    let bare_returns =
-        memchr::memchr_iter(b'\r', bytes).filter(|&at| bytes.get(at + 1) != Some(&b'\n'));
-    (memchr::memchr_iter(b'\n', bytes).count() + bare_returns.count()) as u64
-}
-
-/// A fault in a file's content.
-pub(crate) fn fault(line: Option<u64>, column: Option<usize>, message: impl Into<String>) -> Error {
-    Error::Parse { path: None, line, column, message: message.into() }
-}
-
-/// Some of the user's text, for a one-line message.
-pub(crate) fn quoted(text: &str) -> String {
-    const SHOWN: usize = 60;
-    match text.char_indices().nth(SHOWN) {
-        Some((cut, _)) => format!("{:?}…", &text[..cut]),
-        None => format!("{text:?}"),
-    }
-}
-
 /// Opens a file for `f`, and adds its path to any error about it.
 pub(crate) fn with_file<R>(path: &Path, f: impl FnOnce(File) -> Result<R>) -> Result<R> {
     File::open(path).map_err(Error::from).and_then(f).map_err(|error| error.in_file(path))
@@ -117,10 +56,7 @@ pub(crate) struct Text<'a> {
     source: Box<dyn Read + 'a>,
     options: &'a Options,
     pub(crate) is_gzip: bool,
-    /// The encoding, if it was given or marked. The source then yields UTF-8.
-    known: Option<&'static Encoding>,
-    /// Otherwise, the first lines that only make sense as UTF-8, and as Windows-1252.
-    evidence: [Option<u64>; 2],
+    decoder: Decoder,
     /// The start of a line that has not ended yet.
     carry: Vec<u8>,
     next_line: u64,
@@ -138,33 +74,13 @@ impl<'a> Text<'a> {
         if let Some((_, message)) = BINARY.iter().find(|(magic, _)| start.starts_with(magic)) {
             return Err(fault(None, None, *message));
         }
-        let given = options.encoding.as_ref().map(|label| {
-            Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
-                invalid!("there is no encoding called {label:?}; try \"utf-8\" or \"windows-1252\"")
-            })
-        });
-        let marked = Encoding::for_bom(&start);
-        let known =
-            marked.map(|mark| mark.0).or(given.transpose()?).or_else(|| unmarked_utf16(&start));
-        source.read_exact(&mut [0; 3][..marked.map_or(0, |mark| mark.1)])?;
-        if known.is_some_and(|encoding| encoding != UTF_8) {
-            source = Box::new(DecodeReaderBytesBuilder::new().encoding(known).build(source));
-        }
-        Ok(Self {
-            source,
-            options,
-            is_gzip,
-            known,
-            evidence: [None; 2],
-            carry: Vec::new(),
-            next_line: 1,
-            bytes: 0,
-        })
+        let (decoder, source) = Decoder::new(&start, options.encoding.as_deref(), source)?;
+        Ok(Self { source, options, is_gzip, decoder, carry: Vec::new(), next_line: 1, bytes: 0 })
     }
 
     /// The name of the encoding, going by what has been read.
     pub(crate) fn encoding(&self) -> &'static str {
-        self.known.unwrap_or(if self.evidence[1].is_some() { WINDOWS_1252 } else { UTF_8 }).name()
+        self.decoder.name()
     }
 
     /// The number of the last line read.
@@ -202,7 +118,8 @@ impl<'a> Text<'a> {
             return Ok(None);
         }
         self.carry = bytes.split_off(end);
-        let chunk = Chunk { text: self.decode(bytes)?, first_line: self.next_line };
+        let chunk =
+            Chunk { text: self.decoder.decode(bytes, self.next_line)?, first_line: self.next_line };
         if chunk.text.len() > self.options.max_line_length {
             for (line, (_, text)) in (chunk.first_line..).zip(chunk.lines()) {
                 self.check_length(line, text.len())?;
@@ -223,61 +140,6 @@ impl<'a> Text<'a> {
             None,
             format!("this line is longer than {limit} bytes; raise `max_line_length`"),
         ))
-    }
-
-    fn decode(&mut self, bytes: Vec<u8>) -> Result<String> {
-        let first = self.next_line;
-        let line_at = |bytes: &[u8], at: usize| Some(first + count_lines(&bytes[..at]));
-        if let Some(at) = memchr::memchr(0, &bytes) {
-            return Err(fault(
-                line_at(&bytes, at),
-                None,
-                "expected text, found a NUL byte; save the data as CSV",
-            ));
-        }
-        let (text, line) = match (String::from_utf8(bytes), self.known) {
-            (Ok(text), None) => {
-                if self.evidence[0].is_none() && !text.is_ascii() {
-                    self.evidence[0] =
-                        line_at(text.as_bytes(), Encoding::ascii_valid_up_to(text.as_bytes()));
-                }
-                (text, None)
-            }
-            (Ok(text), Some(encoding)) => {
-                let replaced = (encoding != UTF_8).then(|| text.find('\u{fffd}')).flatten();
-                let line = replaced.and_then(|at| line_at(text.as_bytes(), at));
-                (text, line)
-            }
-            (Err(error), Some(_)) => {
-                (String::new(), line_at(error.as_bytes(), error.utf8_error().valid_up_to()))
-            }
-            (Err(error), None) => {
-                let (bytes, mut at) = (error.as_bytes(), 0);
-                for line in bytes.split(|&byte| byte == b'\n' || byte == b'\r') {
-                    if !line.is_ascii() {
-                        let evidence =
-                            &mut self.evidence[usize::from(str::from_utf8(line).is_err())];
-                        *evidence = evidence.or_else(|| line_at(bytes, at));
-                    }
-                    at += line.len() + 1;
-                }
-                (WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(), None)
-            }
-        };
-        if line.is_some() {
-            let message = format!(
-                "this line is not valid {}; set `encoding` to the right one",
-                self.encoding()
-            );
-            return Err(fault(line, None, message));
-        }
-        if let [Some(utf8), Some(other)] = self.evidence {
-            let message = format!(
-                "this line is not UTF-8, but line {utf8} is; mend the file, or set `encoding`"
-            );
-            return Err(fault(Some(other), None, message));
-        }
-        Ok(text)
     }
 
     /// Parses `first` and the rest of the input side by side, and passes the results to `take` in
@@ -334,17 +196,6 @@ fn peek<'a>(mut source: Box<dyn Read + 'a>) -> io::Result<(Vec<u8>, Box<dyn Read
     let mut start = Vec::new();
     (&mut source).take(256).read_to_end(&mut start)?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(source))))
-}
-
-/// In UTF-16, most separators, digits and Latin letters have a zero byte, always on the same side.
-fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |side: usize| start.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
-    let is_mostly =
-        |side: usize| 4 * zeros(side) > start.len() && 8 * zeros(1 - side) < zeros(side);
-    [(0, UTF_16BE), (1, UTF_16LE)]
-        .into_iter()
-        .find(|&(side, _)| is_mostly(side))
-        .map(|found| found.1)
 }
 
 fn read_error(cause: io::Error, is_gzip: bool) -> Error {

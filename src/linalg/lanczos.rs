@@ -13,6 +13,9 @@ const ROUNDING: f64 = 1e-14;
 /// Eigenvalues within this many tolerances of each other could hide one more between them.
 const TIE: f64 = 10.0;
 
+/// Up to this many vectors in the basis, convergence is judged at every step.
+const CHEAP_TO_JUDGE: usize = 128;
+
 /// Eigenvalues in decreasing order, and their vectors. The last block is padded with zero vectors.
 pub(super) struct Eigenpairs {
     pub(super) values: Vec<f64>,
@@ -123,7 +126,10 @@ impl Lanczos<'_> {
                 }
             }
             self.norm = (0..size).fold(self.norm, |norm, i| norm.max(projected[(i, i)]));
-            if size <= wanted {
+            // With a large basis, the small eigenproblem costs more than the steps that it can save.
+            let is_last =
+                basis.len() == capacity || self.iterations == self.accuracy.max_iterations;
+            if size <= wanted || (size > CHEAP_TO_JUDGE && !is_last) {
                 continue;
             }
 

@@ -93,10 +93,10 @@ pub trait BipartiteNetwork {
     /// use biscore::{BipartiteNetwork, Side, nalgebra::dmatrix};
     ///
     /// let adj = dmatrix![1.0, 2.0; 0.0, 3.0];
-    /// assert_eq!(adj.product(Side::Col, &dmatrix![1.0; 10.0])?, dmatrix![1.0; 32.0]);
+    /// assert_eq!(adj.multiply(Side::Col, &dmatrix![1.0; 10.0])?, dmatrix![1.0; 32.0]);
     /// # Ok::<(), biscore::Error>(())
     /// ```
-    fn product(&self, side: Side, x: &DMatrix<f64>) -> Result<DMatrix<f64>> {
+    fn multiply(&self, side: Side, x: &DMatrix<f64>) -> Result<DMatrix<f64>> {
         check_factor(self.shape(), side, x)?;
         let mut y = DMatrix::zeros(side.pick(self.shape()), x.ncols());
         checked_edges(self, Signs::Any, |row, col, weight| {
@@ -122,7 +122,7 @@ pub trait BipartiteNetwork {
     /// ```
     fn degrees(&self, side: Side) -> Result<Vec<f64>> {
         let ones = DMatrix::repeat(side.other().pick(self.shape()), 1, 1.0);
-        Ok(self.product(side, &ones)?.data.into())
+        Ok(self.multiply(side, &ones)?.data.into())
     }
 }
 

@@ -8,7 +8,7 @@ use crate::embed::{NormalizedCut, Ratios, Scaling, UnitRows, Vectors};
 /// With U and V the r = min(K, L) leading left and right singular vectors of A, row i becomes the
 /// point
 ///
-/// Rᵢₖ = Uᵢ,ₖ₊₁ / Uᵢ,₁ for k = 1, …, r − 1, clipped at ± ln n,
+/// `R[i, k] = U[i, k + 1] / U[i, 1]` for k = 1, …, r − 1, clipped at ± ln n,
 ///
 /// and the columns likewise with V and ln m. Each side then gets its own k-means. The division
 /// cancels a node's degree, so nodes are grouped by where their weight goes, not by how much they
@@ -30,7 +30,7 @@ use crate::embed::{NormalizedCut, Ratios, Scaling, UnitRows, Vectors};
 /// use biscore::{BiScore, nalgebra::dmatrix};
 ///
 /// // Row 1 is row 0 with ten times the weight.
-/// let adj = dmatrix![5., 4., 1., 0.; 50., 40., 10., 0.; 1., 0., 5., 4.; 0., 1., 4., 5.];
+/// let adj = dmatrix![5., 4., 1.; 50., 40., 10.; 1., 0., 5.; 0., 1., 4.];
 /// let fit = BiScore::new(2, 2).fit(&adj)?;
 /// assert_eq!(fit.rows().labels(), [Some(0), Some(0), Some(1), Some(1)]);
 /// # Ok::<(), biscore::Error>(())
@@ -40,7 +40,7 @@ pub type BiScore = Pipeline<Ratios>;
 /// BiSC: k-means on the singular vectors themselves, after Qing and Wang, arXiv:2109.10319.
 ///
 /// With U and V the r = min(K, L) leading left and right singular vectors of A, row i becomes the
-/// point (Uᵢ,₁, …, Uᵢ,ᵣ), and column j the point (Vⱼ,₁, …, Vⱼ,ᵣ). Each side then gets its own
+/// point `(U[i, 1], …, U[i, r])`, and column j likewise with V. Each side then gets its own
 /// k-means. Degree stays in the points, which helps where it tells communities apart, and does
 /// harm where there are hubs.
 ///
@@ -63,8 +63,8 @@ pub type BiSc = Pipeline<Vectors>;
 
 /// nBiSC: [`BiSc`] with each point scaled to length 1, after Qing and Wang, arXiv:2109.10319.
 ///
-/// Row i becomes the point (Uᵢ,₁, …, Uᵢ,ᵣ) / √(Uᵢ,₁² + … + Uᵢ,ᵣ²), and the columns likewise with
-/// V. Like the ratios of [`BiScore`], this cancels a node's degree.
+/// Row i becomes the point `(U[i, 1], …, U[i, r]) / √(U[i, 1]² + … + U[i, r]²)`, and the columns
+/// likewise with V. Like the ratios of [`BiScore`], this cancels a node's degree.
 ///
 /// # Errors
 ///

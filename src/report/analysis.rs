@@ -61,8 +61,8 @@ impl Analysis {
     /// Sets whether Bi-SCORE is [refined](Pipeline::refined). By default it is plain, as in the
     /// paper, if both K and L are set, and refined otherwise.
     #[must_use]
-    pub fn refine(mut self, refine: bool) -> Self {
-        self.refined = Some(refine);
+    pub fn refined(mut self, refined: bool) -> Self {
+        self.refined = Some(refined);
         self
     }
 

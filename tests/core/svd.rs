@@ -59,6 +59,11 @@ fn check(shape: (usize, usize), mut spectrum: Vec<f64>, rank: usize, seed: u64) 
     }
 }
 
+#[test]
+fn a_high_rank() {
+    check((420, 400), (0..400).map(|i| 0.99f64.powi(i)).collect(), 70, 1);
+}
+
 proptest! {
     #![proptest_config(seeded(48))]
 

@@ -160,6 +160,8 @@ fn faults_give_the_line_the_column_and_what_was_found() {
     assert_fails(read("p,x,1\nq,x,1\n\"r,x,1\ns,x,1\n"), &["line 3", "quote"]);
     assert_fails(read("p,x,1\nq,x,1\n\"r\"s,x,1\n"), &["line 3, column 1", "closing quote"]);
     assert_fails(read(b"caf\xc3\xa9,x,1\ncaf\xe9,x,1\n"), &["line 2", "`encoding`"]);
+    assert_fails(read(b"\xc3\xa9t\xc3\xa9 caf\xe9,x,1\n"), &["line 1", "`encoding`"]);
+    assert_fails(read(b"a,x,1\n\xc4\xe5\xeb\xee,x,1\n"), &["line 2", "`encoding`"]);
     assert_fails(read(""), &["no data"]);
     assert_fails(read("source,target\n"), &["no data"]);
     assert_fails(read(b"PK\x03\x04\x14\0\x06\0"), &["workbook", "CSV"]);

@@ -4,9 +4,9 @@ use super::header::same_name;
 use super::sample::Sample;
 use super::words;
 use crate::error::{Error, Result};
+use crate::io::chunk::{fault, quoted};
 use crate::io::fields::Syntax;
 use crate::io::number::is_number;
-use crate::io::text::{fault, quoted};
 use crate::io::{Column, Format, Reader, edge_list, table};
 use crate::side::Both;
 

@@ -2,9 +2,9 @@
 
 use super::sample::{Record, mode, scan};
 use crate::io::Reader;
+use crate::io::chunk::Chunk;
 use crate::io::fields::{SPACES, Syntax};
 use crate::io::number::is_number;
-use crate::io::text::Chunk;
 
 /// From the likeliest to turn up inside a field to the least.
 const CANDIDATES: [u8; 4] = *b",|;\t";

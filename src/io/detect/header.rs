@@ -3,9 +3,9 @@
 use super::sample::{Record, Sample};
 use super::words;
 use crate::error::Result;
+use crate::io::chunk::{fault, quoted};
 use crate::io::fields::{SPACES, split, used};
 use crate::io::number::is_number;
-use crate::io::text::{fault, quoted};
 use crate::io::{Column, Format, Reader};
 
 /// The most records that can stand above the header.

@@ -6,8 +6,9 @@ mod header;
 mod sample;
 mod words;
 
+use super::chunk::{Chunk, fault};
 use super::fields::Syntax;
-use super::text::{Chunk, Text, fault};
+use super::text::Text;
 use super::{Dialect, Format, Reader, edge_list, table};
 use crate::error::Result;
 

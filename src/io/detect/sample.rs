@@ -4,9 +4,9 @@ use std::collections::HashSet;
 
 use super::words;
 use crate::error::Result;
+use crate::io::chunk::{Chunk, fault};
 use crate::io::fields::{Fields, Line, Records, Syntax, used};
 use crate::io::number::is_number;
-use crate::io::text::{Chunk, fault};
 
 pub(super) struct Record<'a> {
     pub(super) fields: Fields<'a>,

@@ -19,8 +19,7 @@ const ENDS: [(&str, &str); 13] = [
     ("fromnode", "tonode"),
 ];
 
-const WEIGHTS: &str =
-    "weight w value count n freq frequency citation rating score amount quantity strength";
+const WEIGHTS: &str = "weight w value count n freq frequency citation rating score amount quantity strength visit abundance";
 
 /// Columns that describe an edge and are neither an end nor a weight.
 const ATTRIBUTES: &str = "year date time timestamp datetime month day id index type label \

@@ -1,0 +1,137 @@
+//! Finds a file's encoding, and decodes it.
+
+use std::io::Read;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use super::chunk::{count_lines, fault};
+use crate::error::{Result, invalid};
+
+/// Western languages have few accents in a row. A longer run of such bytes is another script.
+const MOST_ACCENTS: usize = 3;
+
+pub(super) struct Decoder {
+    /// The encoding, if it was given or marked. The source then yields UTF-8.
+    known: Option<&'static Encoding>,
+    /// Otherwise, the first line that only makes sense as UTF-8, and the first that is not UTF-8.
+    utf8: Option<u64>,
+    legacy: Option<u64>,
+}
+
+impl Decoder {
+    /// `start` is the first bytes of `source`, and `label` the user's name for the encoding.
+    pub(super) fn new<'a>(
+        start: &[u8],
+        label: Option<&str>,
+        mut source: Box<dyn Read + 'a>,
+    ) -> Result<(Self, Box<dyn Read + 'a>)> {
+        let given = label.map(|label| {
+            Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+                invalid!("there is no encoding called {label:?}; try utf-8 or windows-1252")
+            })
+        });
+        let marked = Encoding::for_bom(start);
+        let known =
+            marked.map(|mark| mark.0).or(given.transpose()?).or_else(|| unmarked_utf16(start));
+        source.read_exact(&mut [0; 3][..marked.map_or(0, |mark| mark.1)])?;
+        if known.is_some_and(|encoding| encoding != UTF_8) {
+            source = Box::new(DecodeReaderBytesBuilder::new().encoding(known).build(source));
+        }
+        Ok((Self { known, utf8: None, legacy: None }, source))
+    }
+
+    /// The name of the encoding, going by what has been read.
+    pub(super) fn name(&self) -> &'static str {
+        self.known.unwrap_or(if self.legacy.is_some() { WINDOWS_1252 } else { UTF_8 }).name()
+    }
+
+    /// Decodes whole lines, which start at line `first`.
+    pub(super) fn decode(&mut self, bytes: Vec<u8>, first: u64) -> Result<String> {
+        let line_at = |bytes: &[u8], at: usize| Some(first + count_lines(&bytes[..at]));
+        if let Some(at) = memchr::memchr(0, &bytes) {
+            return Err(fault(
+                line_at(&bytes, at),
+                None,
+                "expected text, found a NUL byte; save the data as CSV",
+            ));
+        }
+        let malformed = |line, encoding: &'static Encoding| {
+            fault(
+                line,
+                None,
+                format!(
+                    "this line is not valid {}; set `encoding` to the right one",
+                    encoding.name()
+                ),
+            )
+        };
+        let text = match (String::from_utf8(bytes), self.known) {
+            (Ok(text), None) => {
+                if self.utf8.is_none() && !text.is_ascii() {
+                    self.utf8 =
+                        line_at(text.as_bytes(), Encoding::ascii_valid_up_to(text.as_bytes()));
+                }
+                text
+            }
+            // Transcoding marks what it could not read.
+            (Ok(text), Some(encoding)) => {
+                match (encoding != UTF_8).then(|| text.find('\u{fffd}')).flatten() {
+                    Some(at) => return Err(malformed(line_at(text.as_bytes(), at), encoding)),
+                    None => text,
+                }
+            }
+            (Err(error), Some(encoding)) => {
+                return Err(malformed(
+                    line_at(error.as_bytes(), error.utf8_error().valid_up_to()),
+                    encoding,
+                ));
+            }
+            (Err(error), None) => self.decode_legacy(error.as_bytes(), first)?,
+        };
+        if let Some((utf8, legacy)) = self.utf8.zip(self.legacy) {
+            let message = format!(
+                "this line is not UTF-8, but line {utf8} has UTF-8 in it; mend the file, or set `encoding`"
+            );
+            return Err(fault(Some(legacy), None, message));
+        }
+        Ok(text)
+    }
+
+    fn decode_legacy(&mut self, bytes: &[u8], first: u64) -> Result<String> {
+        let mut start = 0;
+        for line in bytes.split(|&byte| byte == b'\n' || byte == b'\r') {
+            let number = || Some(first + count_lines(&bytes[..start]));
+            let is_valid = str::from_utf8(line).is_ok();
+            // One sequence that is valid UTF-8 can be chance.
+            let sequences = line
+                .utf8_chunks()
+                .flat_map(|chunk| chunk.valid().chars())
+                .filter(|c| !c.is_ascii());
+            if sequences.count() > usize::from(!is_valid) {
+                self.utf8 = self.utf8.or_else(number);
+            }
+            if !is_valid {
+                self.legacy = self.legacy.or_else(number);
+                if line.split(u8::is_ascii).any(|run| run.len() > MOST_ACCENTS) {
+                    let message =
+                        "this line is neither UTF-8 nor Western European text; set `encoding`";
+                    return Err(fault(number(), None, message));
+                }
+            }
+            start += line.len() + 1;
+        }
+        Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())
+    }
+}
+
+/// In UTF-16, most separators, digits and Latin letters have a zero byte, always on the same side.
+fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
+    let zeros = |side: usize| start.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
+    let is_mostly =
+        |side: usize| 4 * zeros(side) > start.len() && 8 * zeros(1 - side) < zeros(side);
+    [(0, UTF_16BE), (1, UTF_16LE)]
+        .into_iter()
+        .find(|&(side, _)| is_mostly(side))
+        .map(|found| found.1)
+}
