@@ -41,7 +41,11 @@ def dense(name: str, rows: int, cols: int) -> Network:
     z, w = random.integers(2, size=rows), random.integers(3, size=cols)
     strengths = np.array([[1.0, 0.1, 0.2], [0.3, 0.9, 0.1]])[np.ix_(z, w)]
     means = random.uniform(1, 2, (rows, 1)) * strengths * random.uniform(1, 2, cols)
-    store.save(SCRATCH / name, random.poisson(means), row_truth=z, column_truth=w)
+    counts = random.poisson(means)
+    # SpectralCoclustering fails on an empty column, so each gets its likeliest edge.
+    empty = np.flatnonzero(~counts.any(axis=0))
+    counts[means[:, empty].argmax(axis=0), empty] = 1
+    store.save(SCRATCH / name, counts, row_truth=z, column_truth=w)
     return Network(name, SCRATCH / name, (2, 3), dense=True)
 
 

@@ -47,7 +47,7 @@ impl Lanczos<'_> {
         if self.len <= (basis_size(wanted).1 + wanted.div_ceil(WIDTH) + 1) * WIDTH {
             return self.explicit(wanted);
         }
-        let mut found = self.converge(wanted, &[])?;
+        let mut found = self.converge(wanted, &[], 0.0)?;
         // A block finds at most WIDTH copies of an eigenvalue, with perfect residuals. After that
         // many, look among the vectors orthogonal to those found, until nothing larger turns up.
         let tie = 1.0 + TIE * self.accuracy.tolerance;
@@ -58,7 +58,7 @@ impl Lanczos<'_> {
                 .any(|run| run[0] <= run[WIDTH - 1] * tie && is_above_last(run[0], all))
         };
         while is_suspect(&found.values) {
-            let more = self.converge(WIDTH, &found.vectors)?;
+            let more = self.converge(WIDTH, &found.vectors, found.values[wanted - 1])?;
             if !is_above_last(more.values[0], &found.values) {
                 break;
             }
@@ -90,8 +90,9 @@ impl Lanczos<'_> {
         Ok(Eigenpairs { values: values.as_slice()[..wanted].to_vec(), vectors })
     }
 
-    /// The `wanted` largest eigenpairs among the vectors orthogonal to `locked`.
-    fn converge(&mut self, wanted: usize, locked: &[Block]) -> Result<Eigenpairs> {
+    /// The `wanted` largest eigenpairs among the vectors orthogonal to `locked`. Those that are
+    /// surely under `least` are of no use, and need not converge.
+    fn converge(&mut self, wanted: usize, locked: &[Block], least: f64) -> Result<Eigenpairs> {
         let (kept, capacity) = basis_size(wanted);
         let mut basis: Vec<Block> = Vec::new();
         // The operator in that basis; only the lower triangle is kept.
@@ -99,7 +100,7 @@ impl Lanczos<'_> {
         let mut next = Block::zeroed(self.len);
         block::add_noise(&mut next, [1.0; WIDTH], self.fresh_seed());
         let mut gram = project_out(&slices(locked, &[]), &mut next).1;
-        let mut residual = 1.0;
+        let (mut residual, start) = (1.0, self.iterations);
 
         while self.iterations < self.accuracy.max_iterations {
             self.observer.report(Stage::Embedding, self.iterations, None)?;
@@ -134,8 +135,16 @@ impl Lanczos<'_> {
             }
 
             let (values, mix) = block::eigen(projected.view((0, 0), (size, size)).into_owned())?;
+            // Each step raises a hidden eigenvector above the rest as a Chebyshev polynomial would.
+            // From a random start it needs a factor of √len; restarts are allowed the same again.
+            let is_out_of_reach = |value: &f64| {
+                let growth = libm::acosh((2.0 * least / value.abs() - 1.0).max(1.0));
+                (self.iterations - start - 1) as f64 * growth > libm::log(self.len as f64)
+            };
+            let in_reach =
+                values.iter().take(wanted).take_while(|value| !is_out_of_reach(value)).count();
             let converged;
-            (converged, residual) = self.judge(wanted, &values, &mix, &gram);
+            (converged, residual) = self.judge(in_reach, &values, &mix, &gram);
             if converged {
                 block::recombine(&mut basis, &mix, wanted);
                 let values = values.as_slice()[..wanted].to_vec();

@@ -69,10 +69,10 @@ fn escape(text: &str) -> String {
     html_escape::encode_quoted_attribute(&printable(text)).into_owned()
 }
 
-/// The heaviest rows, heaviest first.
+/// The heaviest rows that have edges, heaviest first.
 fn leading_rows(network: &NamedNetwork) -> Result<Vec<usize>> {
     let degrees = network.degrees(Side::Row)?;
-    let mut rows: Vec<usize> = (0..degrees.len()).collect();
+    let mut rows: Vec<usize> = (0..degrees.len()).filter(|&row| degrees[row] > 0.0).collect();
     rows.sort_by(|&a, &b| degrees[b].total_cmp(&degrees[a]));
     rows.truncate(LINES);
     Ok(rows)

@@ -60,6 +60,18 @@ fn check(shape: (usize, usize), mut spectrum: Vec<f64>, rank: usize, seed: u64) 
 }
 
 #[test]
+fn ruling_out_more_ties_does_not_wait_for_the_noise_to_converge() {
+    let noise = (0..600).map(|i| 2.0 - 1e-6 * f64::from(i * i));
+    let spectrum: Vec<f64> = [9.0; 4].into_iter().chain([8.0]).chain(noise).collect();
+    let found = BiSc::new(1, 1)
+        .rank(5)
+        .max_iterations(15)
+        .fit(&with_spectrum((700, 650), &spectrum, 1))
+        .unwrap();
+    approx::assert_relative_eq!(found.singular_values(), &spectrum[..5], max_relative = 1e-6);
+}
+
+#[test]
 fn a_high_rank() {
     check((420, 400), (0..400).map(|i| 0.99f64.powi(i)).collect(), 70, 1);
 }
