@@ -84,14 +84,14 @@ def mean_errors(family: tuple[object, ...], methods: list[str], seeds: int) -> s
 
 def accuracy() -> None:
     real_networks()
-    methods = ["biscore", "propack", "nbisc", "bisc", "dhillon", "refined", "coclustering", "louvain"]
+    methods = ["biscore", "arpack", "nbisc", "bisc", "dhillon", "refined", "coclustering", "louvain"]
     header("size", "K, L", "mean degree", "tail", *(PEERS.get(method, method) for method in methods))
     for n, m, k, l, degree, tail in HEAVY:
         errors = mean_errors(("heavy", n, m, k, l, degree, tail), methods, 20)
         line([f"{n} x {m}", f"{k}, {l}", degree, tail, *(f"{error:.4f}" for error in errors)])
 
     gaps = [
-        np.subtract(*mean_errors(("paper", setting), ["biscore", "propack"], 20)) for setting in range(25)
+        np.subtract(*mean_errors(("paper", setting), ["biscore", "arpack"], 20)) for setting in range(25)
     ]
     print(
         f"\nIn the paper's settings, our mean error less SciPy's is from {min(gaps):.4f} to {max(gaps):.4f}."
