@@ -12,7 +12,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// the remedy.
 ///
 /// ```
-/// use biscore::{BiScore, Error, nalgebra::dmatrix};
+/// use biscore::{BiScore, Error, nalgebra::{self, dmatrix}};
 ///
 /// let error = BiScore::new(2, 2).fit(&dmatrix![1.0, 2.0; f64::NAN, 1.0]).unwrap_err();
 /// assert!(matches!(error, Error::InvalidWeight { row: 1, col: 0, .. }));

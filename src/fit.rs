@@ -13,7 +13,7 @@ use crate::side::{Both, Side};
 /// The communities of both sides. It prints as a summary.
 ///
 /// ```
-/// use biscore::{BiScore, Side, nalgebra::dmatrix};
+/// use biscore::{BiScore, Side, nalgebra::{self, dmatrix}};
 ///
 /// let adj = dmatrix![5., 4., 1., 0.; 4., 5., 0., 1.; 1., 0., 5., 4.; 0., 1., 4., 5.];
 /// let fit = BiScore::new(2, 2).fit(&adj)?;
@@ -65,7 +65,7 @@ impl Fit {
     /// `network` has another shape than the one fitted, or a weight that is negative or not finite.
     ///
     /// ```
-    /// use biscore::{BiScore, nalgebra::dmatrix};
+    /// use biscore::{BiScore, nalgebra::{self, dmatrix}};
     ///
     /// let adj = dmatrix![1., 9.; 9., 1.];
     /// assert!((BiScore::new(2, 2).fit(&adj)?.modularity(&adj)? - 0.4).abs() < 1e-12);
@@ -88,7 +88,7 @@ impl Fit {
     /// `network` has another shape than the one fitted, or a weight that is negative or not finite.
     ///
     /// ```
-    /// use biscore::{BiScore, nalgebra::dmatrix};
+    /// use biscore::{BiScore, nalgebra::{self, dmatrix}};
     ///
     /// let adj = dmatrix![5., 4., 1., 0.; 4., 5., 0., 1.; 1., 0., 5., 4.; 0., 1., 4., 5.];
     /// let model = BiScore::new(2, 2).fit(&adj)?.model(&adj)?;

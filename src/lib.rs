@@ -2,7 +2,7 @@
 //! documents and words, plants and pollinators.
 //!
 //! ```
-//! use biscore::{BiScore, nalgebra::dmatrix};
+//! use biscore::{BiScore, nalgebra::{self, dmatrix}};
 //!
 //! let adj = dmatrix![
 //!     5.0, 4.0, 1.0, 0.0;

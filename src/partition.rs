@@ -30,7 +30,7 @@ impl fmt::Display for Unassigned {
 /// Communities are numbered from 0 by first appearance.
 ///
 /// ```
-/// use biscore::{BiScore, Unassigned, nalgebra::dmatrix};
+/// use biscore::{BiScore, Unassigned, nalgebra::{self, dmatrix}};
 ///
 /// let adj = dmatrix![
 ///     5.0, 4.0, 1.0, 0.0;

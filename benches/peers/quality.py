@@ -90,9 +90,7 @@ def accuracy() -> None:
         errors = mean_errors(("heavy", n, m, k, l, degree, tail), methods, 20)
         line([f"{n} x {m}", f"{k}, {l}", degree, tail, *(f"{error:.4f}" for error in errors)])
 
-    gaps = [
-        np.subtract(*mean_errors(("paper", setting), ["biscore", "arpack"], 20)) for setting in range(25)
-    ]
+    gaps = [np.subtract(*mean_errors(("paper", setting), ["biscore", "arpack"], 20)) for setting in range(25)]
     print(
         f"\nIn the paper's settings, our mean error less SciPy's is from {min(gaps):.4f} to {max(gaps):.4f}."
     )

@@ -55,7 +55,7 @@ pub fn communities(
 /// How much each row node draws on each column community: the table behind the paper's heatmaps.
 ///
 /// ```
-/// use biscore::{BiScore, citation::KnowledgeSources, nalgebra::dmatrix};
+/// use biscore::{BiScore, citation::KnowledgeSources, nalgebra::{self, dmatrix}};
 ///
 /// let adj = dmatrix![5., 4., 1., 0.; 0., 0., 5., 4.];
 /// let sources = KnowledgeSources::new(&adj, &BiScore::new(2, 2).fit(&adj)?)?;

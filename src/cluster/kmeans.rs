@@ -41,7 +41,7 @@ const CORESET: (usize, usize) = (4096, 400);
 /// O(points x dimensions x `k`) an iteration, on all threads.
 ///
 /// ```
-/// use biscore::{Clusterer, KMeans, nalgebra::dmatrix};
+/// use biscore::{Clusterer, KMeans, nalgebra::{self, dmatrix}};
 ///
 /// let points = dmatrix![0.0; 0.0; 0.0; 7.0; 7.0];
 /// assert_eq!(KMeans::new().starts(20).cluster(&points, 3, 0)?, [0, 0, 0, 1, 1]);

@@ -14,7 +14,7 @@ pub use kmeans::KMeans;
 /// Groups points into clusters. [`KMeans`] is the default.
 ///
 /// ```
-/// use biscore::nalgebra::{DMatrix, dmatrix};
+/// use biscore::nalgebra::{self, DMatrix, dmatrix};
 /// use biscore::{BiScore, Clusterer, Result};
 ///
 /// /// Cuts the points, ordered by their first coordinate, into groups of equal size.

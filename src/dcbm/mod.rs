@@ -29,7 +29,7 @@ const MAX_MEAN: f64 = 1e15;
 /// Aᵢⱼ ~ Poisson(θᵢ γⱼ B\[zᵢ, wⱼ\]).
 ///
 /// ```
-/// use biscore::{dcbm::Dcbm, nalgebra::dmatrix};
+/// use biscore::{dcbm::Dcbm, nalgebra::{self, dmatrix}};
 ///
 /// let b = dmatrix![1.0, 0.1; 0.2, 0.9];
 /// let model = Dcbm::new(b, vec![0, 1], vec![0, 0, 1], vec![10.0, 20.0], vec![1.0; 3])?;

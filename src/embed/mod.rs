@@ -33,7 +33,7 @@ pub use vectors::{UnitRows, Vectors};
 ///
 /// ```
 /// use biscore::embed::{Component, Embedding, Scaling};
-/// use biscore::{Pipeline, Result, Side, SpectralEmbedder, nalgebra::dmatrix};
+/// use biscore::{Pipeline, Result, Side, SpectralEmbedder, nalgebra::{self, dmatrix}};
 ///
 /// /// Keeps only the sign of each singular vector's entries.
 /// struct Signs;

@@ -43,7 +43,7 @@ pub fn write_labels(
 /// `fit` is of a network of another shape, or writing fails.
 ///
 /// ```
-/// use biscore::{BiScore, io, nalgebra::dmatrix};
+/// use biscore::{BiScore, io, nalgebra::{self, dmatrix}};
 ///
 /// let adj = dmatrix![90., 1.; 1., 90.];
 /// let mut csv = Vec::new();
@@ -98,7 +98,7 @@ fn write(
 /// number, or reading fails.
 ///
 /// ```
-/// use biscore::{io, nalgebra::dmatrix};
+/// use biscore::{io, nalgebra::{self, dmatrix}};
 ///
 /// let file = "side,node,community\nrow,1,0\ncol,2,1\ncol,1,\n";
 /// let [rows, cols] = io::read_labels(file.as_bytes(), &dmatrix![1.0, 2.0])?;

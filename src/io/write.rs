@@ -93,7 +93,7 @@ pub fn write_edge_list(
 /// A weight is not finite, or writing fails.
 ///
 /// ```
-/// use biscore::{io, nalgebra::dmatrix};
+/// use biscore::{io, nalgebra::{self, dmatrix}};
 ///
 /// let mut file = Vec::new();
 /// io::write_matrix_market(&mut file, &dmatrix![0.0, 2.5])?;

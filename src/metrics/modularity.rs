@@ -23,7 +23,7 @@ use crate::network::{BipartiteNetwork, Signs, check_labels, checked_edges};
 /// Two passes over the edges.
 ///
 /// ```
-/// use biscore::{metrics::modularity, nalgebra::dmatrix};
+/// use biscore::{metrics::modularity, nalgebra::{self, dmatrix}};
 ///
 /// let two_blocks = dmatrix![3.0, 0.0; 0.0, 3.0];
 /// assert_eq!(modularity(&two_blocks, &[0, 1], &[0, 1])?, 0.5);

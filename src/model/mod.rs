@@ -35,7 +35,7 @@ pub use predict::Prediction;
 /// release reads it.
 ///
 /// ```
-/// use biscore::{BiScore, Side, nalgebra::dmatrix};
+/// use biscore::{BiScore, Side, nalgebra::{self, dmatrix}};
 ///
 /// let adj = dmatrix![6., 6., 1., 1.; 18., 18., 3., 3.; 1., 1., 9., 9.];
 /// let model = BiScore::new(2, 2).refined().fit(&adj)?.model(&adj)?;
@@ -79,7 +79,7 @@ impl Model {
     /// A few passes over the edges.
     ///
     /// ```
-    /// use biscore::{Model, nalgebra::dmatrix};
+    /// use biscore::{Model, nalgebra::{self, dmatrix}};
     ///
     /// let model = Model::estimate(&dmatrix![2.0], &["a"], &["x"])?;
     /// // The chance that a Poisson count with mean 2 is 2.

@@ -48,7 +48,7 @@ impl Model {
     /// O(edges of the node x (L + log m) + K L) for a row.
     ///
     /// ```
-    /// use biscore::{BiScore, Side, nalgebra::dmatrix};
+    /// use biscore::{BiScore, Side, nalgebra::{self, dmatrix}};
     ///
     /// let adj = dmatrix![5., 4., 1., 0.; 4., 5., 0., 1.; 1., 0., 5., 4.; 0., 1., 4., 5.];
     /// let model = BiScore::new(2, 2).refined().fit(&adj)?.model(&adj)?;

@@ -90,7 +90,7 @@ pub trait BipartiteNetwork {
     /// not finite.
     ///
     /// ```
-    /// use biscore::{BipartiteNetwork, Side, nalgebra::dmatrix};
+    /// use biscore::{BipartiteNetwork, Side, nalgebra::{self, dmatrix}};
     ///
     /// let adj = dmatrix![1.0, 2.0; 0.0, 3.0];
     /// assert_eq!(adj.multiply(Side::Col, &dmatrix![1.0; 10.0])?, dmatrix![1.0; 32.0]);
@@ -115,7 +115,7 @@ pub trait BipartiteNetwork {
     /// An edge is out of range or not finite.
     ///
     /// ```
-    /// use biscore::{BipartiteNetwork, Side, nalgebra::dmatrix};
+    /// use biscore::{BipartiteNetwork, Side, nalgebra::{self, dmatrix}};
     ///
     /// assert_eq!(dmatrix![1.0, 2.0; 0.0, 3.0].degrees(Side::Col)?, [1.0, 5.0]);
     /// # Ok::<(), biscore::Error>(())

@@ -74,7 +74,7 @@ impl NamedNetwork {
     /// A side has the wrong number of names or a name twice, or a weight is not finite.
     ///
     /// ```
-    /// use biscore::{NamedNetwork, Side, nalgebra::dmatrix};
+    /// use biscore::{NamedNetwork, Side, nalgebra::{self, dmatrix}};
     ///
     /// let network = NamedNetwork::new(&dmatrix![1.0, 0.0], ["a"], ["x", "y"])?;
     /// assert_eq!(network.names(Side::Col), ["x", "y"]);

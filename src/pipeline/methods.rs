@@ -27,7 +27,7 @@ use crate::embed::{NormalizedCut, Ratios, Scaling, UnitRows, Vectors};
 /// dimensions. Memory is 8 bytes an edge and O(r) a node.
 ///
 /// ```
-/// use biscore::{BiScore, nalgebra::dmatrix};
+/// use biscore::{BiScore, nalgebra::{self, dmatrix}};
 ///
 /// // Row 1 is row 0 with ten times the weight.
 /// let adj = dmatrix![5., 4., 1.; 50., 40., 10.; 1., 0., 5.; 0., 1., 4.];
@@ -53,7 +53,7 @@ pub type BiScore = Pipeline<Ratios>;
 /// As [`BiScore`].
 ///
 /// ```
-/// use biscore::{BiSc, nalgebra::dmatrix};
+/// use biscore::{BiSc, nalgebra::{self, dmatrix}};
 ///
 /// let votes = dmatrix![1., 1., -1.; 1., 1., -1.; -1., -1., 1.];
 /// assert_eq!(BiSc::new(2, 2).fit(&votes)?.rows().labels(), [Some(0), Some(0), Some(1)]);
@@ -75,7 +75,7 @@ pub type BiSc = Pipeline<Vectors>;
 /// As [`BiScore`].
 ///
 /// ```
-/// use biscore::{NBiSc, nalgebra::dmatrix};
+/// use biscore::{NBiSc, nalgebra::{self, dmatrix}};
 ///
 /// let ratings = dmatrix![2., 1., -1.; 20., 10., -9.; -1., 0., 3.];
 /// assert_eq!(NBiSc::new(2, 2).fit(&ratings)?.rows().labels(), [Some(0), Some(0), Some(1)]);
@@ -99,7 +99,7 @@ pub type NBiSc = Pipeline<UnitRows>;
 /// As [`BiScore`], with fewer vectors.
 ///
 /// ```
-/// use biscore::{Dhillon, nalgebra::dmatrix};
+/// use biscore::{Dhillon, nalgebra::{self, dmatrix}};
 ///
 /// let adj = dmatrix![5., 4., 1., 0.; 4., 5., 0., 1.; 1., 0., 5., 4.; 0., 1., 4., 5.];
 /// assert_eq!(Dhillon::new(2, 2).fit(&adj)?.cols().sizes(), [2, 2]);
@@ -131,7 +131,7 @@ impl<N> Pipeline<UnitRows, N> {
     /// Weights must then not be negative.
     ///
     /// ```
-    /// use biscore::{NBiSc, nalgebra::dmatrix};
+    /// use biscore::{NBiSc, nalgebra::{self, dmatrix}};
     ///
     /// let adj = dmatrix![5., 4., 1., 0.; 4., 5., 0., 1.; 1., 0., 5., 4.; 0., 1., 4., 5.];
     /// let fit = NBiSc::new(2, 2).regularized().fit(&adj)?;
@@ -154,7 +154,7 @@ impl<N> Pipeline<NormalizedCut, N> {
     /// [Refinement](Pipeline::refined) numbers each side on its own again.
     ///
     /// ```
-    /// use biscore::{Dhillon, nalgebra::dmatrix};
+    /// use biscore::{Dhillon, nalgebra::{self, dmatrix}};
     ///
     /// let fit = Dhillon::new(2, 2).joint().fit(&dmatrix![1., 9.; 8., 1.])?;
     /// assert_eq!(fit.rows().labels(), [Some(0), Some(1)]);

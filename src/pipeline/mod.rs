@@ -35,7 +35,7 @@ pub(crate) use stages::Job;
 /// Setters cannot fail; [`fit`](Self::fit) checks them. One value can fit many networks.
 ///
 /// ```
-/// use biscore::{BiScore, Components, KMeans, nalgebra::dmatrix};
+/// use biscore::{BiScore, Components, KMeans, nalgebra::{self, dmatrix}};
 ///
 /// let method = BiScore::new(2, 2)
 ///     .seed(7)
@@ -98,7 +98,7 @@ impl<E: SpectralEmbedder> Pipeline<E> {
     /// communities than K or L, counting one that spans two components twice.
     ///
     /// ```
-    /// use biscore::{BiScore, nalgebra::dmatrix};
+    /// use biscore::{BiScore, nalgebra::{self, dmatrix}};
     ///
     /// let adj = dmatrix![5., 4., 1., 0.; 4., 5., 0., 1.; 1., 0., 5., 4.; 0., 1., 4., 5.];
     /// let rows = [Some("a"), None, Some("b"), None];
@@ -187,7 +187,7 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
     /// of the model; more add noise. It must be set when only one of K and L is 1.
     ///
     /// ```
-    /// use biscore::{BiScore, nalgebra::dmatrix};
+    /// use biscore::{BiScore, nalgebra::{self, dmatrix}};
     ///
     /// let adj = dmatrix![5., 4., 1., 0.; 4., 5., 0., 1.; 1., 0., 5., 4.; 0., 1., 4., 5.];
     /// assert!(BiScore::new(1, 2).fit(&adj).is_err());
@@ -203,7 +203,7 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
     /// Sets which connected components are labelled. The default is [`Components::Large`].
     ///
     /// ```
-    /// use biscore::{BiScore, Components, nalgebra::dmatrix};
+    /// use biscore::{BiScore, Components, nalgebra::{self, dmatrix}};
     ///
     /// let adj = dmatrix![1., 1., 0.; 0., 0., 1.];
     /// assert_eq!(BiScore::new(2, 2).fit(&adj)?.rows().labels(), [Some(0), Some(1)]);
@@ -245,7 +245,7 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
     ///
     /// ```
     /// use std::ops::ControlFlow;
-    /// use biscore::{BiScore, Error, Stage, nalgebra::dmatrix};
+    /// use biscore::{BiScore, Error, Stage, nalgebra::{self, dmatrix}};
     ///
     /// let method = BiScore::new(2, 2).on_progress(|progress| match progress.stage() {
     ///     Stage::Clustering => ControlFlow::Break(()),

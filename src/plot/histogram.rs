@@ -15,7 +15,9 @@ use crate::side::Side;
 /// A weight is not finite.
 ///
 /// ```
-/// let svg = biscore::plot::in_degrees(&biscore::nalgebra::dmatrix![1.0, 2.0, 2.0])?;
+/// use biscore::nalgebra::{self, dmatrix};
+///
+/// let svg = biscore::plot::in_degrees(&dmatrix![1.0, 2.0, 2.0])?;
 /// assert!(svg.contains("Weighted in-degree"));
 /// # Ok::<(), biscore::Error>(())
 /// ```

@@ -52,7 +52,7 @@ impl Order {
 /// `fit` is of a network of another shape, or a weight is not finite.
 ///
 /// ```
-/// use biscore::{BiScore, nalgebra::dmatrix, plot};
+/// use biscore::{BiScore, nalgebra::{self, dmatrix}, plot};
 ///
 /// let adj = dmatrix![1.0, 9.0; 9.0, 1.0];
 /// assert!(plot::matrix(&adj, &BiScore::new(2, 2).fit(&adj)?)?.contains("2 rows and 2 columns"));

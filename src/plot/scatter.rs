@@ -17,7 +17,7 @@ const SIZE: f64 = 360.0;
 /// With more than 4,000 nodes a side, evenly spaced ones are drawn.
 ///
 /// ```
-/// use biscore::{BiScore, nalgebra::dmatrix, plot};
+/// use biscore::{BiScore, nalgebra::{self, dmatrix}, plot};
 ///
 /// let fit = BiScore::new(2, 2).fit(&dmatrix![1.0, 9.0; 9.0, 1.0])?;
 /// assert!(plot::points(&fit).contains("Coordinate 1"));

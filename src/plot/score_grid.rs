@@ -10,7 +10,7 @@ const SHOWN: usize = 20;
 /// The score of each pair (K, L), as its distance below the best, which is outlined.
 ///
 /// ```
-/// use biscore::{BiScore, nalgebra::dmatrix, plot};
+/// use biscore::{BiScore, nalgebra::{self, dmatrix}, plot};
 ///
 /// let adj = dmatrix![5., 4., 1., 0.; 4., 5., 0., 1.; 1., 0., 5., 4.; 0., 1., 4., 5.];
 /// let selection = BiScore::select(1..=3, 1..=3).fit(&adj)?;
