@@ -147,6 +147,8 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
     /// 3. The best is split into about three times as many communities and merged back, to escape
     ///    local optima. If the finer model is the likelier even after a penalty, as it is for most
     ///    real networks, each side is labelled against the other's finer communities.
+    /// 4. If it is not, and degree goes with community, that side is fitted again with normal
+    ///    log-degrees. This tells apart communities that differ mainly in degree.
     ///
     /// Weights are counted in a unit that scales with them, so tf-idf scores work as counts do. If
     /// rare pairs repeat far more often than Poisson counts would, as words do within a document,
