@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use biscore::embed::{NormalizedCut, Ratios, UnitRows, Vectors};
-use biscore::{Components, Fit, NamedNetwork, Pipeline, Result, SpectralEmbedder, io};
+use biscore::{Components, Fit, NamedNetwork, Pipeline, Result, SpectralEmbedder, Weights, io};
 use clap::{Parser, ValueEnum};
 use indicatif::ProgressBar;
 
@@ -40,6 +40,9 @@ struct Arguments {
     /// Label only the largest connected component
     #[arg(long)]
     giant: bool,
+    /// How refinement and `auto` read the weights [default: chosen, with outliers lowered]
+    #[arg(long, value_name = "HOW")]
+    weights_as: Option<Transform>,
     /// Add a column with the probability of each community, if the method is `refined`
     #[arg(long)]
     posteriors: bool,
@@ -54,6 +57,13 @@ enum Method {
     Bisc,
     Nbisc,
     Dhillon,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Transform {
+    Counts,
+    Logarithm,
+    Presence,
 }
 
 fn count(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
@@ -80,6 +90,12 @@ impl Arguments {
         let pipeline = pipeline.seed(self.seed).on_progress(common::reporter(bar));
         let pipeline = if self.giant { pipeline.components(Components::Giant) } else { pipeline };
         let pipeline = self.rank.into_iter().fold(pipeline, Pipeline::rank);
+        let weights = self.weights_as.map(|how| match how {
+            Transform::Counts => Weights::Counts,
+            Transform::Logarithm => Weights::Logarithm,
+            Transform::Presence => Weights::Presence,
+        });
+        let pipeline = weights.into_iter().fold(pipeline, Pipeline::weights_as);
         if self.method() == Method::Refined { pipeline.refined() } else { pipeline }
     }
 

@@ -7,7 +7,7 @@ use crate::metrics;
 use crate::model::{Blocks, Model};
 use crate::network::BipartiteNetwork;
 use crate::partition::{Partition, Unassigned};
-use crate::refine::Rule;
+use crate::refine::{Rule, Weights};
 use crate::side::{Both, Side};
 
 /// The communities of both sides. It prints as a summary.
@@ -33,6 +33,8 @@ pub struct Fit {
     pub(crate) requested: Both<usize>,
     /// How refinement labelled each component; empty if there was none.
     pub(crate) rules: Both<Vec<Rule>>,
+    pub(crate) weights: Option<Weights>,
+    pub(crate) outliers: Vec<(usize, usize)>,
 }
 
 impl Fit {
@@ -55,6 +57,31 @@ impl Fit {
     /// without the nodes that were set aside. Those under 3e-7 of the largest are given as 0.
     pub fn singular_values(&self) -> &[f64] {
         &self.singular_values
+    }
+
+    /// How [refinement](crate::Pipeline::refined) read the weights; `None` for a plain fit.
+    pub fn weights(&self) -> Option<Weights> {
+        self.weights
+    }
+
+    /// The row and the column of each weight that refinement lowered, in increasing order.
+    ///
+    /// An outlier is over about four times the third heaviest weight of its row, that of its column,
+    /// and the median edge. It counts as twice the largest of those. A weight that the degrees
+    /// predict, as where two hubs meet, is no outlier.
+    ///
+    /// ```
+    /// use biscore::{BiScore, Weights, nalgebra::DMatrix};
+    ///
+    /// let mut adj = DMatrix::from_fn(10, 10, |i, j| if i / 5 == j / 5 { 6.0 } else { 1.0 });
+    /// adj[(2, 7)] = 1e6;
+    /// let fit = BiScore::new(2, 2).refined().fit(&adj)?;
+    /// assert_eq!((fit.weights(), fit.outliers()), (Some(Weights::Counts), &[(2, 7)][..]));
+    /// assert_eq!(fit.rows().sizes(), [5, 5]);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn outliers(&self) -> &[(usize, usize)] {
+        &self.outliers
     }
 
     /// Barber's [modularity](metrics::modularity) of this fit, with each column community in the
@@ -142,6 +169,14 @@ impl fmt::Display for Fit {
                 }
             }
             writeln!(f)?;
+        }
+        if let Some(weights) = self.weights {
+            write!(f, "weights read as {weights}")?;
+            match self.outliers.len() {
+                0 => writeln!(f)?,
+                1 => writeln!(f, ", with 1 outlier lowered")?,
+                count => writeln!(f, ", with {count} outliers lowered")?,
+            }
         }
         write!(f, "singular values: {}", list(self.singular_values.iter().map(|&v| rounded(v))))
     }

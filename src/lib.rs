@@ -88,6 +88,7 @@ mod partition;
 mod pipeline;
 #[cfg(feature = "plot")]
 pub mod plot;
+mod posteriors;
 mod progress;
 mod refine;
 #[cfg(feature = "plot")]
@@ -111,6 +112,7 @@ pub use network::{BipartiteNetwork, NamedNetwork, NetworkView};
 pub use partition::{Partition, Unassigned};
 pub use pipeline::{BiSc, BiScore, Components, Dhillon, NBiSc, Pipeline};
 pub use progress::{Progress, Stage};
+pub use refine::Weights;
 pub use select::{Ranges, Score, Selection};
 pub use side::Side;
 

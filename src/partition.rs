@@ -5,6 +5,8 @@ use std::fmt;
 
 use nalgebra::DMatrix;
 
+use crate::posteriors::Posteriors;
+
 /// Why a node has no community.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -53,7 +55,7 @@ pub struct Partition {
     pub(crate) sizes: Vec<usize>,
     pub(crate) unassigned: Vec<(usize, Unassigned)>,
     pub(crate) points: DMatrix<f64>,
-    pub(crate) posteriors: Option<DMatrix<f64>>,
+    pub(crate) posteriors: Posteriors,
 }
 
 impl Partition {
@@ -93,8 +95,11 @@ impl Partition {
 
     /// For a [refined](crate::Pipeline::refined) fit, the probability that each node (row) is in
     /// each community (column). An unassigned node's row is zero; every other sums to 1.
+    ///
+    /// The first call builds the table, at 8 bytes a node and community. It is `None` for a plain
+    /// fit, and if the system refuses that much memory.
     pub fn posteriors(&self) -> Option<&DMatrix<f64>> {
-        self.posteriors.as_ref()
+        self.posteriors.table((self.labels.len(), self.sizes.len()))
     }
 }
 

@@ -44,7 +44,7 @@ pub(crate) fn run(job: impl FnOnce(&ProgressBar) -> biscore::Result<()>) -> Exit
 /// The message, with the reader's options spelt as the flags that set them.
 fn with_flags(error: &Error) -> String {
     const OPTIONS: &str = "format delimiter decimal header row_names comments names weights unweighted \
-                           encoding max_nodes max_line_length max_bytes";
+                           encoding max_nodes max_line_length max_bytes weights_as";
     let spell = |message: String, option| {
         message.replace(&format!("`{option}`"), &format!("`--{option}`").replace('_', "-"))
     };

@@ -1,5 +1,7 @@
 //! Sparse networks with heavy-tailed degrees.
 
+use std::collections::HashSet;
+
 use nalgebra::{DMatrix, DVector};
 use rand::RngExt;
 
@@ -12,7 +14,9 @@ use crate::side::Side;
 ///
 /// Labels are uniform. B is flat, except that community c of each side prefers community c of the
 /// other. Where K and L differ the numbers wrap round, and each surplus pair gets a second
-/// preference, in the next row of B.
+/// preference, in the next row of B. Where that would make two communities the same, those of the
+/// side with more are spaced evenly between those of the other, and prefer the nearest two. So all
+/// communities differ, unless K or L is 1.
 ///
 /// ```
 /// use biscore::dcbm::HeavyTailed;
@@ -80,13 +84,7 @@ impl HeavyTailed {
         {
             ensure!(value.is_finite() && value > 0.0, "the {name} is {value}; it must be positive");
         }
-        let mut b = DMatrix::repeat(k, l, 1.0);
-        for c in 0..k.max(l) {
-            b[(c % k, c % l)] = contrast;
-            if c >= k.min(l) {
-                b[((c + 1) % k, c % l)] = contrast;
-            }
-        }
+        let mut b = preferences(k, l).map(|share| libm::pow(contrast, share));
         let [(z, theta), (w, gamma)] = Side::BOTH.map(|side| {
             let size = (side.pick(shape), side.pick((k, l)));
             draw_nodes(side, size, seed, |g| libm::pow(1.0 - g.random::<f64>(), -tail.recip()))
@@ -96,6 +94,26 @@ impl HeavyTailed {
         b *= mean_degree * shape.0 as f64 / total;
         Dcbm::new(b, z, w, theta, gamma)
     }
+}
+
+/// How much each block is preferred, from 0 to 1.
+fn preferences(k: usize, l: usize) -> DMatrix<f64> {
+    let mut wrapped = DMatrix::repeat(k, l, false);
+    for c in 0..k.max(l) {
+        wrapped[(c % k, c % l)] = true;
+        wrapped[((c + 1) % k, c % l)] |= c >= k.min(l);
+    }
+    let has_twins = |b: &DMatrix<bool>| {
+        b.as_slice().chunks(b.nrows()).collect::<HashSet<_>>().len() < b.ncols()
+    };
+    if k.min(l) == 1 || !(has_twins(&wrapped) || has_twins(&wrapped.transpose())) {
+        return wrapped.map(f64::from);
+    }
+    let step = (k.min(l) - 1) as f64 / (k.max(l) - 1) as f64;
+    DMatrix::from_fn(k, l, |row, col| {
+        let (few, many) = if k < l { (row, col) } else { (col, row) };
+        (2.0 - 2.0 * (many as f64 * step - few as f64).abs()).clamp(0.0, 1.0)
+    })
 }
 
 /// The sum of the degree parameters in each community.

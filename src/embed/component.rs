@@ -34,7 +34,7 @@ pub enum Scaling {
 pub struct Component {
     pub(crate) packed: Packed,
     accuracy: Accuracy,
-    observer: Observer,
+    pub(crate) observer: Observer,
     /// The widest decomposition so far of each matrix, which serves all narrower requests.
     known: Mutex<Vec<(Scaling, Arc<Svd>)>>,
 }
@@ -42,6 +42,11 @@ pub struct Component {
 impl Component {
     pub(crate) fn new(packed: Packed, accuracy: Accuracy, observer: Observer) -> Self {
         Self { packed, accuracy, observer, known: Mutex::default() }
+    }
+
+    /// The same nodes and settings, with other weights.
+    pub(crate) fn reweighted(&self, f: impl Fn(usize, usize, f32) -> f32 + Sync) -> Self {
+        Self::new(self.packed.mapped(f), self.accuracy, self.observer.clone())
     }
 
     /// The `rank` leading singular values and vectors, repeated and zero values included.

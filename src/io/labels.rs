@@ -7,7 +7,7 @@ use std::io::{Read, Write};
 use super::chunk::{fault, quoted};
 use super::spreadsheet::{Sheet, exact, unguard};
 use super::text::{Options, Text};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::fit::Fit;
 use crate::network::{BipartiteNetwork, node_name};
 use crate::side::{Both, Side};
@@ -57,6 +57,10 @@ pub fn write_labels_with_posteriors(
     fit: &Fit,
 ) -> Result<()> {
     let width = |side| fit.side(side).posteriors().map_or(0, |posteriors| posteriors.ncols());
+    ensure!(
+        fit.weights().is_none() || Side::BOTH.into_iter().all(|side| width(side) > 0),
+        "there is not enough memory for a posterior of every node in every community"
+    );
     write(output, &network, fit, width(Side::Row).max(width(Side::Col)))
 }
 

@@ -2,24 +2,23 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::packed::{Packed, Portion};
+use super::packed::Packed;
+use super::portion::Portion;
+use super::survey::Nodes;
 use crate::error::Result;
 use crate::network::NetworkView;
 use crate::side::{Both, Side};
 use crate::support::parallel;
 
-/// Some nodes of each side, in increasing order.
-pub(crate) type Nodes = Both<Vec<u32>>;
-
 /// The components of a network that is not connected.
-pub(crate) struct Pieces {
+pub(crate) struct Connectivity {
     /// Each node's component, named by its first node. Columns are counted after the rows.
     roots: Both<Vec<u32>>,
     /// The edges of each component, by its name. Only a row can name a component with an edge.
     edges: Vec<usize>,
 }
 
-impl Pieces {
+impl Connectivity {
     /// Returns `None` for a connected network.
     pub(crate) fn find(network: &Packed) -> Option<Self> {
         if network.is_plainly_connected() {

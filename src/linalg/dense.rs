@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::packed::Normalizer;
+use super::normalizer::Normalizer;
 use crate::network::NetworkView;
 use crate::side::Side;
 use crate::support::simd::{self, LANES, Lanes, Real, Simd, vectorized};
@@ -23,6 +23,7 @@ type Run = [Lanes; GROUPS];
 #[repr(align(64))]
 struct Part<T, const W: usize>([[[T; LANES]; W]; GROUPS]);
 
+#[derive(Clone)]
 pub(super) struct Dense {
     long_side: Side,
     long: usize,
@@ -83,9 +84,15 @@ impl Dense {
         share * size..self.long.div_ceil(PANEL).min((share + 1) * size)
     }
 
-    pub(super) fn map_weights(&mut self, f: impl Fn(f32) -> f32 + Sync) {
-        let weights = self.runs.as_flattened_mut().as_flattened_mut();
-        parallel::update(10, weights, |_, w| *w = if *w == 0.0 { 0.0 } else { f(*w) });
+    pub(super) fn map_weights(&mut self, f: impl Fn(usize, usize, f32) -> f32 + Sync) {
+        let Self { long_side, short, runs, .. } = self;
+        parallel::update(10 * PANEL, runs, |index, run| {
+            let cells = (index / *short * PANEL..).zip(run.as_flattened_mut());
+            for (node, weight) in cells.filter(|cell| *cell.1 != 0.0) {
+                let (row, col) = long_side.orient((node, index % *short));
+                *weight = f(row, col, *weight);
+            }
+        });
     }
 
     pub(super) fn multiply<T: Real, const W: usize>(

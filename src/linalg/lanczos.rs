@@ -2,7 +2,6 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::Accuracy;
 use super::block::{self, Block, Quad, Square, WIDTH};
 use crate::error::{Error, Result};
 use crate::progress::{Observer, Stage};
@@ -15,6 +14,19 @@ const TIE: f64 = 10.0;
 
 /// Up to this many vectors in the basis, convergence is judged at every step.
 const CHEAP_TO_JUDGE: usize = 128;
+
+/// When the solver stops.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Accuracy {
+    pub(crate) tolerance: f64,
+    pub(crate) max_iterations: usize,
+}
+
+impl Default for Accuracy {
+    fn default() -> Self {
+        Self { tolerance: 5e-4, max_iterations: 2000 }
+    }
+}
 
 /// Eigenvalues in decreasing order, and their vectors. The last block is padded with zero vectors.
 pub(super) struct Eigenpairs {

@@ -2,8 +2,8 @@
 
 use nalgebra::DMatrix;
 
-use super::Packed;
 use super::block::{Block, Quad, WIDTH};
+use super::packed::Packed;
 use crate::side::{Both, Side};
 use crate::support::parallel;
 

@@ -2,9 +2,10 @@
 
 use std::sync::OnceLock;
 
-use super::Nodes;
 use super::dense::Dense;
-use super::survey::{Source, Survey};
+use super::normalizer::Normalizer;
+use super::portion::Portion;
+use super::survey::{Nodes, Source, Survey};
 use super::tiles::Tiles;
 use crate::error::{Error, Result};
 use crate::network::{Layout, NetworkView, Signs};
@@ -23,51 +24,10 @@ pub(crate) struct Packed {
     degrees: Both<OnceLock<Vec<f64>>>,
 }
 
+#[derive(Clone)]
 enum Storage {
     Tiles(Tiles),
     Dense(Dense),
-}
-
-/// Which edges a fold visits.
-#[derive(Clone, Copy)]
-pub(super) enum Portion {
-    All,
-    /// About a quarter, spread over all nodes.
-    Sample,
-    Rest,
-}
-
-impl Portion {
-    pub(super) fn includes(self, is_sampled: bool) -> bool {
-        match self {
-            Portion::All => true,
-            Portion::Sample => is_sampled,
-            Portion::Rest => !is_sampled,
-        }
-    }
-}
-
-/// Divides weights by the scale.
-#[derive(Clone, Copy)]
-pub(super) struct Normalizer(f64, f64);
-
-impl Normalizer {
-    /// Fainter weights are raised to this. They stay edges, and products stay clear of the slow
-    /// subnormal numbers.
-    const FAINTEST: f32 = 1e-24;
-
-    fn new(scale: f64) -> Self {
-        // Two factors, because the reciprocal of a subnormal scale overflows.
-        let root = scale.sqrt().recip();
-        Self(root, (scale * root).recip())
-    }
-
-    #[inline(always)]
-    pub(super) fn apply(self, weight: f64) -> f32 {
-        let scaled = (weight * self.0 * self.1) as f32;
-        let least = if weight == 0.0 { 0.0 } else { Self::FAINTEST };
-        (if scaled.abs() > least { scaled.abs() } else { least }).copysign(scaled)
-    }
 }
 
 impl Packed {
@@ -139,13 +99,14 @@ impl Packed {
         self.degrees[side].get_or_init(|| degrees.into_flattened())
     }
 
-    /// Replaces each weight by `f` of it, which must keep it within (0, 1].
-    pub(crate) fn map_weights(&mut self, f: impl Fn(f32) -> f32 + Sync) {
-        match &mut self.storage {
+    /// A copy with each weight replaced by `f(row, column, weight)`, which must lie in (0, 1].
+    pub(crate) fn mapped(&self, f: impl Fn(usize, usize, f32) -> f32 + Sync) -> Self {
+        let mut storage = self.storage.clone();
+        match &mut storage {
             Storage::Tiles(tiles) => tiles.map_weights(f),
             Storage::Dense(dense) => dense.map_weights(f),
         }
-        self.degrees = Both::default();
+        Self { storage, degrees: Both::default(), ..*self }
     }
 
     /// Folds `visit(state, row, column, weight)` over the edges, in parallel. Returns the state of
@@ -156,6 +117,31 @@ impl Packed {
         visit: impl Fn(&mut S, usize, usize, f32) + Sync,
     ) -> Vec<S> {
         self.fold_portion(Portion::All, start, visit)
+    }
+
+    /// Sums over the edges in `bins` bins. `term(row, column, weight)` gives an edge's bin, and what
+    /// it adds there.
+    pub(crate) fn tally<const N: usize>(
+        &self,
+        bins: usize,
+        term: impl Fn(usize, usize, f32) -> (usize, [f64; N]) + Sync,
+    ) -> Vec<[f64; N]> {
+        /// With more bins than this, a copy for each share costs more than threads save.
+        const SHARED: usize = 1 << 16;
+        let add = |sum: &mut [f64; N], terms: [f64; N]| (0..N).for_each(|i| sum[i] += terms[i]);
+        let visit = |sums: &mut Vec<[f64; N]>, row, col, weight| {
+            let (bin, terms) = term(row, col, weight);
+            add(&mut sums[bin], terms);
+        };
+        let mut total = vec![[0.0; N]; bins];
+        if bins > SHARED {
+            self.for_each(|row, col, weight| visit(&mut total, row, col, weight));
+        } else {
+            for share in self.fold(|| vec![[0.0; N]; bins], visit) {
+                total.iter_mut().zip(share).for_each(|(sum, terms)| add(sum, terms));
+            }
+        }
+        total
     }
 
     pub(super) fn fold_portion<S: Send>(

@@ -1,6 +1,5 @@
 //! The first pass over the input: check the weights, find their scale, count them by tile.
 
-use super::Nodes;
 use crate::error::{Error, Result};
 use crate::network::{NetworkView, Signs};
 use crate::side::Both;
@@ -14,6 +13,9 @@ const TILE_EDGES: usize = 2048;
 const MAX_STRIPES: usize = 32;
 /// Positions within a tile take 16 bits.
 const MAX_SHIFT: u32 = 16;
+
+/// Some nodes of each side, in increasing order.
+pub(crate) type Nodes = Both<Vec<u32>>;
 
 /// The input, or one connected component of it.
 pub(super) struct Source<'a> {

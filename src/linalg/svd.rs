@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::block::{self, Block, Quad, WIDTH};
-use super::lanczos::Lanczos;
+use super::lanczos::{Accuracy, Lanczos};
 use super::operator::Operator;
 use crate::error::{Error, Result};
 use crate::progress::Observer;
@@ -13,19 +13,6 @@ use crate::support::parallel;
 /// A singular value under this share of the largest is zero. Rounding the weights to single
 /// precision can raise a zero to 6e-8, and the Gram matrix resolves nothing much smaller.
 const ZERO: f64 = 3e-7;
-
-/// When the solver stops.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Accuracy {
-    pub(crate) tolerance: f64,
-    pub(crate) max_iterations: usize,
-}
-
-impl Default for Accuracy {
-    fn default() -> Self {
-        Self { tolerance: 5e-4, max_iterations: 2000 }
-    }
-}
 
 /// The leading singular values and vectors of a component, from
 /// [`Component::svd`](crate::embed::Component::svd).
@@ -37,6 +24,8 @@ impl Default for Accuracy {
 pub struct Svd {
     pub(crate) values: Vec<f64>,
     pub(crate) vectors: Both<DMatrix<f64>>,
+    /// The relative residual of each pair of vectors, which is about the noise in their entries.
+    pub(crate) residuals: Vec<f64>,
 }
 
 impl Svd {
@@ -54,7 +43,11 @@ impl Svd {
     /// The first `rank` triplets.
     pub(crate) fn truncated(&self, rank: usize) -> Self {
         let vectors = Both::new(|side| self.vectors[side].columns(0, rank).into_owned());
-        Self { values: self.values[..rank].to_vec(), vectors }
+        Self {
+            values: self.values[..rank].to_vec(),
+            vectors,
+            residuals: self.residuals[..rank].to_vec(),
+        }
     }
 }
 
@@ -89,6 +82,7 @@ pub(crate) fn truncated_svd(
     // Both sides' vectors come from one more product. That checks the residual, gives identical
     // nodes identical entries, and makes the entries of faint nodes accurate for their size.
     let mut values: Vec<f64> = Vec::new();
+    let mut residuals = vec![0.0; rank];
     let mut vectors = shape.map(|len| DMatrix::zeros(len, rank));
     let mut back = Block::zeroed(shape[short]);
     for (first, ritz) in (0..).step_by(WIDTH).zip(&pairs.vectors) {
@@ -114,6 +108,7 @@ pub(crate) fn truncated_svd(
             if residual > 10.0 * accuracy.tolerance + rounding {
                 return Err(Error::NoConvergence { iterations, residual });
             }
+            residuals[first + lane] = residual;
             values.push(values.last().map_or(norms[long], |last| last.min(norms[long])));
             Side::BOTH.into_iter().for_each(|side| factors[side][lane] = norms[side].recip());
         }
@@ -128,7 +123,7 @@ pub(crate) fn truncated_svd(
             }
         }
     }
-    Ok(Svd { values, vectors })
+    Ok(Svd { values, vectors, residuals })
 }
 
 fn sum_of_cubes(block: &[Quad], factors: Quad) -> Quad {

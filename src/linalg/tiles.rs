@@ -6,7 +6,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::packed::{Normalizer, Portion};
+use super::normalizer::Normalizer;
+use super::portion::Portion;
 use super::survey::{Source, Stripes, Survey};
 use crate::side::Side;
 use crate::support::simd::{Real, vectorized};
@@ -27,6 +28,7 @@ struct Edge {
     weight: f32,
 }
 
+#[derive(Clone)]
 pub(super) struct Tiles {
     major_side: Side,
     major: Stripes,
@@ -95,8 +97,19 @@ impl Tiles {
         });
     }
 
-    pub(super) fn map_weights(&mut self, f: impl Fn(f32) -> f32 + Sync) {
-        parallel::update(10, &mut self.edges, |_, edge| edge.weight = f(edge.weight));
+    pub(super) fn map_weights(&mut self, f: impl Fn(usize, usize, f32) -> f32 + Sync) {
+        let Self { major_side, major, minor, edges, offsets } = self;
+        let work = 10 * edges.len();
+        let tiles = parallel::split(edges, offsets.windows(2).map(|ends| ends[1] - ends[0]));
+        parallel::map(work, tiles.into_iter().enumerate(), |(index, tile)| {
+            let corner =
+                [(index / minor.count()) << major.shift, (index % minor.count()) << minor.shift];
+            for edge in tile {
+                let at = [0, 1].map(|i| corner[i] + usize::from(edge.at[i]));
+                let (row, col) = major_side.orient(at.into());
+                edge.weight = f(row, col, edge.weight);
+            }
+        });
     }
 
     pub(super) fn shares(&self) -> usize {

@@ -30,7 +30,9 @@ impl Blocks {
         let (k, l) = labels.map(count).pair();
         ensure!(
             k.saturating_mul(l) <= MAX_BLOCKS,
-            "{k} x {l} communities are too many to tabulate"
+            "{k} x {l} communities are too many to tabulate: their blocks would take {:.1} GB, and the \
+             limit is {MAX_BLOCKS} blocks; use fewer communities, or one component at a time",
+            8e-9 * k as f64 * l as f64
         );
 
         let mut scale = 0f64;

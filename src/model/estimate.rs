@@ -5,7 +5,7 @@ use super::{Model, Nodes};
 use crate::error::Result;
 use crate::linalg::Packed;
 use crate::network::{BipartiteNetwork, NetworkView, Signs, assemble, check_size, to_csr};
-use crate::refine::{Rule, conclude_from};
+use crate::refine::Rule;
 use crate::side::Both;
 
 type Labels<'a> = Both<&'a [Option<usize>]>;
@@ -51,7 +51,7 @@ impl Model {
                 .clamp(f64::MIN, f64::MAX);
         })?;
 
-        let mut rules = rules.map_or_else(|| rules_from(edges, labels, weights.shape()), Ok)?;
+        let mut rules = rules.map_or_else(|| rules_from(edges, labels), Ok)?;
         let mut parameters = parameters;
         let sides = Both::new(|side| Nodes {
             labels: labels[side].to_vec(),
@@ -73,15 +73,16 @@ fn stirling_gap(x: f64) -> f64 {
 }
 
 /// The rules that one E-step from certain labels gives.
-fn rules_from(
-    network: &dyn BipartiteNetwork,
-    labels: Labels<'_>,
-    counts: (usize, usize),
-) -> Result<Both<Vec<Rule>>> {
-    let nodes = labels.map(|l| (0..l.len()).filter(|&node| l[node].is_some()).collect::<Vec<_>>());
+fn rules_from(network: &dyn BipartiteNetwork, labels: Labels<'_>) -> Result<Both<Vec<Rule>>> {
+    let nodes = labels.map(|l| {
+        (0..l.len() as u32).filter(|&node| l[node as usize].is_some()).collect::<Vec<_>>()
+    });
     let positions = Both::new(|side| {
         let mut positions = vec![0; labels[side].len()];
-        nodes[side].iter().zip(0..).for_each(|(&node, position)| positions[node] = position);
+        nodes[side]
+            .iter()
+            .zip(0..)
+            .for_each(|(&node, position)| positions[node as usize] = position);
         positions
     });
     let mut edges = Vec::new();
@@ -90,10 +91,6 @@ fn rules_from(
     })?;
     let matrix = assemble((nodes.rows.len(), nodes.cols.len()), vec![edges])?;
     let packed = Packed::new(NetworkView::of_csr(&matrix), Signs::NonNegative)?;
-    let conclusions =
-        conclude_from(&packed, &labels.map(|l| l.iter().flatten().copied().collect()));
-    Ok(Both::new(|side| {
-        let communities: Vec<_> = (0..side.pick(counts)).map(Some).collect();
-        vec![conclusions[side].rule(&communities, nodes[side.other()].iter().copied())]
-    }))
+    let labels = labels.map(|labels| labels.iter().flatten().copied().collect());
+    Ok(Rule::of_labels(&packed, &labels, &nodes).map(|rule| vec![rule]))
 }

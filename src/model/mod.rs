@@ -57,13 +57,13 @@ pub struct Model {
 /// What the model knows of one side. Part of the stored format.
 #[derive(Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-struct Nodes {
+struct Nodes<R = Rule> {
     labels: Vec<Option<usize>>,
     /// θ or γ.
     parameters: Vec<f64>,
     names: Option<Vec<String>>,
     /// One for each component.
-    rules: Vec<Rule>,
+    rules: Vec<R>,
 }
 
 impl Model {
@@ -71,12 +71,12 @@ impl Model {
     ///
     /// # Errors
     ///
-    /// A side has the wrong number of labels, a weight is negative or not finite, or no edge joins
-    /// two labelled nodes.
+    /// A side has the wrong number of labels, a weight is negative or not finite, no edge joins
+    /// two labelled nodes, or K x L exceeds 100 million.
     ///
     /// # Complexity
     ///
-    /// A few passes over the edges.
+    /// A few passes over the edges, and O(K L) for B.
     ///
     /// ```
     /// use biscore::{Model, nalgebra::{self, dmatrix}};

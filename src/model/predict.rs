@@ -37,7 +37,9 @@ impl Model {
     /// Repeats are summed.
     ///
     /// This is one E-step of [refinement](crate::Pipeline::refined), with nothing refitted. The
-    /// nodes that a refined fit was made from get their own labels back.
+    /// nodes that a refined fit was made from get their own labels back. The weights are read as the
+    /// fit read them. If the node's degree lies well outside those that were fitted, the degree
+    /// prior is left out, and only its edges decide.
     ///
     /// # Errors
     ///
@@ -112,7 +114,7 @@ impl Model {
         let Some((rule, known)) = best else {
             return Prediction { community: None, posterior, ignored: neighbors };
         };
-        let chances = rule.posterior(&known);
+        let chances = rule.posterior(&known, self.labels(side.other()));
         chances.iter().for_each(|&(community, chance)| posterior[community] = chance);
         let likeliest = chances.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1));
         Prediction {

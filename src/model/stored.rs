@@ -1,26 +1,27 @@
 //! The stored form of a model. `docs/formats.md` describes it.
 //!
 //! What a release has written, every later one must read. To change a field of [`Stored`],
-//! [`Nodes`] or a rule, raise [`VERSION`], keep reading the old form, and add a fixture.
+//! [`Nodes`] or a rule, raise the version, keep reading the old form, and add a fixture.
 
 use std::borrow::Cow;
 use std::fmt;
 
-use nalgebra::DMatrix;
-use serde::de::Error as _;
+use nalgebra::{DMatrix, DVector};
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{Error, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Model, Nodes};
+use crate::refine::{Limits, Rule, Scales};
 use crate::side::{Both, Side};
+use crate::support::version::Version;
 
-const VERSION: u32 = 1;
+const FIELDS: &[&str] = &["format_version", "b", "log_likelihood", "rows", "cols"];
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Model")]
 struct Stored<'a> {
-    /// First, so that a newer model is refused for its version and not for a field.
-    #[serde(deserialize_with = "known_version")]
-    format_version: u32,
+    format_version: Version<2>,
     /// Row after row.
     b: Vec<Vec<f64>>,
     log_likelihood: f64,
@@ -28,19 +29,10 @@ struct Stored<'a> {
     cols: Cow<'a, Nodes>,
 }
 
-fn known_version<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
-    match u32::deserialize(deserializer)? {
-        VERSION => Ok(VERSION),
-        other => Err(D::Error::custom(format_args!(
-            "the model has format version {other}, but this release of biscore reads version {VERSION}"
-        ))),
-    }
-}
-
 impl Serialize for Model {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let stored = Stored {
-            format_version: VERSION,
+            format_version: Version::CURRENT,
             b: self.b.row_iter().map(|row| row.iter().copied().collect()).collect(),
             log_likelihood: self.log_likelihood,
             rows: Cow::Borrowed(&self.sides.rows),
@@ -52,7 +44,8 @@ impl Serialize for Model {
 
 impl<'de> Deserialize<'de> for Model {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Stored { b, log_likelihood, rows, cols, .. } = Stored::deserialize(deserializer)?;
+        let Stored { format_version, b, log_likelihood, rows, cols } =
+            deserializer.deserialize_struct("Model", FIELDS, AnyVersion)?;
         let damaged = |part: fmt::Arguments<'_>| {
             D::Error::custom(format_args!("the stored model is damaged in {part}"))
         };
@@ -71,12 +64,93 @@ impl<'de> Deserialize<'de> for Model {
                 && parameters.len() == labels.len()
                 && parameters.iter().all(is_weight)
                 && names.as_ref().is_none_or(|names| names.len() == labels.len())
-                && rules.iter().all(|rule| rule.is_sound(count, sides[side.other()].labels.len()));
+                && rules.iter().all(|rule| rule.is_sound(count, &sides[side.other()].labels));
             if !is_sound {
                 return Err(damaged(format_args!("its {side}s")));
             }
         }
         let b = DMatrix::from_fn(shape.0, shape.1, |k, l| b[k][l]);
-        Ok(Self { b, log_likelihood, sides, index: Both::default() })
+        let mut model = Self { b, log_likelihood, sides, index: Both::default() };
+        if format_version.0 == 1 {
+            Side::BOTH.into_iter().for_each(|side| add_spans(&mut model, side));
+        }
+        Ok(model)
+    }
+}
+
+/// Version 1 does not say which degrees the prior was fitted to, but θ, γ and B give them back.
+fn add_spans(model: &mut Model, side: Side) {
+    let (own, other) = model.sides.orient_mut(side);
+    let mut sizes = DVector::zeros(side.other().pick(model.b.shape()));
+    other.labels.iter().flatten().for_each(|&label| sizes[label] += 1.0);
+    let means = if side == Side::Row { &model.b * sizes } else { model.b.tr_mul(&sizes) };
+    let mut degrees = vec![Vec::new(); means.len()];
+    for (label, parameter) in own.labels.iter().zip(&own.parameters) {
+        label.iter().for_each(|&label| degrees[label].push(parameter * means[label]));
+    }
+    for rule in &mut own.rules {
+        let of_rule: Vec<f64> =
+            rule.communities.iter().flat_map(|&c| &degrees[c]).copied().collect();
+        rule.span_from(&of_rule);
+    }
+}
+
+/// A rule in version 1.
+#[derive(Deserialize)]
+#[serde(rename = "Rule")]
+struct FirstRule {
+    reading: Scales,
+    neighbors: Vec<u32>,
+    evidence: Vec<f32>,
+    width: usize,
+    communities: Vec<usize>,
+    coefficients: Vec<f32>,
+}
+
+impl From<FirstRule> for Rule {
+    fn from(rule: FirstRule) -> Self {
+        let FirstRule { reading, neighbors, evidence, width, communities, coefficients } = rule;
+        let limits = Limits::default();
+        Self { scales: reading, neighbors, evidence, width, communities, coefficients, limits }
+    }
+}
+
+/// A format that names its fields shows which are missing. In one that does not, such as postcard,
+/// only the version says what follows.
+struct AnyVersion;
+
+impl<'de> Visitor<'de> for AnyVersion {
+    type Value = Stored<'static>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a stored model")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Self::Value, A::Error> {
+        Stored::deserialize(MapAccessDeserializer::new(map))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
+        fn next<'de, T: Deserialize<'de>, A: SeqAccess<'de>>(
+            fields: &mut A,
+        ) -> Result<T, A::Error> {
+            fields.next_element()?.ok_or_else(|| Error::custom("the stored model is cut short"))
+        }
+        let format_version: Version<2> = next(&mut fields)?;
+        let (b, log_likelihood) = (next(&mut fields)?, next(&mut fields)?);
+        let mut side = || -> Result<Nodes, A::Error> {
+            if format_version.0 > 1 {
+                return next(&mut fields);
+            }
+            let Nodes::<FirstRule> { labels, parameters, names, rules } = next(&mut fields)?;
+            Ok(Nodes {
+                labels,
+                parameters,
+                names,
+                rules: rules.into_iter().map(Rule::from).collect(),
+            })
+        };
+        let (rows, cols) = (Cow::Owned(side()?), Cow::Owned(side()?));
+        Ok(Stored { format_version, b, log_likelihood, rows, cols })
     }
 }

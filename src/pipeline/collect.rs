@@ -6,7 +6,8 @@ use super::prepare::{Part, Prepared};
 use crate::embed::Embedding;
 use crate::fit::Fit;
 use crate::partition::{Numbering, Partition};
-use crate::refine::{Conclusion, Rule};
+use crate::posteriors::{Patch, Posteriors};
+use crate::refine::{Conclusion, Rule, Weights};
 use crate::side::{Both, Side};
 
 /// One component's answer.
@@ -14,8 +15,14 @@ pub(crate) struct Solved {
     pub(crate) embedding: Embedding,
     /// Below the number of communities requested.
     pub(crate) labels: Both<Vec<usize>>,
-    /// Only from refinement.
-    pub(crate) conclusions: Option<Both<Conclusion>>,
+    pub(crate) refined: Option<Refined>,
+}
+
+/// What refinement adds to a component's answer.
+pub(crate) struct Refined {
+    pub(crate) conclusions: Both<Conclusion>,
+    pub(crate) weights: Weights,
+    pub(crate) outliers: Vec<(usize, usize)>,
 }
 
 /// With `joint`, the two sides share one numbering.
@@ -49,15 +56,14 @@ pub(crate) fn collect(
         let points = solved.iter_mut().map(|s| std::mem::take(&mut s.embedding.points[side]));
         let points = stack(&parts, side, shape[side], points.collect());
         let unassigned = std::mem::take(&mut unassigned[side]);
-        let mut posteriors = None;
+        let mut posteriors = Posteriors::default();
         for (i, (part, solved)) in parts.iter().zip(&solved).enumerate() {
-            let Some(conclusion) = solved.conclusions.as_ref().map(|both| &both[side]) else {
+            let Some(conclusion) = solved.refined.as_ref().map(|r| &r.conclusions[side]) else {
                 break;
             };
             let communities: Vec<_> =
                 (0..conclusion.posteriors.count).map(|c| numbering.get(key(i, c))).collect();
-            let all = posteriors.get_or_insert_with(|| DMatrix::zeros(shape[side], sizes.len()));
-            place_posteriors(all, part.nodes(side), conclusion, &communities);
+            posteriors.patches.push(patch(part.nodes(side), conclusion, &communities));
             rules[side].push(conclusion.rule(&communities, part.nodes(side.other())));
         }
         Partition { labels, sizes, unassigned, points, posteriors }
@@ -68,7 +74,14 @@ pub(crate) fn collect(
     let mut singular_values: Vec<f64> =
         solved.iter().flat_map(|s| s.embedding.singular_values.iter().copied()).collect();
     singular_values.sort_by(|a, b| b.total_cmp(a));
-    Fit { sides, singular_values, requested, rules }
+    let mut outliers = Vec::new();
+    for (part, refined) in parts.iter().zip(solved.iter().flat_map(|s| &s.refined)) {
+        let cell = |&(row, col)| (part.node(Side::Row, row), part.node(Side::Col, col));
+        outliers.extend(refined.outliers.iter().map(cell));
+    }
+    outliers.sort_unstable();
+    let weights = solved[0].refined.as_ref().map(|refined| refined.weights);
+    Fit { sides, singular_values, requested, rules, weights, outliers }
 }
 
 /// The components' points as one matrix, with zeros for what is missing.
@@ -85,18 +98,15 @@ fn stack(parts: &[Part], side: Side, nodes: usize, mut points: Vec<DMatrix<f64>>
     all
 }
 
-/// Writes one component's posteriors, given that a node is in a community that was kept.
-fn place_posteriors(
-    all: &mut DMatrix<f64>,
+/// One component's posteriors, given that a node is in a community that was kept.
+fn patch(
     nodes: impl Iterator<Item = usize>,
     conclusion: &Conclusion,
     communities: &[Option<usize>],
-) {
-    let kept: Vec<(usize, usize)> =
-        communities.iter().enumerate().filter_map(|(c, &to)| Some((c, to?))).collect();
-    for (local, node) in nodes.enumerate() {
-        let chance = |c: usize| f64::from(conclusion.posteriors.get(local, c));
-        let total: f64 = kept.iter().map(|&(c, _)| chance(c)).sum();
-        kept.iter().for_each(|&(c, to)| all[(node, to)] = chance(c) / total);
-    }
+) -> Patch {
+    let (kept, communities): (Vec<usize>, _) =
+        communities.iter().enumerate().filter_map(|(c, &to)| Some((c, to?))).unzip();
+    let nodes: Vec<u32> = nodes.map(|node| node as u32).collect();
+    let of_node = |node| kept.iter().map(move |&c| conclusion.posteriors.get(node, c));
+    Patch { odds: (0..nodes.len()).flat_map(of_node).collect(), nodes, communities }
 }

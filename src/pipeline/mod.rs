@@ -5,28 +5,28 @@ mod collect;
 mod methods;
 mod prepare;
 mod refinement;
+mod settings;
 mod stages;
 
-use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use crate::cluster::{Clusterer, KMeans};
+use crate::cluster::Clusterer;
 use crate::embed::SpectralEmbedder;
 use crate::error::Result;
 use crate::fit::Fit;
-use crate::linalg::Accuracy;
 use crate::metrics::{Label, numbered};
 use crate::network::BipartiteNetwork;
 use crate::progress::{Observer, Progress};
+use crate::refine::Weights;
 use crate::side::Both;
 
 pub(crate) use allocate::Share;
 pub use methods::{BiSc, BiScore, Dhillon, NBiSc};
 pub use prepare::Components;
 pub(crate) use prepare::{Part, Prepared};
-use refinement::Start;
-pub(crate) use refinement::laplacian_starts;
+pub(crate) use refinement::read_weights;
+use settings::{Refinement, Settings};
 pub(crate) use stages::Job;
 
 /// A method and its settings. [`BiScore`], [`BiSc`], [`NBiSc`] and [`Dhillon`] are all this type,
@@ -55,18 +55,6 @@ pub struct Pipeline<E, N = (usize, usize)> {
     settings: Settings,
 }
 
-#[derive(Clone)]
-pub(crate) struct Settings {
-    pub(crate) seed: u64,
-    pub(crate) rank: Option<usize>,
-    pub(crate) components: Components,
-    pub(crate) accuracy: Accuracy,
-    pub(crate) clusterer: Arc<dyn Clusterer>,
-    pub(crate) joint: bool,
-    pub(crate) refinement: Option<Start>,
-    pub(crate) observer: Observer,
-}
-
 impl<E: SpectralEmbedder + Default> Pipeline<E> {
     /// Looks for `k` communities among the rows and `l` among the columns.
     pub fn new(k: usize, l: usize) -> Self {
@@ -78,17 +66,7 @@ impl<E: SpectralEmbedder> Pipeline<E> {
     /// Looks for `k` row and `l` column communities with your own [`SpectralEmbedder`], which has
     /// an example.
     pub fn with_embedder(k: usize, l: usize, embedder: E) -> Self {
-        let settings = Settings {
-            seed: 0,
-            rank: None,
-            components: Components::default(),
-            accuracy: Accuracy::default(),
-            clusterer: Arc::new(KMeans::new()),
-            joint: false,
-            refinement: None,
-            observer: Observer::default(),
-        };
-        Self { embedder, counts: (k, l), settings }
+        Self { embedder, counts: (k, l), settings: Settings::default() }
     }
 
     /// As [`refined`](Self::refined), starting from your own labels in place of the spectral ones.
@@ -109,7 +87,7 @@ impl<E: SpectralEmbedder> Pipeline<E> {
     #[must_use]
     pub fn refined_from(mut self, row_labels: &[impl Label], col_labels: &[impl Label]) -> Self {
         let labels = Both { rows: numbered(row_labels), cols: numbered(col_labels) };
-        self.settings.refinement = Some(Start::Labels(Arc::new(labels)));
+        self.settings.refinement = Some(Refinement::Labels(Arc::new(labels)));
         self
     }
 
@@ -138,28 +116,32 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
     /// Refines the spectral labels by likelihood. This is the most accurate method in the crate,
     /// and it also gives each node's [posterior](crate::Partition::posteriors).
     ///
-    /// 1. There are three starts: this method's labels, and those of the ratios and the unit rows
-    ///    of the [regularised Laplacian](crate::embed::Scaling::Regularized).
-    /// 2. Each is improved by variational EM for the [block model](crate::dcbm::Dcbm). With xᵢₗ the
+    /// 1. The weights are read. Single [outliers](Fit::outliers) are lowered, and the rest count as
+    ///    they are, as logarithms or as mere presence, whichever is the mildest that tames them.
+    ///    The fit [says which](Fit::weights), and [`weights_as`](Self::weights_as) sets it by hand.
+    ///    Their scale does not matter, but they must not be negative.
+    /// 2. There are two starts: this method's labels, and k-means on the unit rows of the
+    ///    [regularised Laplacian](crate::embed::Scaling::Regularized).
+    /// 3. Each is improved by variational EM for the [block model](crate::dcbm::Dcbm). With xᵢₗ the
     ///    weight of node i into community l of the other side, and pₖₗ the share of community k's
     ///    weight that goes there, ln qᵢₖ = Σₗ xᵢₗ ln pₖₗ + ln P(k | degree of i) + constant. The
     ///    prior P is a softmax of a line in ln(1 + degree), fitted along the way.
-    /// 3. The best is split into about three times as many communities and merged back, to escape
-    ///    local optima. If the finer model is the likelier even after a penalty, as it is for most
-    ///    real networks, each side is labelled against the other's finer communities.
-    /// 4. If it is not, and degree goes with community, that side is fitted again with normal
-    ///    log-degrees. This tells apart communities that differ mainly in degree.
-    ///
-    /// Weights are counted in a unit that scales with them, so tf-idf scores work as counts do. If
-    /// rare pairs repeat far more often than Poisson counts would, as words do within a document,
-    /// each weight w is first replaced by ln(1 + w / median). Weights must not be negative.
+    /// 4. The better is split into about three times as many communities and merged back, to escape
+    ///    local optima. If it has lost a community, or given one to a few nodes, the finer model
+    ///    starts afresh from more singular vectors.
+    /// 5. If the finer model is the likelier even after a penalty, as it is for most real networks,
+    ///    each side is labelled against the other's finer communities. If it is not, and degree
+    ///    goes with community, that side is fitted again with normal log-degrees, which tells apart
+    ///    communities that differ mainly in degree.
     ///
     /// A community that no node prefers is dropped, so there can be fewer than asked for. The
     /// result's points and singular values are those of the unrefined method.
     ///
     /// # Complexity
     ///
-    /// Two SVDs, three k-means and some tens of sweeps, each O((K + L) edges + K L nodes).
+    /// Two to four SVDs, each with its k-means, and some tens of sweeps, each O((K + L) edges +
+    /// K L nodes), where K and L are those of each component. Weights that are changed take a second
+    /// packed copy, of 8 bytes an edge.
     ///
     /// ```
     /// use biscore::{BiScore, Side, dcbm::Setting, metrics::error_rate};
@@ -174,7 +156,27 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
     /// ```
     #[must_use]
     pub fn refined(mut self) -> Self {
-        self.settings.refinement.get_or_insert(Start::Spectral);
+        self.settings.refinement.get_or_insert(Refinement::Spectral);
+        self
+    }
+
+    /// Sets how [refinement](Self::refined) and [`select`](Self::select) read the weights. Every
+    /// weight is then read so, and no outlier is lowered. By default they choose for themselves.
+    ///
+    /// A plain fit takes the weights as they are, and fails if this is set.
+    ///
+    /// ```
+    /// use biscore::{BiScore, Weights, nalgebra::{self, dmatrix}};
+    ///
+    /// let adj = dmatrix![9., 1., 0.; 1., 9., 0.; 0., 1., 1.; 0., 9., 9.];
+    /// let fit = BiScore::new(2, 3).refined().weights_as(Weights::Presence).fit(&adj)?;
+    /// assert_eq!(fit.weights(), Some(Weights::Presence));
+    /// assert_eq!(fit.rows().labels(), [Some(0), Some(0), Some(1), Some(1)]);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    #[must_use]
+    pub fn weights_as(mut self, weights: Weights) -> Self {
+        self.settings.weights = Some(weights);
         self
     }
 
@@ -219,7 +221,7 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
         self
     }
 
-    /// Sets how points become labels. The default is [`KMeans`] with 10 starts.
+    /// Sets how points become labels. The default is [`KMeans`](crate::KMeans) with 10 starts.
     #[must_use]
     pub fn clusterer(mut self, clusterer: impl Clusterer + 'static) -> Self {
         self.settings.clusterer = Arc::new(clusterer);
@@ -276,18 +278,5 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
 
     pub(crate) fn with_counts<M>(self, counts: M) -> Pipeline<E, M> {
         Pipeline { embedder: self.embedder, counts, settings: self.settings }
-    }
-}
-
-impl fmt::Debug for Settings {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Settings")
-            .field("seed", &self.seed)
-            .field("rank", &self.rank)
-            .field("components", &self.components)
-            .field("accuracy", &self.accuracy)
-            .field("joint", &self.joint)
-            .field("refined", &self.refinement.is_some())
-            .finish_non_exhaustive()
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::embed::Component;
 use crate::error::{Error, Result};
-use crate::linalg::{Nodes, Packed, Pieces};
+use crate::linalg::{Connectivity, Nodes, Packed};
 use crate::network::{NetworkView, Signs};
 use crate::partition::Unassigned;
 use crate::side::{Both, Side};
@@ -20,7 +20,7 @@ pub enum Components {
     /// Every component with at least a tenth of the edges of the largest, so a block-diagonal
     /// matrix gives its blocks. Each gets one community a side, and the other communities go to
     /// the components with the next largest singular values (in a refined fit, relative to their
-    /// noise).
+    /// noise). Where K and L differ, each surplus community goes where it explains most.
     #[default]
     Large,
     /// Only the component with the most edges: the paper's rule.
@@ -76,18 +76,18 @@ impl Prepared {
     ) -> Result<Self> {
         let whole = Packed::new(view, signs)?;
         let shape = whole.shape();
-        let Some(pieces) = Pieces::find(&whole) else {
+        let Some(found) = Connectivity::find(&whole) else {
             let parts = vec![Part { component: wrap(whole), nodes: None }];
             return Ok(Self { shape, parts, unassigned: Both::default() });
         };
         drop(whole);
 
-        let largest = pieces.sizes().map(|piece| piece.1).max().unwrap_or(0);
+        let largest = found.sizes().map(|p| p.1).max().unwrap_or(0);
         let kept: Vec<u32> = match rule {
             Components::Large => {
-                pieces.sizes().filter(|p| p.1 * STRAY_RATIO >= largest).map(|p| p.0).collect()
+                found.sizes().filter(|p| p.1 * STRAY_RATIO >= largest).map(|p| p.0).collect()
             }
-            _ => pieces.sizes().find(|p| p.1 == largest).map(|p| p.0).into_iter().collect(),
+            _ => found.sizes().find(|p| p.1 == largest).map(|p| p.0).into_iter().collect(),
         };
         if kept.len() > limit {
             return Err(Error::TooManyComponents { found: kept.len(), limit });
@@ -99,14 +99,14 @@ impl Prepared {
                     kept.binary_search(&name).is_err().then_some((node, Unassigned::StrayComponent))
                 }
             };
-            pieces.membership(side).enumerate().filter_map(reason).collect::<Vec<_>>()
+            found.membership(side).enumerate().filter_map(reason).collect::<Vec<_>>()
         });
         for side in Side::BOTH {
             if let (Components::Connected, Some(&(node, _))) = (rule, unassigned[side].first()) {
                 return Err(Error::Disconnected { side, node });
             }
         }
-        let parts = (pieces.extract(view, &kept)?.into_iter())
+        let parts = (found.extract(view, &kept)?.into_iter())
             .map(|(packed, nodes)| Part { component: wrap(packed), nodes: Some(nodes) })
             .collect();
         Ok(Self { shape, parts, unassigned })

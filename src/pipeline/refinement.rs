@@ -1,61 +1,27 @@
-//! Refinement as a stage of the pipeline: where its starts come from.
-
-use std::sync::Arc;
+//! What refinement needs of the whole network: one reading of the weights, and the user's labels.
 
 use super::allocate::Share;
-use super::prepare::{Part, Prepared};
-use super::stages::Job;
-use crate::embed::{Component, Ratios, Scaling, SpectralEmbedder, UnitRows};
+use super::prepare::Prepared;
 use crate::error::{Result, ensure};
 use crate::network::check_labels;
 use crate::partition::Numbering;
-use crate::refine::{Conclusion, Damping, Labels, NO_LABEL, Purpose, Refiner};
+use crate::refine::{Labels, NO_LABEL, Read, Weights};
 use crate::side::{Both, Side};
 
-/// What refinement starts from.
-#[derive(Clone)]
-pub(crate) enum Start {
-    Spectral,
-    Labels(Arc<Both<Vec<Option<usize>>>>),
-}
-
-/// Refines `labels`, and unless they are the user's, two more starts.
-pub(super) fn refine(
-    job: Job<'_>,
-    part: &mut Part,
-    share: Share,
-    labels: Labels,
-    is_given: bool,
-) -> Result<Both<Conclusion>> {
-    let damping = Damping::apply(&mut part.component.packed);
-    let mut starts = Vec::new();
-    if !is_given && share.counts != (1, 1).into() {
-        starts.extend(laplacian_starts(job, &part.component, share)?);
-        part.component.forget();
+/// Reads each component's weights, all in one way: as `given`, or else as suits the largest.
+pub(crate) fn read_weights(prepared: &Prepared, given: Option<Weights>) -> Result<Vec<Read<'_>>> {
+    let components = prepared.parts.iter().map(|part| &part.component);
+    if let Some(weights) = given {
+        return Ok(components.map(|component| Read::by_hand(component, weights)).collect());
     }
-    starts.push(labels);
-    let (network, settings) = (&part.component.packed, job.settings);
-    let refiner = Refiner::new(
-        network,
-        damping,
-        (&starts[0], Purpose::Labelling),
-        &settings.observer,
-        settings.seed,
-    )?;
-    refiner.refine(&starts, share.counts)
-}
-
-/// The labels from the unit rows and from the ratios of the regularised Laplacian.
-pub(crate) fn laplacian_starts(
-    job: Job<'_>,
-    component: &Component,
-    share: Share,
-) -> Result<[Labels; 2]> {
-    let start = |embedder: &dyn SpectralEmbedder| {
-        job.cluster(&embedder.embed(component, share.rank)?, share.counts)
-    };
-    let scaling = Scaling::Regularized;
-    Ok([start(&UnitRows { scaling })?, start(&Ratios { scaling })?])
+    let mut reads: Vec<_> = components.map(Read::without_outliers).collect();
+    let edges = |&i: &usize| reads[i].component().packed.edges();
+    let place = (0..reads.len()).max_by_key(edges).unwrap_or(0);
+    let largest = reads.remove(place).robust()?;
+    let mut reads: Vec<_> =
+        reads.into_iter().map(|read| read.transformed(largest.weights)).collect();
+    reads.insert(place, largest);
+    Ok(reads)
 }
 
 /// Cuts the user's labels up by component, and gives each component room for those that it has.

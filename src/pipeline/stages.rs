@@ -2,16 +2,17 @@
 
 use nalgebra::DMatrix;
 
-use super::Settings;
 use super::allocate::{Share, allocate};
-use super::collect::{Solved, collect};
-use super::prepare::{Part, Prepared};
-use super::refinement::{Start, distribute, refine};
+use super::collect::{Refined, Solved, collect};
+use super::prepare::Prepared;
+use super::refinement::{distribute, read_weights};
+use super::settings::{Refinement, Settings};
 use crate::embed::{Component, Embedding, SpectralEmbedder};
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
 use crate::network::{BipartiteNetwork, Signs, with_view};
 use crate::progress::Stage;
+use crate::refine::{Labels, Read, Start, refine};
 use crate::side::{Both, Side};
 use crate::support::parallel;
 
@@ -30,13 +31,15 @@ impl Job<'_> {
         counts: Both<usize>,
         chosen: Option<&[Both<usize>]>,
     ) -> Result<Fit> {
-        let Settings { rank, joint, refinement, .. } = self.settings;
+        let Settings { rank, joint, refinement, weights, .. } = self.settings;
         if chosen.is_none() {
             self.check(counts)?;
         }
         let is_signed = self.embedder.accepts_negative_weights() && refinement.is_none();
         let signs = if is_signed { Signs::Any } else { Signs::NonNegative };
-        self.with_prepared(network, signs, counts.rows.min(counts.cols), |mut prepared| {
+        self.with_prepared(network, signs, counts.rows.min(counts.cols), |prepared| {
+            let reads =
+                if refinement.is_some() { read_weights(&prepared, *weights)? } else { Vec::new() };
             let mut shares = match chosen {
                 Some(chosen) => prepared
                     .parts
@@ -44,15 +47,17 @@ impl Job<'_> {
                     .zip(chosen)
                     .map(|(p, &c)| Share::of(p, c, *rank))
                     .collect(),
-                None => allocate(&prepared, counts, self.settings)?,
+                None => allocate(&prepared, &reads, counts, self.settings)?,
             };
             let mut given = Vec::new();
-            if let Some(Start::Labels(labels)) = refinement {
+            if let Some(Refinement::Labels(labels)) = refinement {
                 given = distribute(&prepared, labels, counts, &mut shares)?;
             }
             let mut given = given.into_iter();
-            let parts = prepared.parts.iter_mut().zip(shares);
-            let solved = parts.map(|(part, share)| self.solve(part, share, given.next()));
+            let mut reads = reads.into_iter();
+            let solved = (prepared.parts.iter().zip(shares)).map(|(part, share)| {
+                self.solve(&part.component, share, reads.next(), given.next())
+            });
             let solved = solved.collect::<Result<_>>()?;
             Ok(collect(prepared, solved, counts, *joint && refinement.is_none()))
         })
@@ -62,6 +67,10 @@ impl Job<'_> {
         let (Settings { rank, joint, .. }, (k, l)) = (self.settings, counts.pair());
         ensure!(k > 0 && l > 0, "K = {k} and L = {l}, but each side needs at least one community");
         ensure!(!joint || k == l, "joint clustering needs K = L, but K = {k} and L = {l}");
+        ensure!(
+            self.settings.weights.is_none() || self.settings.refinement.is_some(),
+            "`weights_as` needs a refined fit; a plain one takes the weights as they are"
+        );
         ensure!(
             k.min(l) > 1 || k == l || rank.is_some(),
             "with K = {k} and L = {l} there is only one singular vector, and no ratio to cluster; \
@@ -95,26 +104,29 @@ impl Job<'_> {
         })
     }
 
-    /// `given` are the user's labels to refine.
+    /// The fit is refined if the weights have been `read`. `given` are the user's labels to refine.
     fn solve(
         self,
-        part: &mut Part,
+        component: &Component,
         share: Share,
-        given: Option<Both<Vec<usize>>>,
+        read: Option<Read<'_>>,
+        given: Option<Labels>,
     ) -> Result<Solved> {
-        let embedding = self.embed(&part.component, share.rank)?;
-        part.component.forget();
-        let is_given = given.is_some();
-        let labels = given.map_or_else(|| self.cluster(&embedding, share.counts), Ok)?;
-        if self.settings.refinement.is_none() {
-            return Ok(Solved { embedding, labels, conclusions: None });
-        }
-        let conclusions = refine(self, part, share, labels, is_given)?;
+        let embedding = self.embed(component, share.rank)?;
+        component.forget();
+        let spectral = || self.cluster(&embedding, share.counts);
+        let Some(read) = read else {
+            return Ok(Solved { labels: spectral()?, embedding, refined: None });
+        };
+        let start =
+            given.map_or_else(|| spectral().map(Start::Spectral), |l| Ok(Start::Given(l)))?;
+        let conclusions = refine(&read, start, (share.counts, share.rank), self.settings.seed)?;
         let labels = Both::new(|side| conclusions[side].posteriors.labels());
-        Ok(Solved { embedding, labels, conclusions: Some(conclusions) })
+        let refined = Refined { conclusions, weights: read.weights, outliers: read.outliers };
+        Ok(Solved { embedding, labels, refined: Some(refined) })
     }
 
-    pub(super) fn embed(self, component: &Component, rank: usize) -> Result<Embedding> {
+    fn embed(self, component: &Component, rank: usize) -> Result<Embedding> {
         let embedding = self.embedder.embed(component, rank)?;
         for side in Side::BOTH {
             let (points, nodes) = (embedding.points[side].nrows(), side.pick(component.shape()));
@@ -123,11 +135,7 @@ impl Job<'_> {
         Ok(embedding)
     }
 
-    pub(super) fn cluster(
-        self,
-        embedding: &Embedding,
-        counts: Both<usize>,
-    ) -> Result<Both<Vec<usize>>> {
+    fn cluster(self, embedding: &Embedding, counts: Both<usize>) -> Result<Both<Vec<usize>>> {
         let Both { rows, cols } = &embedding.points;
         self.settings.observer.report(Stage::Clustering, 0, Some(2))?;
         let labels = if self.settings.joint {

@@ -2,67 +2,16 @@
 
 use nalgebra::DMatrix;
 
-use super::Labels;
 use super::expectation::{Features, expect};
+use super::labels::Labels;
 use super::memberships::Memberships;
-use super::prior::{Covariate, Pairs, Prior};
+use super::observations::Observations;
+use super::prior::{Pairs, Prior};
+use super::tuning::{SETTLE_STEPS, SETTLE_TOLERANCE};
+use super::weights::log_lifts;
 use crate::error::Result;
-use crate::linalg::Packed;
-use crate::progress::{Observer, Stage};
+use crate::progress::Stage;
 use crate::side::{Both, Side};
-
-/// The observations added to an empty block, so that its logarithm is finite.
-const EMPTY_BLOCK: f64 = 1e-9;
-
-/// The share of the observations by which single precision can move the bound.
-const ROUNDING: f64 = 1e-6;
-/// A run has converged when a sweep gains fewer nats a node than this.
-const TOLERANCE: f64 = 1e-4;
-
-/// A network whose weights are read as counts.
-pub(super) struct Counts<'a> {
-    pub(super) network: &'a Packed,
-    /// The packed weight that is one observation.
-    pub(super) unit: f64,
-    /// The observations in all.
-    total: f64,
-    pub(super) covariates: Both<Covariate>,
-    pub(super) observer: &'a Observer,
-}
-
-impl<'a> Counts<'a> {
-    pub(super) fn new(network: &'a Packed, unit: f64, observer: &'a Observer) -> Self {
-        let covariates = Both::new(|side| Covariate::new(network.degrees(side), unit));
-        let total = network.degrees(Side::Row).iter().sum::<f64>() / unit;
-        Self { network, unit, total, covariates, observer }
-    }
-
-    /// The gain of a sweep under which a run has converged.
-    pub(super) fn tolerance(&self) -> f64 {
-        TOLERANCE * (self.network.shape().rows + self.network.shape().cols) as f64
-    }
-
-    /// The smallest difference between two bounds that means anything.
-    pub(super) fn margin(&self) -> f64 {
-        ROUNDING * self.total + 1e-3
-    }
-
-    /// What the bound of a model with this many communities must pay for them: half the log of the
-    /// observations for each free parameter of B, and the log of the nodes for each line of the
-    /// prior.
-    pub(super) fn penalty(&self, sizes: Both<usize>) -> f64 {
-        let (k, l) = sizes.map(|size| (size - 1) as f64).pair();
-        let (n, m) = self.network.shape().map(|len| libm::log(len as f64)).pair();
-        0.5 * k * l * libm::log(self.total.max(1.0)) + k * n + l * m + (k + l) * self.margin()
-    }
-
-    /// The sides in the order that a sweep takes them. The longer side has the shorter sums, so it
-    /// comes last and gives the blocks that the bound is computed from.
-    pub(super) fn order(&self) -> [Side; 2] {
-        let shape = self.network.shape();
-        if shape.rows <= shape.cols { [Side::Row, Side::Col] } else { [Side::Col, Side::Row] }
-    }
-}
 
 /// What is believed about one side.
 #[derive(Clone)]
@@ -77,8 +26,8 @@ pub(super) struct Belief {
 }
 
 impl Belief {
-    pub(super) fn new(counts: &Counts<'_>, side: Side, posteriors: Memberships) -> Self {
-        let prior = Prior::new(&counts.covariates[side], vec![[0.0; 2]; posteriors.count]);
+    pub(super) fn new(data: &Observations<'_>, side: Side, posteriors: Memberships) -> Self {
+        let prior = Prior::new(&data.covariates[side], vec![[0.0; 2]; posteriors.count]);
         Self { posteriors, prior, moments: None, entropy: 0.0, is_normal: false }
     }
 }
@@ -96,23 +45,23 @@ pub(super) struct State {
 }
 
 impl State {
-    pub(super) fn new(counts: &Counts<'_>, posteriors: Both<Memberships>) -> Self {
+    pub(super) fn new(data: &Observations<'_>, posteriors: Both<Memberships>) -> Self {
         let blocks = DMatrix::zeros(posteriors.rows.count, posteriors.cols.count);
         let beliefs = Both {
-            rows: Belief::new(counts, Side::Row, posteriors.rows),
-            cols: Belief::new(counts, Side::Col, posteriors.cols),
+            rows: Belief::new(data, Side::Row, posteriors.rows),
+            cols: Belief::new(data, Side::Col, posteriors.cols),
         };
         Self { beliefs, blocks, bound: f64::NEG_INFINITY, gain: f64::INFINITY }
     }
 
-    pub(super) fn from_labels(counts: &Counts<'_>, labels: &Labels) -> Self {
-        Self::new(counts, Both::new(|side| Memberships::from_labels(&labels[side])))
+    pub(super) fn from_labels(data: &Observations<'_>, labels: &Labels) -> Self {
+        Self::new(data, Both::new(|side| Memberships::from_labels(&labels[side])))
     }
 
     /// Gives `side` new posteriors, and a prior of the same kind that has yet to be fitted.
-    pub(super) fn replace(&mut self, counts: &Counts<'_>, side: Side, posteriors: Memberships) {
+    pub(super) fn replace(&mut self, data: &Observations<'_>, side: Side, posteriors: Memberships) {
         let is_normal = self.beliefs[side].is_normal;
-        self.beliefs[side] = Belief { is_normal, ..Belief::new(counts, side, posteriors) };
+        self.beliefs[side] = Belief { is_normal, ..Belief::new(data, side, posteriors) };
         (self.bound, self.gain) = (f64::NEG_INFINITY, f64::INFINITY);
     }
 
@@ -120,40 +69,53 @@ impl State {
         Both::new(|side| self.beliefs[side].posteriors.labels())
     }
 
+    /// K and L, with any community that has lost all its nodes.
+    pub(super) fn counts(&self) -> Both<usize> {
+        Both::new(|side| self.beliefs[side].posteriors.count)
+    }
+
     /// The bound, less the penalty for the communities.
-    pub(super) fn score(&self, counts: &Counts<'_>) -> f64 {
-        self.bound - counts.penalty(Both::new(|side| self.beliefs[side].posteriors.count))
+    pub(super) fn score(&self, data: &Observations<'_>) -> f64 {
+        data.score(self.bound, self.counts())
+    }
+
+    /// Becomes `rival` if that has the higher bound by more than noise. Returns whether it did.
+    pub(super) fn keep_better(&mut self, data: &Observations<'_>, rival: State) -> bool {
+        let is_better = rival.bound > self.bound + data.margin() + data.tolerance();
+        if is_better {
+            *self = rival;
+        }
+        is_better
     }
 
     /// Sweeps over both sides until the gains are small and shrinking, or `sweeps` are done.
-    pub(super) fn converge(&mut self, counts: &Counts<'_>, sweeps: usize) -> Result<()> {
+    pub(super) fn converge(&mut self, data: &Observations<'_>, sweeps: usize) -> Result<()> {
         let mut weights = Both::new(|_| Memberships::zeros(0, 0));
-        self.repeat(counts.tolerance(), sweeps, |state, sweep| {
-            for side in counts.order() {
-                state.gather(counts, side, &mut weights[side]);
-                state.update(counts, side, &weights[side]);
+        self.repeat(data.tolerance(), sweeps, |state, sweep| {
+            for side in data.order() {
+                state.gather(data, side, &mut weights[side]);
+                state.update(data, side, &weights[side]);
             }
-            counts.observer.report(Stage::Refining, sweep + 1, None)
+            data.observer.report(Stage::Refining, sweep + 1, None)
         })
     }
 
     /// As [`converge`](Self::converge), unless the last sweep gained next to nothing already.
-    pub(super) fn finish(&mut self, counts: &Counts<'_>, sweeps: usize) -> Result<()> {
-        if self.gain < counts.tolerance() { Ok(()) } else { self.converge(counts, sweeps) }
+    pub(super) fn finish(&mut self, data: &Observations<'_>, sweeps: usize) -> Result<()> {
+        if self.gain < data.tolerance() { Ok(()) } else { self.converge(data, sweeps) }
     }
 
-    /// Like [`converge`](Self::converge) for one side, with the other held still. That takes no pass over the edges, so it
-    /// can afford to go on for longer.
+    /// Like [`converge`](Self::converge) for one side, with the other held still. That takes no
+    /// pass over the edges, so it can afford to go on for longer.
     pub(super) fn settle(
         &mut self,
-        counts: &Counts<'_>,
+        data: &Observations<'_>,
         side: Side,
         weights: &Memberships,
     ) -> Result<()> {
-        const STEPS: usize = 30;
-        self.repeat(0.1 * counts.tolerance(), STEPS, |state, step| {
-            state.update(counts, side, weights);
-            counts.observer.report(Stage::Refining, step + 1, None)
+        self.repeat(SETTLE_TOLERANCE * data.tolerance(), SETTLE_STEPS, |state, step| {
+            state.update(data, side, weights);
+            data.observer.report(Stage::Refining, step + 1, None)
         })
     }
 
@@ -178,44 +140,42 @@ impl State {
     }
 
     /// Sets `weights` to each node's weight into each community of the other side.
-    pub(super) fn gather(&self, counts: &Counts<'_>, side: Side, weights: &mut Memberships) {
-        weights.set_product(counts.network, side, &self.beliefs[side.other()].posteriors);
+    pub(super) fn gather(&self, data: &Observations<'_>, side: Side, weights: &mut Memberships) {
+        weights.set_product(data.network, side, &self.beliefs[side.other()].posteriors);
     }
 
     /// An M-step and an E-step for one side, from its [`gather`](Self::gather)ed weights. Returns
     /// the coefficients of the E-step.
     pub(super) fn update(
         &mut self,
-        counts: &Counts<'_>,
+        data: &Observations<'_>,
         side: Side,
         weights: &Memberships,
     ) -> DMatrix<f32> {
-        /// Newton steps for a prior that starts from nothing. It stops sooner when it has arrived.
-        const FIRST_STEPS: usize = 20;
         let is_fresh = self.beliefs[side].moments.is_none();
         if is_fresh {
-            self.expect(counts, side, weights, None);
+            self.expect(data, side, weights, None);
         }
-        let coefficients = self.maximize(counts, side, if is_fresh { FIRST_STEPS } else { 1 });
-        self.expect(counts, side, weights, Some(&coefficients));
+        let coefficients = self.maximize(data, side, is_fresh);
+        self.expect(data, side, weights, Some(&coefficients));
         coefficients
     }
 
     fn expect(
         &mut self,
-        counts: &Counts<'_>,
+        data: &Observations<'_>,
         side: Side,
         weights: &Memberships,
         coefficients: Option<&DMatrix<f32>>,
     ) {
         let belief = &mut self.beliefs[side];
-        let features = Features { weights, covariate: &counts.covariates[side].values };
+        let features = Features { weights, covariate: &data.covariates[side].values };
         let sums = expect(features, coefficients, &mut belief.posteriors);
         let others = weights.count;
         belief.moments =
             Some(sums.moments.column_iter().map(|m| [m[others], m[others + 1]]).collect());
         belief.entropy = sums.entropy;
-        self.set_profiles(side, sums.moments.rows(0, others) / counts.unit);
+        self.set_profiles(side, sums.moments.rows(0, others) / data.unit);
     }
 
     pub(super) fn set_profiles(&mut self, side: Side, profiles: DMatrix<f64>) {
@@ -228,23 +188,18 @@ impl State {
     }
 
     /// Fits the prior, and returns the log-odds of each community as a column of coefficients.
-    fn maximize(&mut self, counts: &Counts<'_>, side: Side, steps: usize) -> DMatrix<f32> {
-        let lifts = log_lifts(&self.profiles(side));
+    fn maximize(&mut self, data: &Observations<'_>, side: Side, is_fresh: bool) -> DMatrix<f32> {
+        let profiles = self.profiles(side);
         let belief = &mut self.beliefs[side];
         match &belief.moments {
             Some(moments) if belief.is_normal => belief.prior = Prior::normal(moments),
-            Some(moments) => {
-                _ = (0..steps).all(|_| belief.prior.improve(&counts.covariates[side], moments))
+            Some(moments) if is_fresh => {
+                belief.prior = Prior::fitted(&data.covariates[side], moments)
             }
+            Some(moments) => _ = belief.prior.improve(&data.covariates[side], moments),
             None => {}
         }
-        let others = lifts.nrows();
-        DMatrix::from_fn(others + 2, lifts.ncols(), |feature, k| {
-            match feature.checked_sub(others) {
-                None => (lifts[(feature, k)] / counts.unit) as f32,
-                Some(term) => belief.prior.lines[k][term] as f32,
-            }
-        })
+        coefficients(&profiles, &belief.prior, data.unit)
     }
 
     pub(super) fn evaluate(&self) -> f64 {
@@ -258,11 +213,15 @@ impl State {
     }
 }
 
-/// The log of each block's weight over what its row's and its column's totals would suggest.
-fn log_lifts(blocks: &DMatrix<f64>) -> DMatrix<f64> {
-    let blocks = blocks.add_scalar(EMPTY_BLOCK);
-    let (rows, cols, total) = (blocks.column_sum(), blocks.row_sum(), blocks.sum());
-    blocks.map_with_location(|i, j, block| libm::log(block * total / (rows[i] * cols[j])))
+/// Features x communities: the log-odds per packed weight into each community of the other side,
+/// then the prior's intercept and slope.
+pub(super) fn coefficients(profiles: &DMatrix<f64>, prior: &Prior, unit: f64) -> DMatrix<f32> {
+    let lifts = log_lifts(profiles);
+    let others = lifts.nrows();
+    DMatrix::from_fn(others + 2, lifts.ncols(), |feature, k| match feature.checked_sub(others) {
+        None => (lifts[(feature, k)] / unit) as f32,
+        Some(term) => prior.lines[k][term] as f32,
+    })
 }
 
 #[cfg(test)]
@@ -271,7 +230,9 @@ mod tests {
 
     use super::*;
     use crate::dcbm::HeavyTailed;
+    use crate::linalg::Packed;
     use crate::network::{NetworkView, Signs};
+    use crate::progress::Observer;
     use crate::support::random;
 
     proptest! {
@@ -294,17 +255,17 @@ mod tests {
             let adj = model.model(seed).unwrap().sample(seed);
             let network = Packed::new(NetworkView::of_csr(&adj), Signs::Any).unwrap();
             let observer = Observer::default();
-            let counts = Counts::new(&network, network.scale().recip(), &observer);
+            let data = Observations::new(&network, network.scale().recip(), &observer);
             let labels = Both::new(|side| {
                 let draw = |node| (random::uniform(seed, node) * side.pick((k, l)) as f64) as usize;
                 (0..network.shape()[side]).map(draw).collect()
             });
-            let mut state = State::from_labels(&counts, &labels);
+            let mut state = State::from_labels(&data, &labels);
             for sweep in 0..25 {
                 let before = state.bound;
-                state.converge(&counts, 1).unwrap();
+                state.converge(&data, 1).unwrap();
                 prop_assert!(state.bound.is_finite());
-                prop_assert!(state.bound >= before - counts.margin(), "sweep {sweep}: {before} to {}", state.bound);
+                prop_assert!(state.bound >= before - data.margin(), "sweep {sweep}: {before} to {}", state.bound);
             }
         }
     }

@@ -1,5 +1,6 @@
 //! A few numbers for each node of a side: its posterior, or its weight into each community.
 
+use super::labels::count_labels;
 use crate::linalg::Packed;
 use crate::side::Side;
 use crate::support::{Buffer, parallel};
@@ -49,9 +50,9 @@ impl Memberships {
         result
     }
 
-    /// Certain memberships. A node labelled [`NO_LABEL`](super::NO_LABEL) is in no community.
+    /// Certain memberships. A node labelled [`NO_LABEL`](super::labels::NO_LABEL) is in no community.
     pub(super) fn from_labels(labels: &[usize]) -> Self {
-        let count = super::count_labels(labels);
+        let count = count_labels(labels);
         Self::from_fn(labels.len(), count, |node, c| f32::from(u8::from(labels[node] == c)))
     }
 
@@ -59,6 +60,20 @@ impl Memberships {
     pub(crate) fn get(&self, node: usize, community: usize) -> f32 {
         let slab = &self.slabs[community / SLAB];
         slab.values[node * slab.width + community % SLAB]
+    }
+
+    /// The expected number of nodes in each community.
+    pub(super) fn sizes(&self) -> Vec<f64> {
+        let mut sizes = Vec::new();
+        for slab in &self.slabs {
+            let mut sums = vec![0.0; slab.width];
+            for node in slab.values.chunks(slab.width) {
+                sums.iter_mut().zip(node).for_each(|(sum, &q)| *sum += f64::from(q));
+            }
+            sizes.extend(sums);
+        }
+        sizes.truncate(self.count);
+        sizes
     }
 
     /// Each node's likeliest community; the first, where several tie.

@@ -1,103 +1,90 @@
 //! Likelihood refinement of one connected component.
+//!
+//! # The model
+//!
+//! The weight between row i in community k and column j in community l is a Poisson count with mean
+//! θᵢ γⱼ Bₖₗ. With θ and γ profiled out, all that matters about a row is xᵢₗ, its weight into each
+//! column community. Variational EM keeps a posterior qᵢₖ for every node, and a *sweep* sets
+//!
+//! ln qᵢₖ = Σₗ xᵢₗ ln pₖₗ + ln P(k | degree of i) + constant
+//!
+//! on each side in turn, where pₖₗ is the share of k's weight that goes to l. Every sweep raises a
+//! lower *bound* on the log-likelihood. A model's *score* is its bound less a penalty for K and L.
+//!
+//! # The plan
+//!
+//! | step | module | gives |
+//! |---|---|---|
+//! | 1. read the weights | `weights` | a [`Read`]: outliers lowered, and counts, logarithms or presence |
+//! | 2. make starts | `starts` | hard labels, from the regularised Laplacian |
+//! | 3. measure the unit | `unit` | `Observations`: the weight that is one count |
+//! | 4. search | `search`, `degrees` | the best model, or a finer one if the network has more structure |
+//! | 5. conclude | `conclusion`, `rule` | posteriors, and the E-step that gave them, for prediction |
+//!
+//! No step changes what an earlier one gave. [`refine`] is steps 2 to 5; [`table`] searches many
+//! pairs (K, L) in place of steps 4 and 5.
+//!
+//! Beneath them, `em` has the sweep, with its `prior`, its `expectation` kernel and the
+//! `memberships` that it works on. `moves` splits and merges communities, in the order that `merger`
+//! finds. `tuning` has every value that could be chosen otherwise.
+//!
+//! *Counts* always means K and L here, and *sizes* the nodes in each community.
 
+mod conclusion;
+mod degrees;
 mod em;
 mod expectation;
+mod labels;
 mod memberships;
+mod merger;
 mod moves;
+mod observations;
 mod prior;
 mod rule;
 mod search;
+mod starts;
 mod table;
+mod tuning;
+mod unit;
 mod weights;
 
 use crate::error::Result;
-use crate::linalg::Packed;
-use crate::progress::Observer;
-use crate::side::{Both, Side};
+use crate::side::Both;
 
-use em::{Counts, State};
-use memberships::Memberships;
-pub(crate) use rule::{Conclusion, Rule};
-pub(crate) use table::Table;
-pub(crate) use weights::{Damping, Purpose};
+pub(crate) use conclusion::Conclusion;
+pub(crate) use labels::{Labels, NO_LABEL};
+pub(crate) use rule::Rule;
+#[cfg(feature = "serde")]
+pub(crate) use rule::{Limits, Scales};
+pub(crate) use table::{Table, table};
+pub(crate) use weights::Read;
+pub use weights::Weights;
 
-/// A community for each node of both sides, or [`NO_LABEL`].
-pub(crate) type Labels = Both<Vec<usize>>;
-
-/// The label of a node that starts in no community.
-pub(crate) const NO_LABEL: usize = usize::MAX;
-
-/// One more than the largest label, and at least 1.
-fn count_labels(labels: &[usize]) -> usize {
-    labels.iter().filter(|&&label| label != NO_LABEL).fold(1, |count, label| count.max(label + 1))
+/// What refinement starts from.
+pub(crate) enum Start {
+    /// The user's labels, and no others.
+    Given(Labels),
+    /// A spectral method's labels, which compete with those of the regularised Laplacian.
+    Spectral(Labels),
 }
 
-/// A network, ready for EM.
-pub(crate) struct Refiner<'a> {
-    counts: Counts<'a>,
-    damping: Option<Damping>,
+/// Each side's posteriors over at most `counts` communities. Spectral starts use `rank` vectors.
+pub(crate) fn refine(
+    read: &Read<'_>,
+    start: Start,
+    (counts, rank): (Both<usize>, usize),
     seed: u64,
-}
-
-impl<'a> Refiner<'a> {
-    /// `network` has had `damping` applied. The unit of weight is measured around `labels`.
-    pub(crate) fn new(
-        network: &'a Packed,
-        damping: Option<Damping>,
-        (labels, purpose): (&Labels, Purpose),
-        observer: &'a Observer,
-        seed: u64,
-    ) -> Result<Self> {
-        /// Enough to repair a rough start, whose misfit would otherwise pass for noise.
-        const SWEEPS: usize = 4;
-        /// That misfit can make the unit so large that EM loses every community, so labels are
-        /// repaired with this many times the confidence.
-        const BOLDNESS: f64 = 10.0;
-        /// With fewer edges than this, a few misplaced nodes make all the misfit, and it costs
-        /// nothing to split and merge as well.
-        const SMALL: usize = 2000;
-        let median = weights::median(network);
-        let mut unit = weights::unit(network, median, labels, Purpose::Labelling);
-        // A median that is also the smallest weight marks sparse counts, whose unit it is already.
-        if !median.is_smallest || purpose == Purpose::Counting {
-            let boldness = if purpose == Purpose::Labelling { BOLDNESS } else { 1.0 };
-            let rough =
-                Self { counts: Counts::new(network, unit / boldness, observer), damping, seed };
-            let mut state = State::from_labels(&rough.counts, labels);
-            state.converge(&rough.counts, SWEEPS)?;
-            if purpose == Purpose::Labelling && network.edges() < SMALL {
-                let sizes = Both::new(|side| count_labels(&labels[side]));
-                let mut rival = rough.split(&state, sizes, 0)?.merged(&rough.counts, sizes);
-                rival.converge(&rough.counts, SWEEPS)?;
-                rough.keep_better(&mut state, rival);
-            }
-            unit = weights::unit(network, median, &state.labels(), purpose);
+) -> Result<Both<Conclusion>> {
+    let component = read.component();
+    let starts = match start {
+        Start::Spectral(labels) if counts != (1, 1).into() => {
+            // Against one community all nodes look alike, so a start has at least two a side.
+            vec![starts::spectral(component, counts.map(|count| count.max(2)), rank, seed)?, labels]
         }
-        Ok(Self { counts: Counts::new(network, unit, observer), damping, seed })
-    }
-
-    /// The last E-step for `side`, against the other side's posteriors in `state`.
-    fn conclude(&self, mut state: State, side: Side) -> Conclusion {
-        let mut weights = Memberships::zeros(0, 0);
-        state.gather(&self.counts, side, &mut weights);
-        let coefficients = state.update(&self.counts, side, &weights);
-        let (own, other) = side.orient(state.beliefs.pair());
-        let covariate = &self.counts.covariates[side];
-        let reading = rule::Reading {
-            scale: self.counts.network.scale(),
-            knee: self.damping.map(|damping| damping.knee),
-            unit: self.counts.unit,
-            center: covariate.center,
-            stretch: covariate.stretch,
-        };
-        Conclusion { posteriors: own.posteriors, evidence: other.posteriors, coefficients, reading }
-    }
-}
-
-/// One E-step for each side from `labels`, which makes a rule for predicting from any labels.
-pub(crate) fn conclude_from(network: &Packed, labels: &Labels) -> Both<Conclusion> {
-    let observer = Observer::default();
-    let unit = weights::unit(network, weights::median(network), labels, Purpose::Labelling);
-    let refiner = Refiner { counts: Counts::new(network, unit, &observer), damping: None, seed: 0 };
-    Both::new(|side| refiner.conclude(State::from_labels(&refiner.counts, labels), side))
+        Start::Spectral(labels) | Start::Given(labels) => vec![labels],
+    };
+    let data = unit::measure(read, &starts, unit::Purpose::Labelling)?;
+    let restart = |least| starts::wider(component, (counts, least), rank, seed);
+    let found = search::search(&data, (&starts, counts), &restart, seed)?;
+    conclusion::conclude(read, &data, &found, counts)
 }

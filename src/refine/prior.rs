@@ -7,15 +7,13 @@ use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
 
+use super::tuning::RIDGE;
 use crate::support::parallel;
 
 /// The intervals between the knots on which the softmax's normaliser is evaluated.
 const INTERVALS: usize = 32;
 /// The most nodes that are sorted to place the knots.
 const SAMPLE: usize = 8192;
-/// The precision of a weak Gaussian prior on the coefficients. It keeps them finite when degree
-/// separates two communities completely, or a community is empty.
-const RIDGE: f64 = 0.1;
 
 /// The nodes that an empty community is taken to have.
 pub(super) const EMPTY: f64 = 1e-6;
@@ -59,6 +57,11 @@ impl Covariate {
         }
         Self { values, center, stretch, knots }
     }
+
+    /// The smallest and the largest value.
+    pub(super) fn span(&self) -> [f64; 2] {
+        [self.knots[0].0, self.knots[self.knots.len() - 1].0]
+    }
 }
 
 /// Splits each value between its two nearest places, so that its mean is kept.
@@ -97,6 +100,15 @@ impl Prior {
             cost += mass * softmax(chances);
         }
         Self { lines, chances, cost }
+    }
+
+    /// The best lines for posteriors with these `moments`.
+    pub(super) fn fitted(covariate: &Covariate, moments: &Pairs) -> Self {
+        /// Newton's method stops sooner when it has arrived.
+        const STEPS: usize = 20;
+        let mut prior = Self::new(covariate, vec![[0.0; 2]; moments.len()]);
+        _ = (0..STEPS).all(|_| prior.improve(covariate, moments));
+        prior
     }
 
     /// The prior under which each community's covariate is normal, all with one variance. Its

@@ -1,97 +1,127 @@
-//! The last E-step, kept so that it can label nodes that the fit has not seen.
+//! An E-step that is kept, so that it can label nodes that the fit has not seen.
+//!
+//! These types are stored in models and fits, so their fields and their order are fixed.
 
-use nalgebra::DMatrix;
+use super::em::coefficients;
+use super::labels::Labels;
+use super::prior::{Covariate, Prior, softmax};
+use super::tuning::PRIOR_REACH;
+use super::unit::{self, Purpose};
+use super::weights::{Baseline, Heaviest, Histogram, logarithm, lowered};
+use crate::linalg::Packed;
+use crate::side::{Both, Side};
 
-use super::memberships::Memberships;
-use super::prior::softmax;
-use super::weights::damped;
-
-/// One side's posteriors, and what they were computed from.
-pub(crate) struct Conclusion {
-    pub(crate) posteriors: Memberships,
-    /// The other side's posteriors.
-    pub(super) evidence: Memberships,
-    /// Features x communities.
-    pub(super) coefficients: DMatrix<f32>,
-    pub(super) reading: Reading,
-}
-
-/// How a user's weights become features. Part of the stored format of a model.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Reading {
-    /// Weights are divided by this,
-    pub(super) scale: f64,
-    /// then damped at this, if set.
-    pub(super) knee: Option<f64>,
-    /// The covariate is (ln(1 + degree / unit) − center) x stretch.
-    pub(super) unit: f64,
-    pub(super) center: f64,
-    pub(super) stretch: f64,
-}
-
-/// Labels one side of one component. Part of the stored format of a model.
+/// Labels one side of one component.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Rule {
-    reading: Reading,
+    #[cfg_attr(feature = "serde", serde(rename = "reading"))]
+    pub(crate) scales: Scales,
     /// The component's nodes on the other side, in increasing order.
-    neighbors: Vec<u32>,
-    /// Each neighbour's posterior over `width` groups, one neighbour after another.
-    evidence: Vec<f32>,
-    width: usize,
-    communities: Vec<usize>,
+    pub(crate) neighbors: Vec<u32>,
+    /// Each neighbour's posterior over `width` groups, one neighbour after another. If it is empty,
+    /// a neighbour's group is its label.
+    pub(crate) evidence: Vec<f32>,
+    pub(crate) width: usize,
+    pub(crate) communities: Vec<usize>,
     /// For each community, its log-odds per weight into each group, its intercept and its slope.
-    coefficients: Vec<f32>,
+    pub(crate) coefficients: Vec<f32>,
+    /// Absent from version 1 of a stored model.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(crate) limits: Limits,
 }
 
-impl Conclusion {
-    /// `communities` gives each community's number in the result, if it was kept, and `neighbors`
-    /// the other side's nodes in the whole network.
-    pub(crate) fn rule(
-        &self,
-        communities: &[Option<usize>],
-        neighbors: impl Iterator<Item = usize>,
-    ) -> Rule {
-        let (nodes, width) = (self.evidence.nodes, self.evidence.count);
-        let kept = self.coefficients.as_slice().chunks(width + 2).zip(communities);
-        let mut evidence = Vec::with_capacity(nodes * width);
-        (0..nodes).for_each(|node| evidence.extend((0..width).map(|g| self.evidence.get(node, g))));
-        Rule {
-            reading: self.reading,
-            neighbors: neighbors.map(|node| node as u32).collect(),
-            evidence,
-            width,
-            communities: communities.iter().flatten().copied().collect(),
-            coefficients: kept.filter(|c| c.1.is_some()).flat_map(|c| c.0).copied().collect(),
-        }
+/// How a user's weights become features.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename = "Reading"))]
+pub(crate) struct Scales {
+    /// Weights are divided by this,
+    scale: f64,
+    /// and their logarithm sets in at this, if it is taken.
+    knee: Option<f64>,
+    /// The covariate is (ln(1 + degree / unit) − center) x stretch.
+    unit: f64,
+    center: f64,
+    stretch: f64,
+}
+
+/// How far a new node's weights and degree are believed.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Limits {
+    /// The smallest and the largest covariate that the prior was fitted to.
+    pub(super) span: [f64; 2],
+    pub(super) is_presence: bool,
+    /// Each neighbour's mark, if the fit lowered outliers.
+    pub(super) marks: Vec<f32>,
+}
+
+impl Scales {
+    pub(super) fn new(scale: f64, knee: Option<f64>, unit: f64, covariate: &Covariate) -> Self {
+        Self { scale, knee, unit, center: covariate.center, stretch: covariate.stretch }
     }
 }
 
+/// Far beyond certainty, and far from overflow when multiplied by another such number.
+const HUGE: f64 = 1e100;
+
 impl Rule {
+    /// Each side's rule for certain `labels`, with the weights as counts. `nodes` gives each node's
+    /// number in the whole network. It takes O(edges + K L).
+    pub(crate) fn of_labels(
+        network: &Packed,
+        labels: &Labels,
+        nodes: &Both<Vec<u32>>,
+    ) -> Both<Self> {
+        let baseline = Baseline::new(network, labels);
+        let unit = unit::around(&baseline, Histogram::new(network).typical(), Purpose::Labelling);
+        let blocks = baseline.blocks / unit;
+        Both::new(|side| {
+            let (count, width) = side.orient(blocks.shape());
+            let covariate = Covariate::new(network.degrees(side), unit);
+            let mut moments = vec![[0.0; 2]; count];
+            for (&label, &value) in labels[side].iter().zip(&covariate.values) {
+                moments[label] = [moments[label][0] + 1.0, moments[label][1] + f64::from(value)];
+            }
+            let profiles = if side == Side::Row { &blocks.transpose() } else { &blocks };
+            let prior = Prior::fitted(&covariate, &moments);
+            Self {
+                scales: Scales::new(network.scale(), None, unit, &covariate),
+                neighbors: nodes[side.other()].clone(),
+                evidence: Vec::new(),
+                width,
+                communities: (0..count).collect(),
+                coefficients: coefficients(profiles, &prior, unit).data.into(),
+                limits: Limits { span: covariate.span(), ..Limits::default() },
+            }
+        })
+    }
+
     /// Those of `edges` that reach this component, by position among its nodes.
     pub(crate) fn known(&self, edges: &[(usize, f64)]) -> Vec<(usize, f64)> {
         let position = |node: usize| self.neighbors.binary_search(&u32::try_from(node).ok()?).ok();
         edges.iter().filter_map(|&(node, weight)| Some((position(node)?, weight))).collect()
     }
 
-    /// Each community and its posterior, for a node with these [known](Self::known) edges.
-    pub(crate) fn posterior(&self, edges: &[(usize, f64)]) -> Vec<(usize, f64)> {
-        /// Far beyond certainty, and far from overflow when multiplied by another such number.
-        const HUGE: f64 = 1e100;
-        let Reading { scale, knee, unit, center, stretch } = self.reading;
-        let damp = knee.map(damped);
-        let mut features = vec![0.0; self.width];
-        let mut degree = 0.0;
-        for &(position, weight) in edges {
-            let weight = (weight / scale).min(HUGE);
-            let weight = damp.as_ref().map_or(weight, |damp| damp(weight)).min(HUGE);
+    /// Each community and its posterior, for a node with these [known](Self::known) edges. `labels`
+    /// are the other side's.
+    pub(crate) fn posterior(
+        &self,
+        edges: &[(usize, f64)],
+        labels: &[Option<usize>],
+    ) -> Vec<(usize, f64)> {
+        let (mut features, mut degree) = (vec![0.0; self.width], 0.0);
+        for (position, weight) in self.read(edges) {
             degree += weight;
-            let groups = &self.evidence[position * self.width..][..self.width];
-            features.iter_mut().zip(groups).for_each(|(x, &q)| *x += weight * f64::from(q));
+            if !self.evidence.is_empty() {
+                let groups = &self.evidence[position * self.width..][..self.width];
+                features.iter_mut().zip(groups).for_each(|(x, &q)| *x += weight * f64::from(q));
+            } else if let Some(label) = labels[self.neighbors[position] as usize] {
+                features[label] += weight;
+            }
         }
-        let covariate = (libm::log1p((degree / unit).min(HUGE)) - center) * stretch;
-        features.extend([1.0, covariate.clamp(-HUGE, HUGE)]);
+        features.extend(self.prior_features(degree));
         let log_odds = |c: &[f32]| c.iter().zip(&features).map(|(&c, x)| f64::from(c) * x).sum();
         let mut chances: Vec<f64> =
             self.coefficients.chunks(self.width + 2).map(log_odds).collect();
@@ -99,23 +129,69 @@ impl Rule {
         self.communities.iter().copied().zip(chances).collect()
     }
 
-    /// Whether a stored rule fits a side with `communities` and an other side with `nodes`.
-    #[cfg(feature = "serde")]
-    pub(crate) fn is_sound(&self, communities: usize, nodes: usize) -> bool {
-        let Reading { scale, knee, unit, center, stretch } = self.reading;
+    /// A node's weights, read as those of the fit were.
+    fn read(&self, edges: &[(usize, f64)]) -> impl Iterator<Item = (usize, f64)> {
+        let scaled = |weight: f64| (weight / self.scales.scale).min(HUGE);
+        let mut own = Heaviest::new(0.0);
+        edges.iter().for_each(|edge| own.add(scaled(edge.1) as f32));
+        let damp = self.scales.knee.map(logarithm);
+        edges.iter().map(move |&(position, weight)| {
+            let mark = self.limits.marks.get(position).map(|mark| mark.max(own.mark()));
+            let weight = mark.into_iter().fold(scaled(weight), lowered);
+            let weight = damp.as_ref().map_or(weight, |damp| damp(weight).min(HUGE));
+            (position, if self.limits.is_presence { 1.0 } else { weight })
+        })
+    }
+
+    /// What the prior's intercept and slope are multiplied by. A degree unlike any in the fit says
+    /// nothing that the fit could know, so beyond their span the prior fades to even odds.
+    fn prior_features(&self, degree: f64) -> [f64; 2] {
+        let Scales { unit, center, stretch, .. } = self.scales;
+        let covariate = (libm::log1p((degree / unit).min(HUGE)) - center) * stretch;
+        let nearest = covariate.clamp(self.limits.span[0], self.limits.span[1]);
+        let trust = (1.0 - (covariate - nearest).abs() / PRIOR_REACH).max(0.0);
+        [trust, trust * nearest]
+    }
+}
+
+#[cfg(feature = "serde")]
+impl Rule {
+    /// Gives a rule that was stored without limits the span of its own nodes' `degrees`. Where it
+    /// took logarithms, the covariate of the weights themselves stands in for theirs.
+    pub(crate) fn span_from(&mut self, degrees: &[f64]) {
+        let Scales { scale, unit, .. } = self.scales;
+        let degrees: Vec<f64> =
+            degrees.iter().map(|degree| (degree / scale / unit).min(HUGE)).collect();
+        if !degrees.is_empty() {
+            self.limits.span = Covariate::new(&degrees, 1.0).span();
+        }
+    }
+
+    /// Whether a stored rule fits a side with `communities` and an other side with `labels`.
+    pub(crate) fn is_sound(&self, communities: usize, labels: &[Option<usize>]) -> bool {
+        let Scales { scale, knee, unit, center, stretch } = self.scales;
+        let (Limits { span, marks, .. }, nodes) = (&self.limits, self.neighbors.len());
         let is_positive = |x: f64| x.is_finite() && x > 0.0;
+        let has_group = |&node: &u32| labels[node as usize].is_some_and(|label| label < self.width);
+        let has_evidence = || match self.evidence.len() {
+            0 => self.neighbors.iter().all(has_group),
+            len => nodes.checked_mul(self.width) == Some(len),
+        };
+        let terms = self.width.checked_add(2).and_then(|n| n.checked_mul(self.communities.len()));
         [scale, unit, stretch].into_iter().all(is_positive)
             && knee.is_none_or(|knee| is_positive(knee) && is_positive(knee.recip()))
             && center.is_finite()
-            && self.width > 0
-            && !self.neighbors.is_empty()
+            && [-HUGE, span[0], span[1], HUGE].is_sorted()
+            && (marks.is_empty() || marks.len() == nodes)
+            && marks.iter().all(|&mark| is_positive(mark.into()))
+            && nodes > 0
             && self.neighbors.is_sorted_by(|a, b| a < b)
-            && self.neighbors.iter().all(|&node| (node as usize) < nodes)
-            && self.neighbors.len().checked_mul(self.width) == Some(self.evidence.len())
+            && self.neighbors.iter().all(|&node| (node as usize) < labels.len())
+            && has_evidence()
             && self.evidence.iter().all(|q| (0.0..=1.001).contains(q))
             && !self.communities.is_empty()
             && self.communities.iter().all(|&community| community < communities)
-            && self.communities.len().checked_mul(self.width + 2) == Some(self.coefficients.len())
+            && terms == Some(self.coefficients.len())
             && self.coefficients.iter().all(|c| c.is_finite())
     }
 }

@@ -21,13 +21,17 @@ impl<E: SpectralEmbedder + Default> Pipeline<E> {
     /// Chooses K and L from two ranges, and fits the best pair. The settings are those of
     /// [`new`](Self::new); `fit` returns a [`Selection`].
     ///
-    /// A pair's score is the bound on its log-likelihood that [refinement](Self::refined) reaches,
-    /// less ½ (K − 1)(L − 1) ln W + (K − 1) ln n + (L − 1) ln m, where W is the number of
-    /// observations. One community a side scores 0, and wins on pure noise.
+    /// With G the bound on a pair's log-likelihood that [refinement](Self::refined) reaches, and W
+    /// the number of observations, its score is
     ///
-    /// The score does not depend on the method, which only makes the final fit. It rests on the
-    /// Poisson model, so it can find too many communities where 0s and 1s nearly fill some blocks,
-    /// or where the weights themselves have a heavy tail.
+    /// G − 0.01 G ln(K + L − 1) − ½ (K − 1)(L − 1) ln W − (K − 1) ln n − (L − 1) ln m.
+    ///
+    /// So a further community must pay for its parameters, and gain a hundredth of what the average
+    /// one does. One community a side scores 0, and wins on pure noise. The weights are read as in
+    /// refinement, and the score does not depend on the method, which only makes the final fit.
+    ///
+    /// This answers how many communities can be told apart, which in a real network is usually more
+    /// than anyone would name.
     ///
     /// # Complexity
     ///
@@ -76,7 +80,7 @@ fn select(
     }
     let limit = *ranges.rows.end().min(ranges.cols.end());
     let scored =
-        job.with_prepared(network, Signs::NonNegative, limit, |p| scoring::score(job, p, ranges))?;
+        job.with_prepared(network, Signs::NonNegative, limit, |p| scoring::score(job, &p, ranges))?;
     let best = scored.best;
     let fit = job.fit(network, Both { rows: best.k, cols: best.l }, Some(&scored.shares))?;
     Ok(Selection { fit, best, scores: scored.scores, at_edge: scored.at_edge })

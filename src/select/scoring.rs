@@ -5,11 +5,10 @@ use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::Score;
-use crate::embed::Scaling;
 use crate::error::{Error, Result, ensure, invalid};
-use crate::pipeline::{Job, Part, Prepared, Share, laplacian_starts};
+use crate::pipeline::{Job, Part, Prepared, Share, read_weights};
 use crate::progress::Stage;
-use crate::refine::{Damping, Purpose, Refiner, Table};
+use crate::refine::{Table, table};
 use crate::side::{Both, Side};
 
 /// Far more than anyone compares, and few enough to finish.
@@ -26,7 +25,7 @@ pub(super) struct Scored {
     pub(super) at_edge: bool,
 }
 
-pub(super) fn score(job: Job<'_>, mut prepared: Prepared, ranges: &Ranges) -> Result<Scored> {
+pub(super) fn score(job: Job<'_>, prepared: &Prepared, ranges: &Ranges) -> Result<Scored> {
     let parts = prepared.parts.len();
     let room = Both::new(|side| prepared.parts.iter().map(|part| part.room(side)).sum::<usize>());
     for side in Side::BOTH {
@@ -59,8 +58,15 @@ pub(super) fn score(job: Job<'_>, mut prepared: Prepared, ranges: &Ranges) -> Re
         )
     };
     let mut combined = Combined::from([((0, 0), (0.0, Vec::new()))]);
-    for (part, own) in prepared.parts.iter_mut().zip(&ranges_of) {
-        combined = combine(&combined, &table(job, part, own, &done)?, ranges);
+    let reads = read_weights(prepared, job.settings.weights)?;
+    for ((part, read), own) in prepared.parts.iter().zip(reads).zip(&ranges_of) {
+        let table = if (*own.rows.end(), *own.cols.end()) == (1, 1) {
+            done().map(|()| Table::from([((1, 1), 0.0)]))?
+        } else {
+            let rank_of = |counts| Share::of(part, counts, job.settings.rank).rank;
+            table(&read, own, &rank_of, job.settings.seed, &done)?
+        };
+        combined = combine(&combined, &table, ranges);
     }
     let is_allowed = |k: &usize, l: &usize| {
         ranges.rows.contains(k) && ranges.cols.contains(l) && (k == l || !job.settings.joint)
@@ -80,40 +86,6 @@ pub(super) fn score(job: Job<'_>, mut prepared: Prepared, ranges: &Ranges) -> Re
     });
     let shares = combined.remove(&(best.k, best.l)).map(|entry| entry.1).unwrap_or_default();
     Ok(Scored { scores, best, shares, at_edge })
-}
-
-fn table(
-    job: Job<'_>,
-    part: &mut Part,
-    ranges: &Ranges,
-    done: &(dyn Fn() -> Result<()> + Sync),
-) -> Result<Table> {
-    let top = Both::new(|side| *ranges[side].end());
-    if top == (1, 1).into() {
-        return done().map(|()| Table::from([((1, 1), 0.0)]));
-    }
-    let damping = Damping::apply(&mut part.component.packed);
-    let (part, settings) = (&*part, job.settings);
-    let share = |counts| Share::of(part, counts, settings.rank);
-    part.component.svd(Scaling::Regularized, share(top).rank)?;
-    let starts = |counts| Ok(laplacian_starts(job, &part.component, share(counts))?.to_vec());
-
-    // All pairs share one unit of weight. It is measured around a model rich enough to leave only
-    // noise, but not so rich as to leave nothing.
-    let rich = Both::new(|side| top[side].min((part.len(side) / 2).max(2)));
-    let first: Vec<_> = starts(rich)?;
-    let refiner = Refiner::new(
-        &part.component.packed,
-        damping,
-        (&first[0], Purpose::Counting),
-        &settings.observer,
-        settings.seed,
-    )?;
-    refiner.table(
-        ranges,
-        &|counts| if counts == rich { Ok(first.clone()) } else { starts(counts) },
-        done,
-    )
 }
 
 /// Adds one more component in every way that stays within `ranges`.

@@ -1,15 +1,42 @@
 //! What the test programs share.
 #![allow(dead_code, reason = "each program uses its own part")]
 
+pub(crate) mod weights;
+
 use biscore::dcbm::Dcbm;
 use biscore::nalgebra::{DMatrix, dmatrix};
 use biscore::nalgebra_sparse::CsrMatrix;
-use biscore::{BiSc, BiScore, BipartiteNetwork, Dhillon, Fit, NBiSc, Result, Side, metrics};
+use biscore::{
+    BiSc, BiScore, BipartiteNetwork, Dhillon, Fit, Model, NBiSc, NamedNetwork, Result, Side,
+    metrics,
+};
 use proptest::test_runner::{Config, RngSeed};
 
 /// Two clean communities a side.
 pub(crate) fn clean() -> DMatrix<f64> {
     dmatrix![5., 4., 1., 0.; 4., 5., 0., 1.; 1., 0., 5., 4.; 0., 1., 4., 5.]
+}
+
+/// The paper's 80 citation counts.
+pub(crate) fn journals() -> NamedNetwork {
+    let lines = include_str!("../../examples/data/top10_references.csv").lines().skip(1);
+    let edge = |line: &'static str| {
+        let fields: Vec<&str> = line.split(',').collect();
+        (fields[0], fields[1], fields[2].parse().unwrap())
+    };
+    NamedNetwork::from_edges(lines.map(edge)).unwrap()
+}
+
+/// A model of [`journals`] must know JBES's row, however it is scaled.
+pub(crate) fn assert_predicts_at_any_scale(model: &Model) {
+    let network = journals();
+    let jbes = network.names(Side::Row).iter().position(|name| name == "JBES").unwrap();
+    let row = network.matrix().row(jbes);
+    for scale in [1e-4, 0.01, 0.1, 1.0, 100.0] {
+        let edges = row.col_indices().iter().zip(row.values()).map(|(&col, w)| (col, w * scale));
+        let new = model.predict(Side::Row, edges).unwrap();
+        assert_eq!(new.community(), model.labels(Side::Row)[jbes], "at {scale}: {new:?}");
+    }
 }
 
 /// Labels from digits, with `-` for an unassigned node.

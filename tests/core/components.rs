@@ -1,5 +1,7 @@
 //! Networks that are not connected.
 
+use biscore::dcbm::{Dcbm, HeavyTailed};
+use biscore::metrics::error_rate;
 use biscore::nalgebra::{DMatrix, dmatrix};
 use biscore::nalgebra_sparse::CsrMatrix;
 use biscore::{BiScore, Components, Side, Unassigned};
@@ -95,4 +97,51 @@ fn components_are_found_across_tiles_and_threads() {
             |node: usize| network.names(side)[node].parse::<usize>().ok().map(|name| name % 3);
         assert!((0..size).all(|node| found.side(side).labels()[node] == path(node)));
     }
+}
+
+#[test]
+fn a_surplus_community_goes_to_the_component_that_has_it() {
+    let block = |b: DMatrix<f64>, seed| {
+        let (k, l) = b.shape();
+        let labels = |count: usize| (0..60).map(|node| node * count / 60).collect();
+        let model = Dcbm::new(b, labels(k), labels(l), vec![1.0; 60], vec![1.0; 60]).unwrap();
+        DMatrix::from(&model.sample(seed))
+    };
+    for seed in 0..5 {
+        // The second has the larger singular values, and only two kinds of column.
+        let blocks = [
+            block(dmatrix![8., 4., 1.; 1., 4., 8.], seed),
+            block(dmatrix![12., 1.; 1., 12.], seed),
+        ];
+        for method in ["biscore", "nbisc", "refined"] {
+            let found = fit(method, (4, 5), &block_diagonal(&blocks)).unwrap();
+            assert_eq!(found.cols().sizes(), [20, 20, 20, 30, 30], "{method}");
+        }
+    }
+}
+
+#[test]
+fn blocks_in_a_chain_are_found_though_the_first_vector_fades_along_it() {
+    for (count, size) in [(6, 100), (10, 30), (5, 8)] {
+        let block = |c: usize| {
+            let noise = HeavyTailed::new((size, size), (1, 1)).tail(20.0);
+            let degree = size as f64 * (8.0 - 4.0 * c as f64 / count as f64);
+            DMatrix::from(&noise.mean_degree(degree).model(c as u64).unwrap().sample(c as u64))
+        };
+        let mut adj = block_diagonal(&(0..count).map(block).collect::<Vec<_>>());
+        (1..count).for_each(|c| adj[(c * size - 1, c * size)] = 1.0);
+        let found = fit("biscore", (count, count), &sparse(&adj)).unwrap();
+        let truth: Vec<usize> = (0..count * size).map(|node| node / size).collect();
+        // The rows that link two blocks lie between them, with an exact SVD too.
+        let wrong = error_rate(&truth, found.rows().labels()).unwrap() * truth.len() as f64;
+        assert!(wrong < count as f64, "{count} blocks: {wrong} rows are wrong");
+    }
+}
+
+#[test]
+fn thousands_of_components_cost_no_more_than_each_alone() {
+    let network = biscore::NamedNetwork::from_edges((0..20_000).map(|i| (i, i, 1.0))).unwrap();
+    let found = fit("refined", (20_000, 20_000), &network).unwrap();
+    assert_eq!(found.rows().sizes(), [1; 20_000]);
+    assert_fails(found.model(&network), &["20000 x 20000", "3.2 GB"]);
 }

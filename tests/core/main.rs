@@ -16,3 +16,4 @@ mod selection;
 mod stored;
 mod svd;
 mod theory;
+mod weights;

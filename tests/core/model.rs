@@ -155,3 +155,23 @@ fn a_node_without_a_known_neighbour_is_unassigned() {
         &["4 rows", "5 row labels"],
     );
 }
+
+#[test]
+fn a_degree_unlike_any_fitted_leaves_the_decision_to_the_edges() {
+    let network = journals();
+    for method in ["biscore", "refined"] {
+        assert_predicts_at_any_scale(
+            &fit(method, (4, 5), &network).unwrap().model(&network).unwrap(),
+        );
+    }
+}
+
+#[test]
+fn a_model_of_many_communities_predicts_from_its_labels() {
+    // Rules of nodes x K x L would take 8e10 operations here.
+    let edges = (0..20_000).flat_map(|i| [(i, i, 5.0), (i, i / 10 * 10, 5.0)]);
+    let network = biscore::NamedNetwork::from_edges(edges).unwrap();
+    let labels: Vec<usize> = (0..20_000).map(|i| i / 10).collect();
+    let model = Model::estimate(&network, &labels, &labels).unwrap();
+    assert_eq!(model.predict(Side::Row, [(12_345, 5.0)]).unwrap().community(), Some(1234));
+}

@@ -1,6 +1,6 @@
 //! Likelihood refinement.
 
-use biscore::dcbm::{HeavyTailed, Setting};
+use biscore::dcbm::{Dcbm, HeavyTailed, Setting};
 use biscore::nalgebra::{DMatrix, dmatrix};
 use biscore::{BiScore, Side};
 
@@ -46,7 +46,7 @@ fn it_matches_numpy_on_heavy_tailed_networks() {
 #[test]
 fn posteriors_are_calibrated() {
     let heavy = HeavyTailed::new((3000, 4000), (3, 3)).mean_degree(10.0);
-    let families: [&dyn Fn(u64) -> biscore::dcbm::Dcbm; 2] =
+    let families: [&dyn Fn(u64) -> Dcbm; 2] =
         [&|seed| Setting::paper()[6].model(seed), &|seed| heavy.model(seed).unwrap()];
     for family in families {
         // For posteriors near 0.6, 0.8 and 1: their sum, the nodes that are right, and all nodes.
@@ -158,8 +158,9 @@ fn it_starts_from_the_users_labels() {
 
 #[test]
 fn asking_for_one_community_too_many_keeps_the_blocks_apart() {
-    for seed in 0..12 {
-        let found = BiScore::new(3, 3).seed(seed).refined().fit(&clean()).unwrap();
+    for (seed, (k, l)) in (0..12).flat_map(|seed| [(seed, (3, 3)), (seed, (3, 4)), (seed, (4, 3))])
+    {
+        let found = BiScore::new(k, l).seed(seed).refined().fit(&clean()).unwrap();
         for labels in [found.rows().labels(), found.cols().labels()] {
             assert!(labels[..2].iter().all(|label| !labels[2..].contains(label)), "{labels:?}");
         }
@@ -174,4 +175,26 @@ fn a_heavy_component_does_not_take_a_light_ones_communities() {
         HeavyTailed::new((10, 10), (1, 1)).mean_degree(1e4).tail(50.0).model(1).unwrap().sample(1);
     let found = fit("refined", (3, 3), &block_diagonal(&[DMatrix::from(&noise), clean()])).unwrap();
     assert_eq!(found.rows().sizes(), [10, 2, 2]);
+}
+
+#[test]
+fn copies_of_one_row_do_not_take_a_community() {
+    // Thirty rows share three columns of their own, and so have the second singular vector.
+    for seed in 0..5 {
+        let model =
+            HeavyTailed::new((2000, 1500), (2, 2)).mean_degree(12.0).tail(3.0).model(seed).unwrap();
+        let mut adj = DMatrix::from(&model.sample(seed)).resize(2030, 1503, 0.0);
+        adj.view_mut((2000, 1499), (30, 4)).fill(1.0);
+        let found = fit("refined", (2, 2), &sparse(&adj)).unwrap();
+        let (truth, found) = assigned(model.labels(Side::Row), found.rows().labels());
+        assert!(biscore::metrics::error_rate(&truth, &found).unwrap() < 0.05, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_small_community_that_is_real_is_kept() {
+    let labels: Vec<usize> = (0..600).map(|node| if node < 12 { 2 } else { node % 2 }).collect();
+    let b = dmatrix![0.3, 0.05, 0.05; 0.05, 0.3, 0.05; 0.05, 0.05, 3.0];
+    let model = Dcbm::new(b, labels.clone(), labels, vec![1.0; 600], vec![1.0; 600]).unwrap();
+    assert_eq!(error(&model, &fit("refined", (3, 3), &model.sample(1)).unwrap()), 0.0);
 }

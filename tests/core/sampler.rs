@@ -87,3 +87,17 @@ fn parameters_are_checked() {
     assert_fails(HeavyTailed::new((5, 5), (2, 2)).tail(f64::NAN).model(0), &["tail"]);
     assert_fails(HeavyTailed::new((500, 500), (2, 2)).tail(1e-3).model(0), &["overflow"]);
 }
+
+#[test]
+fn heavy_tailed_communities_all_differ() {
+    let b = |k, l| HeavyTailed::new((20, 20), (k, l)).model(1).unwrap().b().clone();
+    for (k, l) in (2..=9).flat_map(|k| (2..=9).map(move |l| (k, l))) {
+        for b in [b(k, l), b(k, l).transpose()] {
+            let profiles: Vec<_> = b.column_iter().map(|column| column / column.sum()).collect();
+            for (i, profile) in profiles.iter().enumerate() {
+                assert!(profiles[..i].iter().all(|other| (other - profile).amax() > 0.01), "{b}");
+            }
+        }
+    }
+    assert_eq!((b(2, 3) / b(2, 3).min()).map(f64::round), dmatrix![6., 1., 6.; 1., 6., 6.]);
+}

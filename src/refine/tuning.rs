@@ -1,0 +1,94 @@
+//! Every value that trades accuracy against time or against robustness, with its reason.
+//!
+//! Constants of layout and of floating point stay beside their kernels.
+
+// Reading the weights.
+
+/// The lightest edges, up to this share of the weight, have no say in what a typical edge is. That
+/// is about where single precision loses them in a sum.
+pub(super) const FAINT_SHARE: f64 = 1e-6;
+/// An edge is an outlier above this many times the marks of its ends. Poisson counts hardly ever
+/// reach 4. The fraction keeps whole numbers off the border, where rounding would decide.
+pub(super) const OUTLYING: f64 = 4.123;
+/// An outlier becomes this many marks. It stays its nodes' heaviest edge, but a whole diagonal of
+/// them no longer passes for communities.
+pub(super) const LOWERED_TO: f64 = 2.0;
+/// With fewer edges, a single cell is as likely a whole block as an outlier.
+pub(super) const FEWEST_FOR_OUTLIERS: usize = 50;
+/// A weight is far above its mean at this many times the mean plus the median edge.
+pub(super) const FAR_ABOVE: f64 = 3.0;
+/// Weights are counts if under this share of them lies far above the means. Block models with
+/// Poisson counts have under a tenth of it, and words in documents several times as much.
+pub(super) const TAME_EXCESS: f64 = 0.01;
+/// Weights that are pure noise divide the information by 1 + variance / mean². Under this value,
+/// dropping them gains too little to risk losing what they do say.
+pub(super) const WIDE_SPREAD: f64 = 0.5;
+/// The rough labels that the reading is judged by need only take out the strongest contrasts.
+pub(super) const PILOT_RANK: usize = 8;
+pub(super) const PILOT_COUNT: usize = 12;
+
+// Starts.
+
+/// EM and the search repair more than further starts of k-means would.
+pub(super) const KMEANS_STARTS: usize = 3;
+/// The singular vectors and communities that a second start has to spare: two blocks of the solver.
+pub(super) const SPARE: usize = 8;
+
+// The unit.
+
+/// The sweeps that repair a start before the unit is measured around it.
+pub(super) const REPAIR_SWEEPS: usize = 4;
+/// The misfit of a start can make the unit so large that EM loses every community, so the repair
+/// has this many times the confidence.
+pub(super) const BOLDNESS: f64 = 10.0;
+/// With fewer edges, a few misplaced nodes make all the misfit, and it costs nothing to repair the
+/// start by a split and a merge as well.
+pub(super) const SMALL_NETWORK: usize = 2000;
+/// A network without noise has no variance; its typical edge is this many observations.
+pub(super) const MOST_PER_EDGE: f64 = 1e3;
+
+// EM.
+
+/// A run has converged when a sweep gains fewer nats a node than this.
+pub(super) const TOLERANCE: f64 = 1e-4;
+/// The precision of a weak Gaussian prior on the degree prior's coefficients. It keeps them finite
+/// when degree separates two communities completely, or a community is empty.
+pub(super) const RIDGE: f64 = 0.1;
+/// The standard deviations of log-degree over which the prior fades, beyond the degrees that it was
+/// fitted to. A new node just outside them still gets most of it.
+pub(super) const PRIOR_REACH: f64 = 1.0;
+
+// The search.
+
+/// The sweeps after which a start or a merged model is judged. Their order seldom changes later.
+pub(super) const TRIAL_SWEEPS: usize = 6;
+/// The most sweeps towards a result. The bound goes on creeping up, but few labels change.
+pub(super) const SWEEPS: usize = 40;
+/// The most sweeps of a model with extra communities, which cost several times as much.
+pub(super) const FINE_SWEEPS: usize = 20;
+/// The sweeps after a fine model is merged for the result. They move the nodes at the new borders.
+pub(super) const LAST_SWEEPS: usize = 10;
+/// The most times that the best model is split and merged. A second round seldom improves it.
+pub(super) const ROUNDS: u64 = 3;
+/// A split multiplies the communities by this, so that one which hides three can part,
+pub(super) const FINENESS: usize = 3;
+/// but adds no more than this, since a sweep costs K x L a node.
+pub(super) const MOST_EXTRA: usize = 28;
+/// A community with under this share of an even part of the nodes is suspect. Suspicion costs one
+/// more SVD, and a small community that is real survives it.
+pub(super) const SLIVER: f64 = 0.25;
+/// Degree goes with community if under this share of its variance lies within them.
+pub(super) const TIGHT_DEGREES: f64 = 0.5;
+/// A step for one side takes no pass over the edges, so it can afford more steps and this share of
+/// the tolerance.
+pub(super) const SETTLE_STEPS: usize = 30;
+pub(super) const SETTLE_TOLERANCE: f64 = 0.1;
+
+// Choosing K and L.
+
+/// A further community must gain this share of what the average one does. No real weights are
+/// exactly Poisson, and in a large network the misfit outgrows any fixed penalty. It gains about half
+/// of this; the faintest community in the paper's settings gains twice as much.
+pub(super) const DISCOUNT: f64 = 0.01;
+/// The sweeps after one merge. The other communities have converged, so few are needed.
+pub(super) const MERGE_SWEEPS: usize = 3;

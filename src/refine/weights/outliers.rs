@@ -1,0 +1,89 @@
+//! Single weights that tower over their row and their column.
+//!
+//! A community of one fits such a cell perfectly, so the likelihood would spend a community on it.
+//! Each node has a *mark*: its third heaviest weight, or the median edge if that is more. An edge is
+//! an outlier if it is far above the marks of both its ends. A heavy block, a hub and a heavy row
+//! raise the marks along with the weights, and are left alone. So is the cell where two hubs meet,
+//! which the rest of their weights predict.
+
+use crate::linalg::Packed;
+use crate::refine::tuning::{FEWEST_FOR_OUTLIERS, LOWERED_TO, OUTLYING};
+use crate::side::{Both, Side};
+
+pub(super) struct Outliers {
+    pub(super) marks: Both<Vec<f32>>,
+    /// Each outlier's row and column.
+    pub(super) cells: Vec<(usize, usize)>,
+    /// The largest weight once they are lowered.
+    pub(super) top: f64,
+}
+
+impl Outliers {
+    /// `None` if there are none.
+    pub(super) fn find(network: &Packed, median: f64) -> Option<Self> {
+        if network.edges() < FEWEST_FOR_OUTLIERS || OUTLYING * median >= 1.0 {
+            return None;
+        }
+        let mut heaviest = network.shape().map(|nodes| vec![Heaviest::new(median as f32); nodes]);
+        network.for_each(|row, col, weight| {
+            heaviest.rows[row].add(weight);
+            heaviest.cols[col].add(weight);
+        });
+        let mut marks: Both<Vec<f32>> =
+            heaviest.map(|all| all.iter().map(Heaviest::mark).collect());
+        let kept = |marks: &Both<Vec<f32>>, (row, col, weight): (usize, usize, f32)| {
+            lowered(weight.into(), marks.rows[row].max(marks.cols[col]))
+        };
+        let shares = network.fold(<(Vec<_>, f32)>::default, |(suspects, top), row, col, weight| {
+            if kept(&marks, (row, col, weight)) < f64::from(weight) {
+                suspects.push((row, col, weight));
+            } else {
+                *top = top.max(weight);
+            }
+        });
+        let top = f64::from(shares.iter().fold(0.0, |top, share| share.1.max(top)));
+        let mut suspects: Vec<_> = shares.into_iter().flat_map(|share| share.0).collect();
+
+        let total: f64 = network.degrees(Side::Row).iter().sum();
+        for &(row, col, weight) in &suspects {
+            let w = f64::from(weight);
+            let (d, e) = (network.degrees(Side::Row)[row] - w, network.degrees(Side::Col)[col] - w);
+            if d * e > 0.0 && w * (total - d - e - w) <= OUTLYING * d * e {
+                marks.rows[row] = marks.rows[row].max(weight);
+                marks.cols[col] = marks.cols[col].max(weight);
+            }
+        }
+        let top = suspects.iter().fold(top, |top, &edge| top.max(kept(&marks, edge)));
+        suspects.retain(|&edge| kept(&marks, edge) < f64::from(edge.2));
+        let cells: Vec<_> = suspects.into_iter().map(|(row, col, _)| (row, col)).collect();
+        (!cells.is_empty()).then_some(Self { marks, cells, top })
+    }
+}
+
+/// What is kept of a weight, given the higher mark of its ends.
+#[inline]
+pub(in crate::refine) fn lowered(weight: f64, mark: f32) -> f64 {
+    if weight > OUTLYING * f64::from(mark) { LOWERED_TO * f64::from(mark) } else { weight }
+}
+
+/// A node's three heaviest weights, in decreasing order.
+#[derive(Clone, Copy)]
+pub(in crate::refine) struct Heaviest([f32; 3]);
+
+impl Heaviest {
+    pub(in crate::refine) fn new(least: f32) -> Self {
+        Self([least; 3])
+    }
+
+    #[inline]
+    pub(in crate::refine) fn add(&mut self, weight: f32) {
+        let [a, b, c] = self.0;
+        if weight > c {
+            self.0 = [a.max(weight), b.max(weight.min(a)), weight.min(b)];
+        }
+    }
+
+    pub(in crate::refine) fn mark(&self) -> f32 {
+        self.0[2]
+    }
+}

@@ -1,0 +1,122 @@
+//! Reading the weights of one component.
+
+use super::baseline::Baseline;
+use super::outliers::{Outliers, lowered};
+use super::transform::{Weights, logarithm};
+use super::typical::{Histogram, Typical};
+use crate::embed::Component;
+use crate::error::Result;
+use crate::refine::starts;
+use crate::refine::tuning::{TAME_EXCESS, WIDE_SPREAD};
+use crate::side::Both;
+
+/// A component with its weights as the likelihood takes them. The original is left as it is.
+pub(crate) struct Read<'a> {
+    original: &'a Component,
+    /// `None` while no weight has changed.
+    changed: Option<Component>,
+    pub(crate) weights: Weights,
+    /// The row and the column of each weight that was lowered.
+    pub(crate) outliers: Vec<(usize, usize)>,
+    /// The user's weight that is 1 before the logarithm, and the unit of the next two fields.
+    pub(in crate::refine) scale: f64,
+    /// Where the logarithm sets in.
+    pub(in crate::refine) knee: Option<f64>,
+    /// Each node's mark, if there were outliers.
+    pub(in crate::refine) marks: Both<Vec<f32>>,
+    /// Of the weights as they now are.
+    pub(in crate::refine) typical: Typical,
+}
+
+impl<'a> Read<'a> {
+    /// Reads every weight in the given way.
+    pub(crate) fn by_hand(original: &'a Component, weights: Weights) -> Self {
+        Self::untouched(original, &Histogram::new(&original.packed)).transformed(weights)
+    }
+
+    /// Lowers the outliers, and reads the rest as counts.
+    pub(crate) fn without_outliers(original: &'a Component) -> Self {
+        let histogram = Histogram::new(&original.packed);
+        let read = Self::untouched(original, &histogram);
+        let Some(Outliers { marks, cells, top }) =
+            Outliers::find(&original.packed, histogram.median())
+        else {
+            return read;
+        };
+        let read = read.with(|row, col, weight| {
+            (lowered(weight.into(), marks.rows[row].max(marks.cols[col])) / top) as f32
+        });
+        let marks =
+            marks.map(|all| all.iter().map(|&mark| (f64::from(mark) / top) as f32).collect());
+        Self { outliers: cells, scale: read.scale * top, marks, ..read }
+    }
+
+    /// Goes from counts to the mildest reading under which the weights behave.
+    pub(crate) fn robust(self) -> Result<Self> {
+        let (counts, median) = (&self.component().packed, self.typical.median);
+        let is_tame = |baseline: Baseline<'_>| baseline.excess(median) < TAME_EXCESS;
+        if is_tame(Baseline::of_degrees(counts)) {
+            return Ok(self);
+        }
+        // Strong communities also lift weights far above what the degrees predict. Rough labels
+        // tell that from a heavy tail, and the logarithm is the safest reading to get them from.
+        let damped = self.transformed_copy(Weights::Logarithm);
+        let labels = starts::pilot(damped.component())?;
+        if is_tame(Baseline::new(counts, &labels)) {
+            return Ok(self);
+        }
+        if damped.typical.spread < WIDE_SPREAD {
+            return Ok(damped);
+        }
+        let present = self.transformed(Weights::Presence);
+        let clarity = |read: &Self, labels| {
+            Baseline::new(&read.component().packed, labels).clarity(read.typical.median)
+        };
+        let own = starts::pilot(present.component())?;
+        Ok(if clarity(&present, &own) > clarity(&damped, &labels) { present } else { damped })
+    }
+
+    /// Goes from counts to `weights`.
+    pub(crate) fn transformed(self, weights: Weights) -> Self {
+        if weights == Weights::Counts { self } else { self.transformed_copy(weights) }
+    }
+
+    pub(crate) fn component(&self) -> &Component {
+        self.changed.as_ref().unwrap_or(self.original)
+    }
+
+    fn untouched(original: &'a Component, histogram: &Histogram) -> Self {
+        Self {
+            original,
+            changed: None,
+            weights: Weights::Counts,
+            outliers: Vec::new(),
+            scale: original.packed.scale(),
+            knee: None,
+            marks: Both::default(),
+            typical: histogram.typical(),
+        }
+    }
+
+    fn transformed_copy(&self, weights: Weights) -> Self {
+        if weights == Weights::Presence {
+            // No weight stands out any more, so none was lowered.
+            let read = self.with(|_, _, _| 1.0);
+            return Self { weights, outliers: Vec::new(), marks: Both::default(), ..read };
+        }
+        let (knee, damp) = (self.typical.median, logarithm(self.typical.median));
+        Self { weights, knee: Some(knee), ..self.with(|_, _, weight| damp(weight.into()) as f32) }
+    }
+
+    /// A copy with each weight replaced by `f(row, column, weight)`.
+    fn with(&self, f: impl Fn(usize, usize, f32) -> f32 + Sync) -> Self {
+        let changed = self.component().reweighted(f);
+        Self {
+            typical: Histogram::new(&changed.packed).typical(),
+            changed: Some(changed),
+            outliers: self.outliers.clone(),
+            marks: self.marks.clone(),
+            ..*self
+        }
+    }
+}
