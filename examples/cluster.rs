@@ -1,17 +1,21 @@
 //! Finds the communities in a network file, and prints them as CSV.
 //!
-//! `cargo run --release --example cluster -- FILE K L [--method METHOD] [--seed N]`
+//! `cargo run --release --example cluster -- FILE [K L] [--method METHOD] [--consensus N]`
 
 mod common;
 #[path = "common/reading.rs"]
 mod reading;
 
+use std::io::Write;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use biscore::embed::{NormalizedCut, Ratios, UnitRows, Vectors};
-use biscore::{Components, Fit, NamedNetwork, Pipeline, Result, SpectralEmbedder, Weights, io};
+use biscore::{
+    BiScore, Components, Error, Fit, NamedNetwork, Pipeline, Result, Side, SpectralEmbedder,
+    Weights, io,
+};
 use clap::{Parser, ValueEnum};
 use indicatif::ProgressBar;
 
@@ -22,20 +26,33 @@ use indicatif::ProgressBar;
 struct Arguments {
     /// An edge list, a table or a Matrix Market file, gzipped or not
     file: PathBuf,
-    /// The number of row communities, or `auto` to choose from 1 to 10
-    #[arg(value_parser = count)]
-    k: RangeInclusive<usize>,
+    /// The number of row communities, or `auto` for the likeliest from 1 to 10 [default: the main
+    /// level of the tree of communities]
+    #[arg(value_parser = count, requires = "l")]
+    k: Option<RangeInclusive<usize>>,
     /// The number of column communities, or `auto`
     #[arg(value_parser = count)]
-    l: RangeInclusive<usize>,
-    /// [default: biscore, or refined with `auto`]
+    l: Option<RangeInclusive<usize>>,
+    /// [default: biscore, or refined with `auto` or a consensus; the tree is always refined]
     #[arg(long)]
     method: Option<Method>,
+    /// Give what this many runs agree on, and add a column with each node's stability
+    #[arg(long, value_name = "N")]
+    consensus: Option<usize>,
+    /// Add a column for every level of the tree, and show all of it in the summary
+    #[arg(long, group = "from_tree", conflicts_with_all = ["k", "posteriors"])]
+    levels: bool,
+    /// Print this level of the tree, in place of the main one
+    #[arg(long, num_args = 2, value_names = ["K", "L"], group = "from_tree", conflicts_with_all = ["k", "posteriors"])]
+    cut: Option<Vec<usize>>,
+    /// Print one side's tree as Newick, in place of the CSV
+    #[arg(long, value_name = "SIDE", group = "from_tree", conflicts_with_all = ["k", "posteriors"])]
+    newick: Option<Nodes>,
     /// The seed of every random choice
     #[arg(long, default_value_t = 0)]
     seed: u64,
     /// The number of singular vectors [default: the smaller of K and L]
-    #[arg(long)]
+    #[arg(long, requires = "k")]
     rank: Option<usize>,
     /// Label only the largest connected component
     #[arg(long)]
@@ -66,6 +83,12 @@ enum Transform {
     Presence,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Nodes {
+    Rows,
+    Cols,
+}
+
 fn count(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
     match text {
         "auto" => Ok(1..=10),
@@ -75,11 +98,12 @@ fn count(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
 
 impl Arguments {
     fn is_auto(&self) -> bool {
-        self.k.start() < self.k.end() || self.l.start() < self.l.end()
+        self.k.iter().chain(&self.l).any(|range| range.start() < range.end())
     }
 
     fn method(&self) -> Method {
-        self.method.unwrap_or(if self.is_auto() { Method::Refined } else { Method::Biscore })
+        let is_refined = self.is_auto() || self.k.is_none() || self.consensus.is_some();
+        self.method.unwrap_or(if is_refined { Method::Refined } else { Method::Biscore })
     }
 
     fn configure<E: SpectralEmbedder, N>(
@@ -90,6 +114,7 @@ impl Arguments {
         let pipeline = pipeline.seed(self.seed).on_progress(common::reporter(bar));
         let pipeline = if self.giant { pipeline.components(Components::Giant) } else { pipeline };
         let pipeline = self.rank.into_iter().fold(pipeline, Pipeline::rank);
+        let pipeline = self.consensus.into_iter().fold(pipeline, Pipeline::consensus);
         let weights = self.weights_as.map(|how| match how {
             Transform::Counts => Weights::Counts,
             Transform::Logarithm => Weights::Logarithm,
@@ -102,18 +127,53 @@ impl Arguments {
     /// The fit and its summary.
     fn fit<E: SpectralEmbedder + Default>(
         &self,
+        (k, l): (RangeInclusive<usize>, RangeInclusive<usize>),
         network: &NamedNetwork,
         bar: &ProgressBar,
     ) -> Result<(String, Fit)> {
         if self.is_auto() {
-            let pipeline = Pipeline::<E>::select(self.k.clone(), self.l.clone());
+            let pipeline = Pipeline::<E>::select(k, l);
             let selection = self.configure(pipeline, bar).fit(network)?;
             return Ok((selection.to_string(), selection.into_best_fit()));
         }
-        let fit = self
-            .configure(Pipeline::<E>::new(*self.k.start(), *self.l.start()), bar)
-            .fit(network)?;
+        let fit = self.configure(Pipeline::<E>::new(*k.start(), *l.start()), bar).fit(network)?;
         Ok((fit.to_string(), fit))
+    }
+
+    fn write(&self, network: &NamedNetwork, fit: &Fit) -> Result<()> {
+        let output = std::io::stdout().lock();
+        if self.posteriors {
+            return io::write_labels_with_posteriors(output, network, fit);
+        }
+        io::write_labels(output, network, fit)
+    }
+
+    /// With no K and L.
+    fn tree(
+        &self,
+        network: &NamedNetwork,
+        bar: &ProgressBar,
+        report: impl Fn(String),
+    ) -> Result<()> {
+        if self.method() != Method::Refined {
+            return Err(Error::Custom(
+                "that method needs K and L; give them after the file".into(),
+            ));
+        }
+        let tree = self.configure(BiScore::hierarchy(), bar).fit(network)?;
+        if let Some(counts) = &self.cut {
+            let fit = tree.cut(counts[0], counts[1])?;
+            report(fit.to_string());
+            return self.write(network, &fit);
+        }
+        if self.levels {
+            report(format!("{tree:#}"));
+            return io::write_levels(std::io::stdout().lock(), network, &tree);
+        }
+        report(tree.to_string());
+        let Some(nodes) = self.newick else { return self.write(network, tree.main()) };
+        let side = if nodes == Nodes::Rows { Side::Row } else { Side::Col };
+        Ok(writeln!(std::io::stdout(), "{}", tree.to_newick(side))?)
     }
 }
 
@@ -122,20 +182,25 @@ fn main() -> ExitCode {
     common::run(|bar| {
         let loaded = arguments.reading.reader().read_path(&arguments.file)?;
         let network = loaded.network();
+        let report = |summary: String| {
+            bar.finish_and_clear();
+            let (edges, weight) =
+                (network.matrix().nnz(), network.matrix().values().iter().sum::<f64>());
+            eprintln!(
+                "read {}\n{edges} edges of total weight {weight}\n{summary}",
+                loaded.dialect()
+            );
+        };
+        let Some(counts) = arguments.k.clone().zip(arguments.l.clone()) else {
+            return arguments.tree(network, bar, report);
+        };
         let (summary, fit) = match arguments.method() {
-            Method::Biscore | Method::Refined => arguments.fit::<Ratios>(network, bar),
-            Method::Bisc => arguments.fit::<Vectors>(network, bar),
-            Method::Nbisc => arguments.fit::<UnitRows>(network, bar),
-            Method::Dhillon => arguments.fit::<NormalizedCut>(network, bar),
+            Method::Biscore | Method::Refined => arguments.fit::<Ratios>(counts, network, bar),
+            Method::Bisc => arguments.fit::<Vectors>(counts, network, bar),
+            Method::Nbisc => arguments.fit::<UnitRows>(counts, network, bar),
+            Method::Dhillon => arguments.fit::<NormalizedCut>(counts, network, bar),
         }?;
-        bar.finish_and_clear();
-        let (edges, weight) =
-            (network.matrix().nnz(), network.matrix().values().iter().sum::<f64>());
-        eprintln!("read {}\n{edges} edges of total weight {weight}\n{summary}", loaded.dialect());
-        let output = std::io::stdout().lock();
-        if arguments.posteriors {
-            return io::write_labels_with_posteriors(output, network, &fit);
-        }
-        io::write_labels(output, network, &fit)
+        report(summary);
+        arguments.write(network, &fit)
     })
 }

@@ -15,12 +15,10 @@ fn main() -> Result<()> {
     {
         println!("{title}");
         for community in 0..fit.side(side).community_count() {
-            let mut names: Vec<&str> =
-                fit.side(side).members(community).map(|node| &*network.names(side)[node]).collect();
+            let mut names = fit.side(side).names_in(community);
             names.sort_by_key(|name| name.to_lowercase());
             println!("  {community}: {}", names.join(", "));
         }
     }
-    println!("\n{fit}");
     Ok(())
 }

@@ -78,17 +78,16 @@ pub mod dcbm;
 pub mod embed;
 mod error;
 mod fit;
+pub mod input;
 #[cfg(feature = "io")]
 pub mod io;
 mod linalg;
 pub mod metrics;
 mod model;
 mod network;
-mod partition;
 mod pipeline;
 #[cfg(feature = "plot")]
 pub mod plot;
-mod posteriors;
 mod progress;
 mod refine;
 #[cfg(feature = "plot")]
@@ -98,6 +97,7 @@ mod side;
 #[cfg(feature = "plot")]
 pub mod simulation;
 mod support;
+mod tree;
 
 pub use nalgebra;
 pub use nalgebra_sparse;
@@ -106,15 +106,15 @@ pub use cluster::{Clusterer, KMeans};
 #[doc(inline)]
 pub use embed::SpectralEmbedder;
 pub use error::{Error, Result};
-pub use fit::Fit;
+pub use fit::{Fit, Partition, Unassigned};
 pub use model::{Model, Prediction};
-pub use network::{BipartiteNetwork, NamedNetwork, NetworkView};
-pub use partition::{Partition, Unassigned};
+pub use network::{BipartiteNetwork, NamedNetwork, NetworkView, Subnetwork};
 pub use pipeline::{BiSc, BiScore, Components, Dhillon, NBiSc, Pipeline};
 pub use progress::{Progress, Stage};
 pub use refine::Weights;
 pub use select::{Ranges, Score, Selection};
 pub use side::Side;
+pub use tree::{Branch, Hierarchy, Tree};
 
 #[cfg(all(doctest, feature = "io"))]
 #[doc = include_str!("../README.md")]

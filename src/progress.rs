@@ -20,6 +20,8 @@ pub enum Stage {
     Selecting,
     /// A simulation study. A step is a network.
     Simulating,
+    /// The runs of a [consensus](crate::Pipeline::consensus). A step is a run.
+    Repeating,
 }
 
 impl fmt::Display for Stage {
@@ -30,6 +32,7 @@ impl fmt::Display for Stage {
             Stage::Refining => "refining",
             Stage::Selecting => "choosing K and L",
             Stage::Simulating => "simulating",
+            Stage::Repeating => "repeating",
         })
     }
 }

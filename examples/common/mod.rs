@@ -44,7 +44,7 @@ pub(crate) fn run(job: impl FnOnce(&ProgressBar) -> biscore::Result<()>) -> Exit
 /// The message, with the reader's options spelt as the flags that set them.
 fn with_flags(error: &Error) -> String {
     const OPTIONS: &str = "format delimiter decimal header row_names comments names weights unweighted \
-                           encoding max_nodes max_line_length max_bytes weights_as";
+                           encoding max_nodes max_line_length max_bytes weights_as consensus";
     let spell = |message: String, option| {
         message.replace(&format!("`{option}`"), &format!("`--{option}`").replace('_', "-"))
     };
@@ -58,7 +58,7 @@ pub(crate) fn reporter(
     let bar = bar.clone();
     move |progress| {
         match (progress.stage(), progress.total()) {
-            (Stage::Selecting | Stage::Simulating, Some(total)) => {
+            (Stage::Selecting | Stage::Simulating | Stage::Repeating, Some(total)) => {
                 if bar.length().is_none() {
                     let style =
                         ProgressStyle::with_template("{spinner} {bar:30} {pos}/{len} {msg}");

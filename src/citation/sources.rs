@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use crate::fit::Fit;
 use crate::network::{BipartiteNetwork, NamedNetwork, Signs, checked_edges};
 use crate::side::Side;
@@ -31,13 +31,13 @@ impl Community {
 ///
 /// # Errors
 ///
-/// `fit` is of a network of another shape, or a weight is not finite.
+/// `fit` is of another network, or a weight is not finite.
 pub fn communities(
     network: &(impl BipartiteNetwork + ?Sized),
     fit: &Fit,
     side: Side,
 ) -> Result<Vec<Community>> {
-    fit.check_shape(&network)?;
+    fit.check(&network)?;
     let (degrees, partition) = (network.degrees(side)?, fit.side(side));
     let mut communities =
         vec![Community { members: Vec::new(), weight: 0.0 }; partition.community_count()];
@@ -74,9 +74,9 @@ impl KnowledgeSources {
     ///
     /// # Errors
     ///
-    /// `fit` is of a network of another shape, or a weight is not finite.
+    /// `fit` is of another network, or a weight is not finite.
     pub fn new(network: &(impl BipartiteNetwork + ?Sized), fit: &Fit) -> Result<Self> {
-        fit.check_shape(&network)?;
+        fit.check(&network)?;
         let (rows, count) = (network.shape().0, fit.cols().community_count());
         let (mut counts, mut weights) = (DMatrix::zeros(rows, count), DMatrix::zeros(rows, count));
         crate::network::with_view(&network, |view| {
@@ -106,7 +106,7 @@ impl KnowledgeSources {
 ///
 /// # Errors
 ///
-/// `fit` is of a network of another shape, or has no such community.
+/// `fit` is of another network, or has no such community.
 ///
 /// ```
 /// use biscore::{BiScore, Side, citation::within, io};
@@ -124,10 +124,8 @@ pub fn within(
     side: Side,
     community: usize,
 ) -> Result<NamedNetwork> {
-    fit.check_shape(network)?;
-    let count = fit.side(side).community_count();
-    ensure!(community < count, "there is no {side} community {community} among {count}");
-    let members: Vec<usize> = fit.side(side).members(community).collect();
+    fit.check(network)?;
+    let members = fit.members_of(side, community)?;
     let (rows, cols) = side.orient((members, (0..side.other().pick(network.shape())).collect()));
     network.subnetwork(rows, cols)
 }

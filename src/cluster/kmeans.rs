@@ -7,7 +7,7 @@ use super::cloud::Cloud;
 use super::lloyd::Lloyd;
 use super::seeding::seed_centers;
 use crate::error::{Result, ensure};
-use crate::partition::renumber;
+use crate::support::renumber;
 use crate::support::{parallel, random};
 
 /// How far centres may still move when a start is judged; scikit-learn's default.

@@ -207,7 +207,7 @@ mod tests {
         let run = run.run(0.0, 100);
         assert!(run.centers.iter().all(|center| center.is_finite()));
         let mut labels = run.labels();
-        crate::partition::renumber(&mut labels);
+        crate::support::renumber(&mut labels);
         assert_eq!(labels, [0, 0, 1, 1, 2, 2]);
     }
 }

@@ -42,3 +42,9 @@ pub trait Clusterer: Send + Sync {
     /// Any error ends the fit and is passed on.
     fn cluster(&self, points: &DMatrix<f64>, k: usize, seed: u64) -> Result<Vec<usize>>;
 }
+
+impl Clusterer for Box<dyn Clusterer + '_> {
+    fn cluster(&self, points: &DMatrix<f64>, k: usize, seed: u64) -> Result<Vec<usize>> {
+        (**self).cluster(points, k, seed)
+    }
+}

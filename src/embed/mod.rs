@@ -67,6 +67,21 @@ pub trait SpectralEmbedder: Sync {
     }
 }
 
+macro_rules! boxed {
+    ($($type:ty),*) => {$(
+        impl SpectralEmbedder for Box<$type> {
+            fn embed(&self, component: &Component, rank: usize) -> Result<Embedding> {
+                (**self).embed(component, rank)
+            }
+
+            fn accepts_negative_weights(&self) -> bool {
+                (**self).accepts_negative_weights()
+            }
+        }
+    )*};
+}
+boxed!(dyn SpectralEmbedder + '_, dyn SpectralEmbedder + Send + '_);
+
 /// What a [`SpectralEmbedder`] returns.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Embedding {

@@ -11,6 +11,7 @@ use crate::error::{Result, ensure};
 use crate::fit::Fit;
 use crate::network::{BipartiteNetwork, node_name};
 use crate::side::{Both, Side};
+use crate::tree::Tree;
 
 const HEADER: [&str; 3] = ["side", "node", "community"];
 
@@ -22,17 +23,18 @@ fn tag(side: Side) -> &'static str {
 ///
 /// The side is `row` or `col`. The node is its name, or its number from 1. The community is empty
 /// for an unassigned node. A name that a spreadsheet would run as a formula gets an apostrophe
-/// before it. The [module's page](super) has an example.
+/// before it. A [consensus](crate::Pipeline::consensus) has one more column, `stability`. The
+/// [module's page](super) has an example.
 ///
 /// # Errors
 ///
-/// `fit` is of a network of another shape, or writing fails.
+/// `fit` is of another network, or writing fails.
 pub fn write_labels(
     output: impl Write,
     network: &(impl BipartiteNetwork + ?Sized),
     fit: &Fit,
 ) -> Result<()> {
-    write(output, &network, fit, 0)
+    write(output, &network, fit, Vec::new())
 }
 
 /// As [`write_labels`], and if the fit is [refined](crate::Pipeline::refined), with each node's
@@ -40,7 +42,7 @@ pub fn write_labels(
 ///
 /// # Errors
 ///
-/// `fit` is of a network of another shape, or writing fails.
+/// `fit` is of another network, or writing fails.
 ///
 /// ```
 /// use biscore::{BiScore, io, nalgebra::{self, dmatrix}};
@@ -61,31 +63,88 @@ pub fn write_labels_with_posteriors(
         fit.weights().is_none() || Side::BOTH.into_iter().all(|side| width(side) > 0),
         "there is not enough memory for a posterior of every node in every community"
     );
-    write(output, &network, fit, width(Side::Row).max(width(Side::Col)))
+    let column = |community: usize| {
+        let cell = move |side, node: usize| {
+            fit.side(side).posteriors()?.get((node, community)).map(|&p: &f64| exact(p))
+        };
+        Extra::new(format!("p{community}"), cell)
+    };
+    write(output, &network, fit, (0..width(Side::Row).max(width(Side::Col))).map(column).collect())
 }
 
-/// `width` is the number of columns of posteriors.
-fn write(
+/// As [`write_labels`] for a tree's main level, and then a column for each of its levels.
+///
+/// The column `level_3` has the [cut](Tree::cut) into three communities. The columns run from 2, or
+/// from the number of components, to the finest level, and are empty beyond a side's own.
+///
+/// # Errors
+///
+/// `tree` is of another network, or writing fails.
+///
+/// ```
+/// use biscore::{BiScore, io};
+///
+/// let network = io::read("examples/data/top10_references.csv")?;
+/// let mut csv = Vec::new();
+/// io::write_levels(&mut csv, &network, &BiScore::hierarchy().fit(&network)?)?;
+/// assert!(csv.starts_with(b"side,node,community,level_2,level_3,"));
+/// # Ok::<(), biscore::Error>(())
+/// ```
+pub fn write_levels(
+    output: impl Write,
+    network: &(impl BipartiteNetwork + ?Sized),
+    tree: &Tree,
+) -> Result<()> {
+    let counts = Both::new(|side| tree.counts(side));
+    let column = |count: usize| {
+        let (level, counts) = (tree.level((count, count).into()), &counts);
+        let cell = move |side, node: usize| {
+            Some(
+                level.side(side).labels()[node]
+                    .filter(|_| counts[side].contains(&count))?
+                    .to_string(),
+            )
+        };
+        Extra::new(format!("level_{count}"), cell)
+    };
+    let all = *counts.rows.start()..=*counts.rows.end().max(counts.cols.end());
+    write(output, &network, tree.main(), all.map(column).collect())
+}
+
+/// A column after the community.
+struct Extra<'a> {
+    header: String,
+    cell: Box<dyn Fn(Side, usize) -> Option<String> + 'a>,
+}
+
+impl<'a> Extra<'a> {
+    fn new(header: String, cell: impl Fn(Side, usize) -> Option<String> + 'a) -> Self {
+        Self { header, cell: Box::new(cell) }
+    }
+}
+
+/// An unassigned node's further cells are empty.
+fn write<'a>(
     output: impl Write,
     network: &dyn BipartiteNetwork,
-    fit: &Fit,
-    width: usize,
+    fit: &'a Fit,
+    mut extras: Vec<Extra<'a>>,
 ) -> Result<()> {
-    fit.check_shape(network)?;
+    fit.check(network)?;
+    if fit.rows().stability().is_some() {
+        let cell = |side, node: usize| Some(exact(fit.side(side).stability()?[node]));
+        extras.insert(0, Extra::new("stability".to_owned(), cell));
+    }
     let mut sheet = Sheet::new(output);
-    sheet.row(HEADER.map(String::from).into_iter().chain((0..width).map(|c| format!("p{c}"))))?;
+    sheet.row(HEADER.into_iter().chain(extras.iter().map(|extra| &*extra.header)))?;
     for side in Side::BOTH {
-        let partition = fit.side(side);
-        for (node, label) in partition.labels().iter().enumerate() {
-            let chance = |community: usize| {
-                label.and(partition.posteriors()?.get((node, community)).copied())
-            };
-            let chances =
-                (0..width).map(|community| chance(community).map(exact).unwrap_or_default().into());
+        for (node, label) in fit.side(side).labels().iter().enumerate() {
+            let cell =
+                |extra: &Extra<'_>| label.and((extra.cell)(side, node)).unwrap_or_default().into();
             let community = label.map(|label| label.to_string()).unwrap_or_default();
             let cells: [Cow<'_, str>; 3] =
                 [tag(side).into(), node_name(network, side, node), community.into()];
-            sheet.row(cells.into_iter().chain(chances))?;
+            sheet.row(cells.into_iter().chain(extras.iter().map(cell)))?;
         }
     }
     sheet.finish()

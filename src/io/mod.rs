@@ -45,7 +45,7 @@ use crate::network::NamedNetwork;
 
 pub(crate) use detect::is_export;
 pub use dialect::{Column, Decimal, Dialect, Format};
-pub use labels::{read_labels, write_labels, write_labels_with_posteriors};
+pub use labels::{read_labels, write_labels, write_labels_with_posteriors, write_levels};
 pub use reader::{Loaded, Reader};
 pub use write::{write_edge_list, write_matrix_market};
 #[cfg(feature = "plot")]

@@ -7,7 +7,6 @@
 use std::ops::Range;
 
 use super::normalizer::Normalizer;
-use crate::network::NetworkView;
 use crate::side::Side;
 use crate::support::simd::{self, LANES, Lanes, Real, Simd, vectorized};
 use crate::support::{Buffer, parallel, warm};
@@ -33,18 +32,24 @@ pub(super) struct Dense {
 }
 
 impl Dense {
-    pub(super) fn new(view: NetworkView<'_>, normalizer: Normalizer) -> Self {
+    /// `weights` has a line for each node of the side `major`.
+    pub(super) fn new(
+        weights: &[f64],
+        shape: (usize, usize),
+        major: Side,
+        normalizer: Normalizer,
+    ) -> Self {
         // Runs along the input's own lines need no transposing, and will do unless those are short.
-        let (lines, line_len) = view.major.orient(view.shape);
-        let long_side =
-            if line_len >= lines.min(8 * PANEL) { view.major.other() } else { view.major };
-        let (long, short) = long_side.orient(view.shape);
+        let (lines, line_len) = major.orient(shape);
+        let line_of = |line: usize| &weights[line * line_len..][..line_len];
+        let long_side = if line_len >= lines.min(8 * PANEL) { major.other() } else { major };
+        let (long, short) = long_side.orient(shape);
         let mut runs = Buffer::<Run>::zeroed(long.div_ceil(PANEL) * short);
         let panels = runs.chunks_mut(short).zip(parallel::ranges(long, PANEL));
-        parallel::map(view.weights.len(), panels, |(runs, nodes)| {
-            if view.major == long_side {
+        parallel::map(weights.len(), panels, |(runs, nodes)| {
+            if major == long_side {
                 for (i, node) in nodes.enumerate() {
-                    let cells = runs.iter_mut().zip(view.line(node).1);
+                    let cells = runs.iter_mut().zip(line_of(node));
                     cells.for_each(|(run, &weight)| {
                         run.as_flattened_mut()[i] = normalizer.apply(weight)
                     });
@@ -53,7 +58,7 @@ impl Dense {
             }
             vectorized!(for (line, run) in runs.iter_mut().enumerate() {
                 for (cell, &weight) in
-                    run.as_flattened_mut().iter_mut().zip(&view.line(line).1[nodes.clone()])
+                    run.as_flattened_mut().iter_mut().zip(&line_of(line)[nodes.clone()])
                 {
                     *cell = normalizer.apply(weight);
                 }

@@ -33,7 +33,7 @@ enum Storage {
 impl Packed {
     /// Checks and packs a whole network.
     pub(crate) fn new(view: NetworkView<'_>, signs: Signs) -> Result<Self> {
-        if view.weights.is_empty() {
+        if view.stored() == 0 {
             return Err(Error::Empty { rows: view.shape.0, cols: view.shape.1 });
         }
         Self::pack(&Source::whole(view), signs)
@@ -52,11 +52,11 @@ impl Packed {
         }
         let normalizer = Normalizer::new(*scale);
         // A quarter full, a dense copy takes 16 bytes an edge and is already the faster one.
-        let is_dense = matches!(view.layout, Layout::Dense) && 4 * edges >= view.weights.len();
-        let storage = if is_dense && source.is_whole() {
-            Storage::Dense(Dense::new(*view, normalizer))
-        } else {
-            Storage::Tiles(Tiles::new(source, &survey, normalizer))
+        let storage = match view.layout {
+            Layout::Dense(weights) if 4 * edges >= weights.len() && source.is_whole() => {
+                Storage::Dense(Dense::new(weights, view.shape, view.major, normalizer))
+            }
+            _ => Storage::Tiles(Tiles::new(source, &survey, normalizer)),
         };
         Ok(Self { storage, shape: *shape, edges: *edges, scale: *scale, degrees: Both::default() })
     }

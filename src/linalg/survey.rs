@@ -1,7 +1,7 @@
 //! The first pass over the input: check the weights, find their scale, count them by tile.
 
 use crate::error::{Error, Result};
-use crate::network::{NetworkView, Signs};
+use crate::network::{NetworkView, Scratch, Signs};
 use crate::side::Both;
 use crate::support::parallel;
 use crate::support::simd::vectorized;
@@ -45,18 +45,25 @@ impl<'a> Source<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn for_line(&self, line: usize, mut visit: impl FnMut(usize, f64)) {
+    pub(super) fn for_line(
+        &self,
+        line: usize,
+        scratch: &mut Scratch,
+        mut visit: impl FnMut(usize, f64),
+    ) {
         match self.part {
-            None => self.view.for_line(line, visit),
+            None => self.view.for_line(line, scratch, visit),
             Some((lines, ranks)) => {
-                self.view.for_line(lines[line] as usize, |i, w| visit(ranks[i] as usize, w));
+                self.view
+                    .for_line(lines[line] as usize, scratch, |i, w| visit(ranks[i] as usize, w));
             }
         }
     }
 
     fn stored(&self) -> usize {
-        self.part.map_or(self.view.weights.len(), |(lines, _)| {
-            lines.iter().map(|&line| self.view.line(line as usize).1.len()).sum()
+        self.part.map_or(self.view.stored(), |(lines, _)| {
+            let len = |line: usize| self.view.offset(line + 1) - self.view.offset(line);
+            lines.iter().map(|&line| len(line as usize)).sum()
         })
     }
 }
@@ -105,8 +112,9 @@ impl Survey {
         let (major, minor) = source.view.major.orient(stripes.pair());
         let parts = parallel::map(stored, 0..major.count(), |stripe| {
             let (mut extremes, mut counts) = (Extremes::default(), vec![0; minor.count()]);
+            let scratch = &mut Scratch::default();
             vectorized!(for line in major.range(stripe) {
-                let (positions, weights) = source.view.line(source.original(line));
+                let (positions, weights) = source.view.line(source.original(line), scratch);
                 let found = Extremes::of(weights);
                 extremes = extremes.with(found);
                 match positions {
@@ -118,7 +126,7 @@ impl Survey {
                     Some(positions) if source.is_whole() && !found.has_zero => {
                         count_sorted(positions, minor.shift, &mut counts);
                     }
-                    _ => source.for_line(line, |i, _| counts[i >> minor.shift] += 1),
+                    _ => source.for_line(line, scratch, |i, _| counts[i >> minor.shift] += 1),
                 }
             });
             (extremes, counts)
@@ -184,8 +192,9 @@ impl Extremes {
 }
 
 fn first_fault(view: NetworkView<'_>, signs: Signs) -> Result<()> {
+    let scratch = &mut Scratch::default();
     for line in 0..view.major.pick(view.shape) {
-        let (positions, weights) = view.line(line);
+        let (positions, weights) = view.line(line, scratch);
         if let Some(at) = weights.iter().position(|&weight| !signs.admits(weight)) {
             let (row, col) = view.major.orient((line, positions.map_or(at, |p| p[at])));
             return Err(Error::weight(row, col, weights[at]));

@@ -9,6 +9,7 @@ use bytemuck::{Pod, Zeroable};
 use super::normalizer::Normalizer;
 use super::portion::Portion;
 use super::survey::{Source, Stripes, Survey};
+use crate::network::Scratch;
 use crate::side::Side;
 use crate::support::simd::{Real, vectorized};
 use crate::support::{Buffer, CACHE_LINE, parallel, warm};
@@ -53,8 +54,9 @@ impl Tiles {
             let starts = &offsets[stripe * minor.count()..][..minor.count()];
             let mut next: Vec<usize> = starts.iter().map(|start| start - starts[0]).collect();
             let (next, shift, mask) = (&mut next[..], minor.shift, minor.width() - 1);
+            let scratch = &mut Scratch::default();
             vectorized!(for (offset, line) in major.range(stripe).enumerate() {
-                source.for_line(line, |position, weight| {
+                source.for_line(line, scratch, |position, weight| {
                     let slot = &mut next[position >> shift];
                     let at = [offset as u16, (position & mask) as u16];
                     *slot += 1;

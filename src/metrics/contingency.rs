@@ -1,8 +1,8 @@
 //! The table of two labellings against each other.
 
-use pathfinding::kuhn_munkres::kuhn_munkres;
-use pathfinding::matrix::Matrix;
+use nalgebra::DMatrix;
 
+use super::assignment::assign;
 use super::{Label, numbered};
 use crate::error::{Result, ensure};
 
@@ -27,29 +27,38 @@ impl Contingency {
             "{nodes} true labels cannot be compared with {}",
             found.len()
         );
-        let labels = [numbered(truth), numbered(found)];
-        let sizes = labels.each_ref().map(|labels| {
+        Ok(Self::of_numbers([&numbered(truth), &numbered(found)]))
+    }
+
+    /// The labellings must be of one length.
+    fn of_numbers(labels: [&[Option<usize>]; 2]) -> Self {
+        let sizes = labels.map(|labels| {
             let mut sizes = vec![0; labels.iter().flatten().max().map_or(0, |last| last + 1)];
             labels.iter().flatten().for_each(|&label| sizes[label] += 1);
             sizes
         });
-        let pairs = labels[0].iter().zip(&labels[1]);
+        let pairs = labels[0].iter().zip(labels[1]);
         let mut pairs: Vec<[usize; 2]> = pairs.filter_map(|(&a, &b)| Some([a?, b?])).collect();
         pairs.sort_unstable();
         let cells = pairs.chunk_by(|a, b| a == b).map(|run| (run[0], run.len())).collect();
-        Ok(Self { nodes, sizes, cells })
+        Self { nodes: labels[0].len(), sizes, cells }
     }
 
     /// The most nodes that a one-to-one matching of the labels gets right.
     pub(super) fn best_matching(&self) -> Result<usize> {
+        Ok(self.matched_cells()?.iter().map(|cell| cell.1).sum())
+    }
+
+    /// The cells of such a matching.
+    fn matched_cells(&self) -> Result<Vec<([usize; 2], usize)>> {
         // A cell that outweighs the rest of its row and its column together is in a best matching.
         // Taking those first leaves little for the Hungarian method when the labellings are close.
         let mut taken = self.sizes.each_ref().map(|sizes| vec![false; sizes.len()]);
-        let mut matched = 0;
+        let mut matched = Vec::new();
         for &([a, b], count) in &self.cells {
             if 3 * count >= self.sizes[0][a] + self.sizes[1][b] && !taken[0][a] && !taken[1][b] {
                 (taken[0][a], taken[1][b]) = (true, true);
-                matched += count;
+                matched.push(([a, b], count));
             }
         }
         let left = self.cells.iter().filter(|([a, b], _)| !taken[0][*a] && !taken[1][*b]);
@@ -70,10 +79,20 @@ impl Contingency {
             short.0,
             long.0
         );
-        let mut table = Matrix::new(short.0, long.0, 0i64);
-        for (at, (_, count)) in short.1.into_iter().zip(long.1).zip(left) {
-            table[at] = *count as i64;
-        }
-        Ok(matched + kuhn_munkres(&table).0 as usize)
+        let mut table = DMatrix::zeros(long.0, short.0);
+        let places = long.1.into_iter().zip(short.1).zip(left);
+        places.clone().for_each(|(at, cell)| table[at] = cell.1 as i64);
+        let partners = assign(&table);
+        matched.extend(places.filter(|&((i, j), _)| partners[j] == i).map(|(_, &cell)| cell));
+        Ok(matched)
     }
+}
+
+/// The pairs of labels in a best one-to-one matching of two labellings of the same nodes.
+pub(crate) fn matching(
+    first: &[Option<usize>],
+    second: &[Option<usize>],
+) -> Result<Vec<[usize; 2]>> {
+    let cells = Contingency::of_numbers([first, second]).matched_cells()?;
+    Ok(cells.into_iter().map(|cell| cell.0).collect())
 }

@@ -12,6 +12,7 @@
 //! one type. Only the grouping matters, not the labels' names.
 
 mod agreement;
+mod assignment;
 mod contingency;
 mod label;
 mod modularity;
@@ -20,6 +21,7 @@ pub use agreement::{
     adjusted_rand_index, error_rate, normalized_mutual_information, worse_side_adjusted_rand_index,
     worse_side_error_rate,
 };
+pub(crate) use contingency::matching;
 pub use label::Label;
 pub(crate) use label::numbered;
 pub use modularity::modularity;

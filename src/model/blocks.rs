@@ -28,12 +28,7 @@ impl Blocks {
             labels.iter().flatten().max().map_or(0, |l| l.saturating_add(1))
         };
         let (k, l) = labels.map(count).pair();
-        ensure!(
-            k.saturating_mul(l) <= MAX_BLOCKS,
-            "{k} x {l} communities are too many to tabulate: their blocks would take {:.1} GB, and the \
-             limit is {MAX_BLOCKS} blocks; use fewer communities, or one component at a time",
-            8e-9 * k as f64 * l as f64
-        );
+        let mut weights = block_table(k, l)?;
 
         let mut scale = 0f64;
         labelled_edges(network, labels, |_, _, weight| scale = scale.max(weight))?;
@@ -42,7 +37,7 @@ impl Blocks {
         }
         // A power of two divides exactly.
         let scale = libm::scalbn(1.0, libm::ilogb(scale));
-        let (mut weights, mut degrees) = (DMatrix::zeros(k, l), labels.map(|l| vec![0.0; l.len()]));
+        let mut degrees = labels.map(|l| vec![0.0; l.len()]);
         labelled_edges(network, labels, |(row, col), block, weight| {
             let weight = weight / scale;
             weights[block] += weight;
@@ -51,6 +46,17 @@ impl Blocks {
         })?;
         Ok(Self { weights, degrees, scale })
     }
+}
+
+/// K x L zeros, unless that is too many.
+pub(crate) fn block_table(k: usize, l: usize) -> Result<DMatrix<f64>> {
+    ensure!(
+        k.saturating_mul(l) <= MAX_BLOCKS,
+        "{k} x {l} communities are too many to tabulate: their blocks would take {:.1} GB, and the \
+             limit is {MAX_BLOCKS} blocks; use fewer communities, or one component at a time",
+        8e-9 * k as f64 * l as f64
+    );
+    Ok(DMatrix::zeros(k, l))
 }
 
 /// Calls `visit(nodes, communities, weight)` for each edge whose two nodes have labels.

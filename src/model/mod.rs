@@ -18,7 +18,7 @@ use crate::network::BipartiteNetwork;
 use crate::refine::Rule;
 use crate::side::{Both, Side};
 
-pub(crate) use blocks::Blocks;
+pub(crate) use blocks::{Blocks, block_table};
 pub use predict::Prediction;
 
 /// The [block model](crate::dcbm::Dcbm) fitted to a network and its labels, as in Remark 1 of Xie,

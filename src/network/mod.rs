@@ -1,9 +1,17 @@
 //! The input: anything that has a shape and weighted edges.
+//!
+//! [`BipartiteNetwork`] is all that the rest of the crate asks for, and `storage` implements it for
+//! nalgebra's matrices. A fit reads a `view` of borrowed slices in place, and a `slice` of other
+//! number types a line at a time; any other network is first `assemble`d into compressed rows. A
+//! `named` network numbers its `names` as they come, and a result keeps them as a `roster`.
 
 mod assemble;
 mod named;
 mod names;
+mod roster;
+mod slice;
 mod storage;
+mod subnetwork;
 mod view;
 
 use nalgebra::DMatrix;
@@ -14,6 +22,9 @@ use crate::side::{Both, Side};
 pub(crate) use assemble::{Triplet, assemble, to_csr};
 pub use named::NamedNetwork;
 pub(crate) use names::Interner;
+pub(crate) use roster::Roster;
+pub(crate) use slice::{Foreign, Scratch};
+pub use subnetwork::Subnetwork;
 pub(crate) use view::Layout;
 pub use view::NetworkView;
 
@@ -26,6 +37,7 @@ pub use view::NetworkView;
 /// | [`CsrMatrix<f64>`](nalgebra_sparse::CsrMatrix), [`CscMatrix<f64>`](nalgebra_sparse::CscMatrix) | yes | no |
 /// | [`CooMatrix<f64>`](nalgebra_sparse::CooMatrix) | no | no |
 /// | [`NetworkView`]: borrowed slices, from ndarray, sprs or anywhere | yes | no |
+/// | other number types, nested vectors, views and tuples, through [`input`](crate::input) | if compressed | if tuples |
 /// | [`NamedNetwork`]: built from edges or read from a file | yes | yes |
 ///
 /// Sparse storage is never made dense.

@@ -13,7 +13,7 @@ use crate::side::{Both, Side};
 /// A sparse network whose nodes have names. Each side has its own names, all different.
 ///
 /// ```
-/// use biscore::{BiScore, NamedNetwork, Side};
+/// use biscore::{BiScore, NamedNetwork};
 ///
 /// let visits = NamedNetwork::from_edges([
 ///     ("clover", "bumblebee", 9.0),
@@ -22,8 +22,8 @@ use crate::side::{Both, Side};
 ///     ("yarrow", "hoverfly", 8.0),
 /// ])?;
 /// let fit = BiScore::new(2, 2).fit(&visits)?;
-/// let first: Vec<_> = fit.rows().members(0).map(|i| &visits.names(Side::Row)[i]).collect();
-/// assert_eq!(first, ["clover", "vetch"]);
+/// assert_eq!(fit.rows().label_of("vetch"), fit.rows().label_of("clover"));
+/// assert_eq!(fit.rows().names_in(1), ["yarrow"]);
 /// # Ok::<(), biscore::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -37,7 +37,8 @@ impl NamedNetwork {
     /// Builds a network from (row name, column name, weight).
     ///
     /// Nodes are numbered by first appearance, and repeats of a pair are summed. Anything that
-    /// prints is a name, so the ids 1 and 1000000 make two nodes, not a million.
+    /// prints is a name, so the ids 1 and 1000000 make two nodes, not a million. For borrowed
+    /// tuples or other weights, see [`input::edges`](crate::input::edges).
     ///
     /// # Errors
     ///
@@ -53,6 +54,14 @@ impl NamedNetwork {
     pub fn from_edges<R: Display, C: Display>(
         edges: impl IntoIterator<Item = (R, C, f64)>,
     ) -> Result<Self> {
+        Self::from_items(edges, |(row, col, weight)| (row, col, *weight))
+    }
+
+    /// As [`from_edges`](Self::from_edges), where `parts` gives each item's names and weight.
+    pub(crate) fn from_items<T>(
+        items: impl IntoIterator<Item = T>,
+        parts: impl Fn(&T) -> (&dyn Display, &dyn Display, f64),
+    ) -> Result<Self> {
         let mut names = Both::<Interner>::default();
         let mut text = String::new();
         let mut number = |side: Side, name: &dyn Display| {
@@ -60,10 +69,11 @@ impl NamedNetwork {
             write!(text, "{name}").map_err(|_| invalid!("a {side} name failed to print"))?;
             Ok::<_, Error>(names[side].number(&text))
         };
-        let edges = edges
-            .into_iter()
-            .map(|(row, col, w)| Ok((number(Side::Row, &row)?, number(Side::Col, &col)?, w)))
-            .collect::<Result<_>>()?;
+        let triplet = |item| {
+            let (row, col, weight) = parts(&item);
+            Ok((number(Side::Row, row)?, number(Side::Col, col)?, weight))
+        };
+        let edges = items.into_iter().map(triplet).collect::<Result<_>>()?;
         Self::from_triplets(names.map(Interner::into_names), vec![edges])
     }
 

@@ -1,9 +1,10 @@
 //! [`BipartiteNetwork`] for the matrices of nalgebra and nalgebra-sparse.
 
-use nalgebra::{Dim, IsContiguous, Matrix, RawStorage};
+use nalgebra::{DMatrix, Dim, IsContiguous, Matrix, RawStorage};
 use nalgebra_sparse::{CooMatrix, CscMatrix, CsrMatrix};
 
 use super::{BipartiteNetwork, Layout, NetworkView};
+use crate::error::Result;
 use crate::side::Side;
 
 /// The trait's methods for a matrix that `$view` shows as slices.
@@ -28,7 +29,7 @@ where
     S: RawStorage<f64, R, C> + IsContiguous,
 {
     let shape = (matrix.nrows(), matrix.ncols());
-    NetworkView { shape, major: Side::Col, layout: Layout::Dense, weights: matrix.as_slice() }
+    NetworkView { shape, major: Side::Col, layout: Layout::Dense(matrix.as_slice()) }
 }
 
 fn csc(matrix: &CscMatrix<f64>) -> NetworkView<'_> {
@@ -75,5 +76,13 @@ impl<N: BipartiteNetwork + ?Sized> BipartiteNetwork for &N {
 
     fn as_view(&self) -> Option<NetworkView<'_>> {
         (**self).as_view()
+    }
+
+    fn multiply(&self, side: Side, x: &DMatrix<f64>) -> Result<DMatrix<f64>> {
+        (**self).multiply(side, x)
+    }
+
+    fn degrees(&self, side: Side) -> Result<Vec<f64>> {
+        (**self).degrees(side)
     }
 }

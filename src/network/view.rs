@@ -5,15 +5,12 @@ use std::fmt;
 use nalgebra_sparse::CsrMatrix;
 
 use super::BipartiteNetwork;
+use super::slice::{Foreign, Scratch};
 use crate::error::{Result, ensure};
 use crate::side::Side;
 
-/// A network in slices that you own, so that ndarray, sprs and plain vectors need no copy.
-///
-/// | you have | call |
-/// |---|---|
-/// | `ndarray::Array2` in standard layout | `row_major(a.dim(), a.as_slice().unwrap())` |
-/// | `sprs::CsMat` in CSR storage | `csr(a.shape(), a.indptr().raw_storage(), a.indices(), a.data())` |
+/// A network in slices of `f64` that you own, so that it needs no copy. [`input`](crate::input) has
+/// other number types, and the recipes for ndarray, sprs and petgraph.
 ///
 /// ```
 /// use biscore::{BiScore, NetworkView};
@@ -26,16 +23,25 @@ use crate::side::Side;
 #[derive(Clone, Copy)]
 pub struct NetworkView<'a> {
     pub(crate) shape: (usize, usize),
-    /// The side whose nodes each own one run of `weights`, a *line*.
+    /// The side whose nodes each own one run of the weights, a *line*.
     pub(crate) major: Side,
     pub(crate) layout: Layout<'a>,
-    pub(crate) weights: &'a [f64],
 }
 
 #[derive(Clone, Copy)]
 pub(crate) enum Layout<'a> {
-    Dense,
-    Compressed { offsets: &'a [usize], indices: &'a [usize] },
+    Dense(&'a [f64]),
+    Compressed {
+        offsets: &'a [usize],
+        indices: &'a [usize],
+        weights: &'a [f64],
+    },
+    /// Compressed, in other number types.
+    Foreign {
+        offsets: Foreign<'a, usize>,
+        indices: Foreign<'a, usize>,
+        weights: Foreign<'a, f64>,
+    },
 }
 
 impl<'a> NetworkView<'a> {
@@ -45,7 +51,7 @@ impl<'a> NetworkView<'a> {
     ///
     /// `weights` does not have rows x columns entries.
     pub fn row_major(shape: (usize, usize), weights: &'a [f64]) -> Result<Self> {
-        Self { shape, major: Side::Row, layout: Layout::Dense, weights }.checked()
+        Self { shape, major: Side::Row, layout: Layout::Dense(weights) }.checked()
     }
 
     /// A dense matrix of the given (rows, columns), stored column after column.
@@ -62,7 +68,7 @@ impl<'a> NetworkView<'a> {
     /// # Ok::<(), biscore::Error>(())
     /// ```
     pub fn col_major(shape: (usize, usize), weights: &'a [f64]) -> Result<Self> {
-        Self { shape, major: Side::Col, layout: Layout::Dense, weights }.checked()
+        Self { shape, major: Side::Col, layout: Layout::Dense(weights) }.checked()
     }
 
     /// Compressed sparse rows: row i has the columns `indices[offsets[i]..offsets[i + 1]]`, in
@@ -116,40 +122,40 @@ impl<'a> NetworkView<'a> {
         major: Side,
         (offsets, indices, weights): (&'a [usize], &'a [usize], &'a [f64]),
     ) -> Self {
-        Self { shape, major, layout: Layout::Compressed { offsets, indices }, weights }
+        Self { shape, major, layout: Layout::Compressed { offsets, indices, weights } }
     }
 
     pub(crate) fn of_csr(matrix: &'a CsrMatrix<f64>) -> Self {
         Self::compressed((matrix.nrows(), matrix.ncols()), Side::Row, matrix.csr_data())
     }
 
-    fn checked(self) -> Result<Self> {
+    pub(crate) fn checked(self) -> Result<Self> {
         let Self { shape: (rows, cols), major, .. } = self;
-        let (lines, line_len) = major.orient(self.shape);
-        let stored = self.weights.len();
-        let Layout::Compressed { offsets, indices } = self.layout else {
-            ensure!(
-                rows.checked_mul(cols) == Some(stored),
-                "a dense {rows} x {cols} network needs a weight for each cell, but {stored} were given"
-            );
-            return Ok(self);
+        let ((lines, line_len), stored) = (major.orient(self.shape), self.stored());
+        let (offsets, indices) = match self.layout {
+            Layout::Dense(_) => {
+                ensure!(
+                    rows.checked_mul(cols) == Some(stored),
+                    "a dense {rows} x {cols} network needs a weight for each cell, but {stored} were given"
+                );
+                return Ok(self);
+            }
+            Layout::Compressed { offsets, indices, .. } => (offsets.len(), indices.len()),
+            Layout::Foreign { offsets, indices, .. } => (offsets.len(), indices.len()),
         };
         ensure!(
-            offsets.len().checked_sub(1) == Some(lines),
-            "{lines} {major}s need one offset each and one more, but {} were given",
-            offsets.len()
+            offsets.checked_sub(1) == Some(lines),
+            "{lines} {major}s need one offset each and one more, but {offsets} were given"
         );
+        ensure!(indices == stored, "there are {indices} indices but {stored} weights");
         ensure!(
-            indices.len() == stored,
-            "there are {} indices but {stored} weights",
-            indices.len()
-        );
-        ensure!(
-            offsets[0] == 0 && offsets[lines] == stored && offsets.is_sorted(),
+            (self.offset(0), self.offset(lines)) == (0, stored)
+                && (0..=lines).map(|line| self.offset(line)).is_sorted(),
             "the offsets must rise from 0 to {stored}, the number of weights"
         );
-        for (line, ends) in offsets.windows(2).enumerate() {
-            let indices = &indices[ends[0]..ends[1]];
+        let mut scratch = Scratch::default();
+        for line in 0..lines {
+            let indices = self.line(line, &mut scratch).0.unwrap_or_default();
             ensure!(
                 indices.is_sorted_by(|a, b| a < b) && indices.last().is_none_or(|&i| i < line_len),
                 "the indices of {major} {line} must increase and stay below {line_len}"
@@ -158,30 +164,61 @@ impl<'a> NetworkView<'a> {
         Ok(self)
     }
 
+    /// The number of weights, with any zeros among them.
+    pub(crate) fn stored(&self) -> usize {
+        match self.layout {
+            Layout::Dense(weights) | Layout::Compressed { weights, .. } => weights.len(),
+            Layout::Foreign { weights, .. } => weights.len(),
+        }
+    }
+
+    /// Where a line begins among the weights.
+    #[inline(always)]
+    pub(crate) fn offset(&self, line: usize) -> usize {
+        match self.layout {
+            Layout::Dense(_) => line * self.major.other().pick(self.shape),
+            Layout::Compressed { offsets, .. } => offsets[line],
+            Layout::Foreign { offsets, .. } => offsets.get(line),
+        }
+    }
+
     /// The stored weights of one line, and their positions unless the line is dense.
     #[inline(always)]
-    pub(crate) fn line(&self, line: usize) -> (Option<&'a [usize]>, &'a [f64]) {
+    pub(crate) fn line<'b>(
+        &self,
+        line: usize,
+        scratch: &'b mut Scratch,
+    ) -> (Option<&'b [usize]>, &'b [f64])
+    where
+        'a: 'b,
+    {
+        let range = self.offset(line)..self.offset(line + 1);
         match self.layout {
-            Layout::Dense => {
-                let len = self.major.other().pick(self.shape);
-                (None, &self.weights[line * len..][..len])
+            Layout::Dense(weights) => (None, &weights[range]),
+            Layout::Compressed { indices, weights, .. } => {
+                (Some(&indices[range.clone()]), &weights[range])
             }
-            Layout::Compressed { offsets, indices } => {
-                let range = offsets[line]..offsets[line + 1];
-                (Some(&indices[range.clone()]), &self.weights[range])
-            }
+            Layout::Foreign { indices, weights, .. } => (
+                Some(indices.read(range.clone(), &mut scratch.indices)),
+                weights.read(range, &mut scratch.weights),
+            ),
         }
     }
 
     /// Calls `visit(position, weight)` for the weights of one line that are not zero.
     #[inline(always)]
-    pub(crate) fn for_line(&self, line: usize, mut visit: impl FnMut(usize, f64)) {
+    pub(crate) fn for_line(
+        &self,
+        line: usize,
+        scratch: &mut Scratch,
+        mut visit: impl FnMut(usize, f64),
+    ) {
         let mut edge = |position, weight: f64| {
             if weight != 0.0 {
                 visit(position, weight);
             }
         };
-        match self.line(line) {
+        match self.line(line, scratch) {
             (Some(indices), weights) => indices.iter().zip(weights).for_each(|(&i, &w)| edge(i, w)),
             (None, weights) => weights.iter().enumerate().for_each(|(i, &w)| edge(i, w)),
         }
@@ -194,11 +231,12 @@ impl BipartiteNetwork for NetworkView<'_> {
     }
 
     fn for_each_edge(&self, visit: &mut dyn FnMut(usize, usize, f64)) {
-        if self.weights.is_empty() {
+        if self.stored() == 0 {
             return;
         }
+        let mut scratch = Scratch::default();
         for line in 0..self.major.pick(self.shape) {
-            self.for_line(line, |position, weight| {
+            self.for_line(line, &mut scratch, |position, weight| {
                 let (row, col) = self.major.orient((line, position));
                 visit(row, col, weight);
             });
@@ -214,7 +252,7 @@ impl fmt::Debug for NetworkView<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("NetworkView")
             .field("shape", &self.shape)
-            .field("stored", &self.weights.len())
+            .field("stored", &self.stored())
             .finish_non_exhaustive()
     }
 }

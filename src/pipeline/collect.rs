@@ -4,84 +4,131 @@ use nalgebra::DMatrix;
 
 use super::prepare::{Part, Prepared};
 use crate::embed::Embedding;
-use crate::fit::Fit;
-use crate::partition::{Numbering, Partition};
-use crate::posteriors::{Patch, Posteriors};
-use crate::refine::{Conclusion, Rule, Weights};
+use crate::error::Result;
+use crate::fit::{Fit, Partition, Patch};
+use crate::metrics::adjusted_rand_index;
+use crate::refine::{Conclusion, Labels, Read, Rule, Weights};
 use crate::side::{Both, Side};
+use crate::support::Numbering;
+
+/// A run is compared with this many of those after it, so that the cost is linear in their number.
+const COMPARED: usize = 7;
 
 /// One component's answer.
 pub(crate) struct Solved {
-    pub(crate) embedding: Embedding,
+    embedding: Embedding,
     /// Below the number of communities requested.
-    pub(crate) labels: Both<Vec<usize>>,
-    pub(crate) refined: Option<Refined>,
+    labels: Labels,
+    typicality: Both<Vec<f32>>,
+    refined: Option<Refined>,
 }
 
 /// What refinement adds to a component's answer.
-pub(crate) struct Refined {
-    pub(crate) conclusions: Both<Conclusion>,
-    pub(crate) weights: Weights,
-    pub(crate) outliers: Vec<(usize, usize)>,
+struct Refined {
+    conclusions: Both<Conclusion>,
+    weights: Weights,
+    outliers: Vec<(usize, usize)>,
+}
+
+impl Solved {
+    pub(super) fn plain(embedding: Embedding, labels: Labels, typicality: Both<Vec<f32>>) -> Self {
+        Self { embedding, labels, typicality, refined: None }
+    }
+
+    pub(crate) fn refined(
+        prepared: &Prepared,
+        embedding: Embedding,
+        read: Read<'_>,
+        conclusions: Both<Conclusion>,
+    ) -> Self {
+        let labels = Both::new(|side| conclusions[side].posteriors.labels());
+        let typicality = prepared.typicality(read.component(), &labels);
+        let refined = Refined { conclusions, weights: read.weights, outliers: read.outliers };
+        Self { embedding, labels, typicality, refined: Some(refined) }
+    }
 }
 
 /// With `joint`, the two sides share one numbering.
-pub(crate) fn collect(
-    prepared: Prepared,
-    mut solved: Vec<Solved>,
-    requested: Both<usize>,
-    joint: bool,
-) -> Fit {
-    let Prepared { shape, parts, mut unassigned } = prepared;
-    // A community is known by its component and its label there.
-    let key = |part: usize, label: usize| label * parts.len() + part;
+pub(crate) fn collect(prepared: &Prepared, mut solved: Vec<Solved>, joint: bool) -> Result<Fit> {
     let mut numbering = Numbering::default();
     let mut rules = Both::<Vec<Rule>>::default();
     let mut sides = Both::new(|side| {
         if !joint {
             numbering = Numbering::default();
         }
-        let mut labels = vec![None; shape[side]];
-        for (i, (part, solved)) in parts.iter().zip(&solved).enumerate() {
-            for (node, &label) in part.nodes(side).zip(&solved.labels[side]) {
-                labels[node] = Some(key(i, label));
-            }
-        }
-        let mut sizes = Vec::new();
-        for label in labels.iter_mut().flatten() {
-            *label = numbering.number(*label);
-            sizes.resize(numbering.count(), 0);
-            sizes[*label] += 1;
-        }
-        let points = solved.iter_mut().map(|s| std::mem::take(&mut s.embedding.points[side]));
-        let points = stack(&parts, side, shape[side], points.collect());
-        let unassigned = std::mem::take(&mut unassigned[side]);
-        let mut posteriors = Posteriors::default();
-        for (i, (part, solved)) in parts.iter().zip(&solved).enumerate() {
-            let Some(conclusion) = solved.refined.as_ref().map(|r| &r.conclusions[side]) else {
-                break;
-            };
-            let communities: Vec<_> =
-                (0..conclusion.posteriors.count).map(|c| numbering.get(key(i, c))).collect();
-            posteriors.patches.push(patch(part.nodes(side), conclusion, &communities));
-            rules[side].push(conclusion.rule(&communities, part.nodes(side.other())));
-        }
-        Partition { labels, sizes, unassigned, points, posteriors }
+        partition(prepared, &mut solved, side, &mut numbering, &mut rules[side])
     });
     if joint {
         sides.rows.sizes.resize(numbering.count(), 0);
     }
-    let mut singular_values: Vec<f64> =
-        solved.iter().flat_map(|s| s.embedding.singular_values.iter().copied()).collect();
-    singular_values.sort_by(|a, b| b.total_cmp(a));
-    let mut outliers = Vec::new();
-    for (part, refined) in parts.iter().zip(solved.iter().flat_map(|s| &s.refined)) {
+    let mut fit = Fit { rules, ..Fit::new(sides, prepared.fingerprint) };
+    fit.singular_values.extend(solved.iter().flat_map(|s| &s.embedding.singular_values));
+    fit.singular_values.sort_by(|a, b| b.total_cmp(a));
+
+    let refined: Vec<&Refined> = solved.iter().flat_map(|s| &s.refined).collect();
+    for (part, refined) in prepared.parts.iter().zip(&refined) {
         let cell = |&(row, col)| (part.node(Side::Row, row), part.node(Side::Col, col));
-        outliers.extend(refined.outliers.iter().map(cell));
+        fit.outliers.extend(refined.outliers.iter().map(cell));
     }
-    outliers.sort_unstable();
-    let weights = solved[0].refined.as_ref().map(|refined| refined.weights);
-    Fit { sides, singular_values, requested, rules, weights, outliers }
+    fit.outliers.sort_unstable();
+    fit.weights = refined.first().map(|refined| refined.weights);
+    let (rows, cols) = Both::new(|side| agreement(&refined, side)).transpose()?.pair();
+    fit.consensus = rows.zip(cols).map(|(rows, cols)| (rows.0, rows.1.min(cols.1)));
+    Ok(fit)
+}
+
+/// One side's partition. Its components' rules are added to `rules`.
+fn partition(
+    prepared: &Prepared,
+    solved: &mut [Solved],
+    side: Side,
+    numbering: &mut Numbering,
+    rules: &mut Vec<Rule>,
+) -> Partition {
+    let (parts, nodes) = (&prepared.parts, prepared.shape[side]);
+    // A community is known by its component and its label there.
+    let key = |part: usize, label: usize| label * parts.len() + part;
+    let mut labels = vec![None; nodes];
+    for (i, (part, solved)) in parts.iter().zip(&*solved).enumerate() {
+        for (node, &label) in part.nodes(side).zip(&solved.labels[side]) {
+            labels[node] = Some(key(i, label));
+        }
+    }
+    let mut partition = Partition::new(labels, prepared.unassigned[side].clone(), numbering);
+    let points = solved.iter_mut().map(|s| std::mem::take(&mut s.embedding.points[side]));
+    partition.points = stack(parts, side, nodes, points.collect());
+    if let Some(roster) = &prepared.rosters[side] {
+        partition.roster = Some(roster.clone());
+        partition.typicality =
+            prepared.gather(side, solved.iter().map(|s| &s.typicality[side][..]));
+    }
+
+    let conclusions = solved.iter().flat_map(|s| &s.refined).map(|r| &r.conclusions[side]);
+    for (i, (part, conclusion)) in parts.iter().zip(conclusions.clone()).enumerate() {
+        let communities: Vec<_> =
+            (0..conclusion.posteriors.count).map(|c| numbering.get(key(i, c))).collect();
+        partition.posteriors.patches.push(patch(part.nodes(side), conclusion, &communities));
+        rules.extend(conclusion.rule(&communities, part.nodes(side.other())));
+    }
+    let mut stability = conclusions.flat_map(|c| &c.votes).map(|v| &v.stability[..]).peekable();
+    partition.stability = stability.peek().is_some().then(|| prepared.gather(side, stability));
+    partition
+}
+
+/// The runs of a consensus, and the mean adjusted Rand index between two of them.
+fn agreement(refined: &[&Refined], side: Side) -> Result<Option<(usize, f64)>> {
+    let votes: Vec<_> = refined.iter().flat_map(|r| &r.conclusions[side].votes).collect();
+    let Some(count) = votes.first().map(|votes| votes.runs.len()) else { return Ok(None) };
+    let labels = |run: usize| -> Vec<usize> {
+        let parts = votes.len();
+        let of_part = |part: usize| votes[part].runs[run].iter().map(move |l| l * parts + part);
+        (0..parts).flat_map(of_part).collect()
+    };
+    let pairs = (0..count).flat_map(|a| (a + 1..count).take(COMPARED).map(move |b| (a, b)));
+    let indices = pairs.map(|(a, b)| adjusted_rand_index(&labels(a), &labels(b)));
+    let indices = indices.collect::<Result<Vec<f64>>>()?;
+    let mean = if count == 1 { 1.0 } else { indices.iter().sum::<f64>() / indices.len() as f64 };
+    Ok(Some((count, mean)))
 }
 
 /// The components' points as one matrix, with zeros for what is missing.

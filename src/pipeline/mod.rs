@@ -1,4 +1,8 @@
 //! The one pipeline: check, set stray nodes aside, embed, cluster, optionally refine.
+//!
+//! [`Pipeline`] is the builder, `settings` what it holds, and `methods` its four names. `stages` runs
+//! a fit: `prepare` packs each component that is kept, `refinement` reads their weights if need be,
+//! `allocate` shares K and L among them, each is solved alone, and `collect` makes one fit of them.
 
 mod allocate;
 mod collect;
@@ -22,6 +26,7 @@ use crate::refine::Weights;
 use crate::side::Both;
 
 pub(crate) use allocate::Share;
+pub(crate) use collect::{Solved, collect};
 pub use methods::{BiSc, BiScore, Dhillon, NBiSc};
 pub use prepare::Components;
 pub(crate) use prepare::{Part, Prepared};
@@ -180,6 +185,32 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
         self
     }
 
+    /// Makes a [refined](Self::refined) fit, or a [tree](Self::hierarchy)'s main level, from what
+    /// `runs` runs agree on. On real networks two seeds often give different communities; this
+    /// steadies them, and says how far to trust them.
+    ///
+    /// The nodes are clustered by their labels in the runs. The result has each node's
+    /// [stability](crate::Partition::stability) and the [agreement](Fit::agreement) of the runs, and
+    /// its posteriors are the runs' mean. Its [model](Fit::model) predicts from the labels, as that of
+    /// a plain fit does. Eight runs are usually enough, and take up to eight times as long as one.
+    ///
+    /// `fit` fails if `runs` is not from 1 to 1,000, or the fit is a plain one.
+    ///
+    /// ```
+    /// use biscore::{BiScore, dcbm::Setting};
+    ///
+    /// let adj = Setting::paper()[1].model(1).sample(1);
+    /// let fit = BiScore::new(2, 3).refined().consensus(8).fit(&adj)?;
+    /// assert!(fit.agreement().unwrap() > 0.99);
+    /// assert!(fit.rows().stability().unwrap().iter().all(|&stability| stability > 0.9));
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    #[must_use]
+    pub fn consensus(mut self, runs: usize) -> Self {
+        self.settings.consensus = Some(runs);
+        self
+    }
+
     /// Sets the seed of every random choice. The default is 0, so two runs agree.
     #[must_use]
     pub fn seed(mut self, seed: u64) -> Self {
@@ -264,6 +295,29 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
     ) -> Self {
         self.settings.observer = Observer::new(callback);
         self
+    }
+
+    /// The same method and settings with its embedder boxed, so that different methods have one type.
+    ///
+    /// ```
+    /// use biscore::{BiScore, Dhillon, NBiSc, nalgebra::{self, dmatrix}};
+    ///
+    /// let adj = dmatrix![5., 4., 1., 0.; 4., 5., 0., 1.; 1., 0., 5., 4.; 0., 1., 4., 5.];
+    /// let methods = vec![
+    ///     BiScore::new(2, 2).refined().boxed(),
+    ///     NBiSc::new(2, 2).boxed(),
+    ///     Dhillon::new(2, 2).joint().boxed(),
+    /// ];
+    /// for method in &methods {
+    ///     assert_eq!(method.fit(&adj)?.rows().sizes(), [2, 2]);
+    /// }
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn boxed(self) -> Pipeline<Box<dyn SpectralEmbedder>, N>
+    where
+        E: 'static,
+    {
+        Pipeline { embedder: Box::new(self.embedder), counts: self.counts, settings: self.settings }
     }
 
     #[cfg(feature = "plot")]

@@ -2,9 +2,10 @@
 
 use crate::embed::Component;
 use crate::error::{Error, Result};
+use crate::fit::{Fingerprint, Unassigned, typicality};
 use crate::linalg::{Connectivity, Nodes, Packed};
-use crate::network::{NetworkView, Signs};
-use crate::partition::Unassigned;
+use crate::network::{NetworkView, Roster, Signs};
+use crate::refine::Labels;
 use crate::side::{Both, Side};
 
 /// A component is stray if the largest has more than this many times its edges.
@@ -61,6 +62,8 @@ impl Part {
 /// A network that is ready to be fitted.
 pub(crate) struct Prepared {
     pub(crate) shape: Both<usize>,
+    pub(crate) rosters: Both<Option<Roster>>,
+    pub(crate) fingerprint: Fingerprint,
     pub(crate) parts: Vec<Part>,
     pub(crate) unassigned: Both<Vec<(usize, Unassigned)>>,
 }
@@ -68,17 +71,17 @@ pub(crate) struct Prepared {
 impl Prepared {
     /// Fails if more than `limit` components would be labelled.
     pub(super) fn new(
-        view: NetworkView<'_>,
+        (view, rosters): (NetworkView<'_>, Both<Option<Roster>>),
         signs: Signs,
         rule: Components,
         limit: usize,
         wrap: impl Fn(Packed) -> Component,
     ) -> Result<Self> {
         let whole = Packed::new(view, signs)?;
-        let shape = whole.shape();
+        let (shape, fingerprint) = (whole.shape(), Fingerprint::new(&whole));
         let Some(found) = Connectivity::find(&whole) else {
             let parts = vec![Part { component: wrap(whole), nodes: None }];
-            return Ok(Self { shape, parts, unassigned: Both::default() });
+            return Ok(Self { shape, rosters, fingerprint, parts, unassigned: Both::default() });
         };
         drop(whole);
 
@@ -109,7 +112,26 @@ impl Prepared {
         let parts = (found.extract(view, &kept)?.into_iter())
             .map(|(packed, nodes)| Part { component: wrap(packed), nodes: Some(nodes) })
             .collect();
-        Ok(Self { shape, parts, unassigned })
+        Ok(Self { shape, rosters, fingerprint, parts, unassigned })
+    }
+
+    /// How typical each of a component's nodes is, unless no node has a name to rank.
+    pub(crate) fn typicality(&self, component: &Component, labels: &Labels) -> Both<Vec<f32>> {
+        let is_named = self.rosters.rows.is_some() || self.rosters.cols.is_some();
+        if is_named { typicality(&component.packed, labels) } else { Both::default() }
+    }
+
+    /// One value for each node of the whole network, from those of each component.
+    pub(crate) fn gather<'a, T: Copy + Default + 'a>(
+        &self,
+        side: Side,
+        values: impl Iterator<Item = &'a [T]>,
+    ) -> Vec<T> {
+        let mut all = vec![T::default(); self.shape[side]];
+        for (part, values) in self.parts.iter().zip(values) {
+            part.nodes(side).zip(values).for_each(|(node, &value)| all[node] = value);
+        }
+        all
     }
 
     /// How many nodes of each side get a label.

@@ -4,9 +4,9 @@ use super::allocate::Share;
 use super::prepare::Prepared;
 use crate::error::{Result, ensure};
 use crate::network::check_labels;
-use crate::partition::Numbering;
 use crate::refine::{Labels, NO_LABEL, Read, Weights};
 use crate::side::{Both, Side};
+use crate::support::Numbering;
 
 /// Reads each component's weights, all in one way: as `given`, or else as suits the largest.
 pub(crate) fn read_weights(prepared: &Prepared, given: Option<Weights>) -> Result<Vec<Read<'_>>> {

@@ -7,7 +7,7 @@ use super::prepare::Components;
 use crate::cluster::{Clusterer, KMeans};
 use crate::linalg::Accuracy;
 use crate::progress::Observer;
-use crate::refine::Weights;
+use crate::refine::{Runs, Weights};
 use crate::side::Both;
 
 #[derive(Clone)]
@@ -21,6 +21,8 @@ pub(crate) struct Settings {
     pub(crate) refinement: Option<Refinement>,
     /// `None` leaves the choice to refinement.
     pub(crate) weights: Option<Weights>,
+    /// The runs of a consensus.
+    pub(crate) consensus: Option<usize>,
     pub(crate) observer: Observer,
 }
 
@@ -29,6 +31,12 @@ pub(crate) struct Settings {
 pub(crate) enum Refinement {
     Spectral,
     Labels(Arc<Both<Vec<Option<usize>>>>),
+}
+
+impl Settings {
+    pub(crate) fn runs(&self) -> Runs {
+        Runs { seed: self.seed, consensus: self.consensus }
+    }
 }
 
 impl Default for Settings {
@@ -42,6 +50,7 @@ impl Default for Settings {
             joint: false,
             refinement: None,
             weights: None,
+            consensus: None,
             observer: Observer::default(),
         }
     }
@@ -57,6 +66,7 @@ impl fmt::Debug for Settings {
             .field("joint", &self.joint)
             .field("refined", &self.refinement.is_some())
             .field("weights", &self.weights)
+            .field("consensus", &self.consensus)
             .finish_non_exhaustive()
     }
 }

@@ -3,18 +3,21 @@
 use nalgebra::DMatrix;
 
 use super::allocate::{Share, allocate};
-use super::collect::{Refined, Solved, collect};
+use super::collect::{Solved, collect};
 use super::prepare::Prepared;
 use super::refinement::{distribute, read_weights};
 use super::settings::{Refinement, Settings};
 use crate::embed::{Component, Embedding, SpectralEmbedder};
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
-use crate::network::{BipartiteNetwork, Signs, with_view};
+use crate::network::{BipartiteNetwork, Roster, Signs, with_view};
 use crate::progress::Stage;
 use crate::refine::{Labels, Read, Start, refine};
 use crate::side::{Both, Side};
 use crate::support::parallel;
+
+/// Far more than help. Every run's posteriors are kept until the last has ended.
+const MAX_RUNS: usize = 1000;
 
 /// A pipeline without its type parameter, so that the stages are compiled once.
 #[derive(Clone, Copy)]
@@ -35,6 +38,10 @@ impl Job<'_> {
         if chosen.is_none() {
             self.check(counts)?;
         }
+        ensure!(
+            self.settings.consensus.is_none() || refinement.is_some(),
+            "`consensus` needs a refined fit or a tree"
+        );
         let is_signed = self.embedder.accepts_negative_weights() && refinement.is_none();
         let signs = if is_signed { Signs::Any } else { Signs::NonNegative };
         self.with_prepared(network, signs, counts.rows.min(counts.cols), |prepared| {
@@ -56,10 +63,11 @@ impl Job<'_> {
             let mut given = given.into_iter();
             let mut reads = reads.into_iter();
             let solved = (prepared.parts.iter().zip(shares)).map(|(part, share)| {
-                self.solve(&part.component, share, reads.next(), given.next())
+                self.solve((&prepared, &part.component), share, reads.next(), given.next())
             });
             let solved = solved.collect::<Result<_>>()?;
-            Ok(collect(prepared, solved, counts, *joint && refinement.is_none()))
+            let fit = collect(&prepared, solved, *joint && refinement.is_none())?;
+            Ok(Fit { requested: counts, ..fit })
         })
     }
 
@@ -96,10 +104,17 @@ impl Job<'_> {
         );
         ensure!(self.settings.rank != Some(0), "the rank must be at least 1");
         ensure!(accuracy.max_iterations > 0, "`max_iterations` must be at least 1");
+        if let Some(runs) = self.settings.consensus {
+            ensure!(
+                (1..=MAX_RUNS).contains(&runs),
+                "a consensus needs from 1 to {MAX_RUNS} runs, not {runs}"
+            );
+        }
+        let rosters = Both::new(|side| Roster::of(network, side));
         with_view(network, |view| {
-            parallel::enter(view.weights.len(), || {
+            parallel::enter(view.stored(), || {
                 let wrap = |packed| Component::new(packed, *accuracy, observer.clone());
-                f(Prepared::new(view, signs, *components, limit, wrap)?)
+                f(Prepared::new((view, rosters), signs, *components, limit, wrap)?)
             })
         })
     }
@@ -107,26 +122,25 @@ impl Job<'_> {
     /// The fit is refined if the weights have been `read`. `given` are the user's labels to refine.
     fn solve(
         self,
-        component: &Component,
+        (prepared, component): (&Prepared, &Component),
         share: Share,
         read: Option<Read<'_>>,
         given: Option<Labels>,
     ) -> Result<Solved> {
         let embedding = self.embed(component, share.rank)?;
         component.forget();
-        let spectral = || self.cluster(&embedding, share.counts);
+        let spectral = |seed| self.cluster(&embedding, share.counts, seed);
         let Some(read) = read else {
-            return Ok(Solved { labels: spectral()?, embedding, refined: None });
+            let labels = spectral(self.settings.seed)?;
+            let typicality = prepared.typicality(component, &labels);
+            return Ok(Solved::plain(embedding, labels, typicality));
         };
-        let start =
-            given.map_or_else(|| spectral().map(Start::Spectral), |l| Ok(Start::Given(l)))?;
-        let conclusions = refine(&read, start, (share.counts, share.rank), self.settings.seed)?;
-        let labels = Both::new(|side| conclusions[side].posteriors.labels());
-        let refined = Refined { conclusions, weights: read.weights, outliers: read.outliers };
-        Ok(Solved { embedding, labels, refined: Some(refined) })
+        let start = given.map_or(Start::Spectral(&spectral), Start::Given);
+        let conclusions = refine(&read, &start, (share.counts, share.rank), self.settings.runs())?;
+        Ok(Solved::refined(prepared, embedding, read, conclusions))
     }
 
-    fn embed(self, component: &Component, rank: usize) -> Result<Embedding> {
+    pub(crate) fn embed(self, component: &Component, rank: usize) -> Result<Embedding> {
         let embedding = self.embedder.embed(component, rank)?;
         for side in Side::BOTH {
             let (points, nodes) = (embedding.points[side].nrows(), side.pick(component.shape()));
@@ -135,21 +149,26 @@ impl Job<'_> {
         Ok(embedding)
     }
 
-    fn cluster(self, embedding: &Embedding, counts: Both<usize>) -> Result<Both<Vec<usize>>> {
+    fn cluster(
+        self,
+        embedding: &Embedding,
+        counts: Both<usize>,
+        seed: u64,
+    ) -> Result<Both<Vec<usize>>> {
         let Both { rows, cols } = &embedding.points;
         self.settings.observer.report(Stage::Clustering, 0, Some(2))?;
         let labels = if self.settings.joint {
             let n = rows.nrows();
             let stacked = |i, axis| if i < n { rows[(i, axis)] } else { cols[(i - n, axis)] };
             let points = DMatrix::from_fn(n + cols.nrows(), rows.ncols(), stacked);
-            let mut labels = self.label(&points, counts.rows.min(counts.cols))?;
+            let mut labels = self.label(&points, counts.rows.min(counts.cols), seed)?;
             Both { cols: labels.split_off(n), rows: labels }
         } else {
             let work = 100 * rows.len().min(cols.len());
             let both = parallel::join(
                 work,
-                || self.label(rows, counts.rows),
-                || self.label(cols, counts.cols),
+                || self.label(rows, counts.rows, seed),
+                || self.label(cols, counts.cols, seed),
             );
             Both::from(both).transpose()?
         };
@@ -157,13 +176,13 @@ impl Job<'_> {
         Ok(labels)
     }
 
-    fn label(self, points: &DMatrix<f64>, count: usize) -> Result<Vec<usize>> {
+    fn label(self, points: &DMatrix<f64>, count: usize, seed: u64) -> Result<Vec<usize>> {
         let nodes = points.nrows();
         if count == 1 {
             return Ok(vec![0; nodes]);
         }
         ensure!(points.ncols() > 0, "the points have no coordinates; set `.rank` to at least 2");
-        let labels = self.settings.clusterer.cluster(points, count, self.settings.seed)?;
+        let labels = self.settings.clusterer.cluster(points, count, seed)?;
         ensure!(
             labels.len() == nodes,
             "the clusterer gave {} labels for {nodes} points",

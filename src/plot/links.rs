@@ -24,7 +24,7 @@ const THICKEST: f64 = 12.0;
 ///
 /// # Errors
 ///
-/// `fit` is of a network of another shape, or a weight is not finite.
+/// `fit` is of another network, or a weight is not finite.
 ///
 /// ```
 /// use biscore::{BiScore, NamedNetwork, plot};

@@ -2,6 +2,7 @@
 //!
 //! | figure | shows |
 //! |---|---|
+//! | [`tree`] | the tree of one side, with named leaves |
 //! | [`network`] | the heaviest nodes and edges, coloured by community |
 //! | [`in_degrees`] | the histogram of the columns' weighted degrees |
 //! | [`knowledge_sources`] | which column communities each row draws on |
@@ -27,6 +28,7 @@
 mod axes;
 mod canvas;
 pub(crate) mod curves;
+mod dendrogram;
 mod histogram;
 mod links;
 mod palette;
@@ -36,6 +38,7 @@ mod score_grid;
 mod sources;
 
 pub(crate) use canvas::{printable, short};
+pub use dendrogram::tree;
 pub use histogram::in_degrees;
 pub use links::network;
 pub use reordered::matrix;

@@ -49,7 +49,7 @@ impl Order {
 ///
 /// # Errors
 ///
-/// `fit` is of a network of another shape, or a weight is not finite.
+/// `fit` is of another network, or a weight is not finite.
 ///
 /// ```
 /// use biscore::{BiScore, nalgebra::{self, dmatrix}, plot};

@@ -4,7 +4,7 @@ use super::axes::{Axis, Chart, GUTTER};
 use super::canvas::{Anchor, Area, Canvas, Point, TOP, short};
 use super::palette::{LINE, legend, markers, sized};
 use crate::fit::Fit;
-use crate::partition::Partition;
+use crate::fit::Partition;
 use crate::side::Side;
 
 /// The most points a side.

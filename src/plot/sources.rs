@@ -22,7 +22,7 @@ const COMMUNITIES: usize = 30;
 ///
 /// # Errors
 ///
-/// `fit` is of a network of another shape, or a weight is not finite.
+/// `fit` is of another network, or a weight is not finite.
 pub fn knowledge_sources(network: &(impl BipartiteNetwork + ?Sized), fit: &Fit) -> Result<String> {
     draw(&network, fit)
 }

@@ -15,6 +15,19 @@ use crate::side::{Both, Side};
 /// One side's posteriors, and what they were computed from.
 pub(crate) struct Conclusion {
     pub(crate) posteriors: Memberships,
+    /// Those of one run come from an E-step,
+    step: Option<Step>,
+    /// and those of a consensus from its runs.
+    pub(crate) votes: Option<Votes>,
+}
+
+pub(crate) struct Votes {
+    pub(crate) stability: Vec<f64>,
+    /// The labels of each run.
+    pub(crate) runs: Vec<Vec<usize>>,
+}
+
+struct Step {
     /// The other side's posteriors.
     evidence: Memberships,
     /// Features x communities.
@@ -42,12 +55,7 @@ pub(super) fn conclude(
 
 /// `fine` with one side merged down to `count`. The other side stays fine, since coarse communities
 /// there would blur the evidence.
-pub(super) fn coarsened(
-    data: &Observations<'_>,
-    fine: &State,
-    side: Side,
-    count: usize,
-) -> Result<State> {
+fn coarsened(data: &Observations<'_>, fine: &State, side: Side, count: usize) -> Result<State> {
     let mut state = fine.clone();
     state.merge(data, side, count);
     state.converge(data, LAST_SWEEPS)?;
@@ -61,8 +69,7 @@ impl Conclusion {
         let coefficients = state.update(data, side, &weights);
         let (own, other) = side.orient(state.beliefs.pair());
         let covariate = &data.covariates[side];
-        Self {
-            posteriors: own.posteriors,
+        let step = Step {
             evidence: other.posteriors,
             coefficients,
             scales: Scales::new(read.scale, read.knee, data.unit, covariate),
@@ -71,7 +78,12 @@ impl Conclusion {
                 is_presence: read.weights == Weights::Presence,
                 marks: read.marks[side.other()].clone(),
             },
-        }
+        };
+        Self { posteriors: own.posteriors, step: Some(step), votes: None }
+    }
+
+    pub(super) fn agreed(posteriors: Memberships, votes: Votes) -> Self {
+        Self { posteriors, step: None, votes: Some(votes) }
     }
 
     /// `communities` gives each community's number in the result, if it was kept, and `neighbors`
@@ -80,19 +92,20 @@ impl Conclusion {
         &self,
         communities: &[Option<usize>],
         neighbors: impl Iterator<Item = usize>,
-    ) -> Rule {
-        let (nodes, width) = (self.evidence.nodes, self.evidence.count);
-        let kept = self.coefficients.as_slice().chunks(width + 2).zip(communities);
+    ) -> Option<Rule> {
+        let step = self.step.as_ref()?;
+        let (nodes, width) = (step.evidence.nodes, step.evidence.count);
+        let kept = step.coefficients.as_slice().chunks(width + 2).zip(communities);
         let mut evidence = Vec::with_capacity(nodes * width);
-        (0..nodes).for_each(|node| evidence.extend((0..width).map(|g| self.evidence.get(node, g))));
-        Rule {
-            scales: self.scales,
+        (0..nodes).for_each(|node| evidence.extend((0..width).map(|g| step.evidence.get(node, g))));
+        Some(Rule {
+            scales: step.scales,
             neighbors: neighbors.map(|node| node as u32).collect(),
             evidence,
             width,
             communities: communities.iter().flatten().copied().collect(),
             coefficients: kept.filter(|c| c.1.is_some()).flat_map(|c| c.0).copied().collect(),
-            limits: self.limits.clone(),
-        }
+            limits: step.limits.clone(),
+        })
     }
 }

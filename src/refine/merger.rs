@@ -1,5 +1,7 @@
 //! Merging communities two at a time, always the pair that loses least likelihood.
 
+use nalgebra::DMatrix;
+
 use super::prior::EMPTY;
 
 /// Groups, and the loss of merging each pair.
@@ -38,6 +40,15 @@ impl Merger {
         self.push(merged);
     }
 
+    /// Merges until there are at most `count` groups, and no merge loses less than `cheap`.
+    pub(super) fn reduce(&mut self, count: usize, cheap: f64) {
+        while let Some((pair, loss)) = self.cheapest(|_, _| true)
+            && (self.groups.len() > count || loss < cheap)
+        {
+            self.join(pair);
+        }
+    }
+
     fn push(&mut self, group: Group) {
         self.losses.push(self.groups.iter().map(|other| group.loss(other)).collect());
         self.groups.push(group);
@@ -48,7 +59,7 @@ impl Merger {
 pub(super) struct Group {
     pub(super) members: Vec<usize>,
     /// The observations shared with each community of the other side.
-    profile: Vec<f64>,
+    pub(super) profile: Vec<f64>,
     /// Under a normal prior, the nodes and the sum of their covariates in standard deviations.
     moments: [f64; 2],
     /// This group's part of the log-likelihood.
@@ -58,6 +69,12 @@ pub(super) struct Group {
 impl Group {
     pub(super) fn new(members: Vec<usize>, profile: Vec<f64>, moments: [f64; 2]) -> Self {
         Self { value: value(profile.iter().copied(), moments), members, profile, moments }
+    }
+
+    /// A group for each column of `profiles`.
+    pub(super) fn of_columns(profiles: &DMatrix<f64>) -> Vec<Self> {
+        let group = |k| Self::new(vec![k], profiles.column(k).iter().copied().collect(), [0.0; 2]);
+        (0..profiles.ncols()).map(group).collect()
     }
 
     fn with(&self, other: &Self) -> Self {

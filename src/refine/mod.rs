@@ -21,8 +21,10 @@
 //! | 4. search | `search`, `degrees` | the best model, or a finer one if the network has more structure |
 //! | 5. conclude | `conclusion`, `rule` | posteriors, and the E-step that gave them, for prediction |
 //!
-//! No step changes what an earlier one gave. [`refine`] is steps 2 to 5; [`table`] searches many
-//! pairs (K, L) in place of steps 4 and 5.
+//! No step changes what an earlier one gave. `plan` runs them in order, and `consensus` repeats them
+//! under several seeds. There are two other searches for step 4. `table` scores many pairs (K, L).
+//! For a tree, `growth` finds how many communities pay, `level` chooses how many to show, and
+//! `lineage` nests the two.
 //!
 //! Beneath them, `em` has the sweep, with its `prior`, its `expectation` kernel and the
 //! `memberships` that it works on. `moves` splits and merges communities, in the order that `merger`
@@ -31,14 +33,19 @@
 //! *Counts* always means K and L here, and *sizes* the nodes in each community.
 
 mod conclusion;
+mod consensus;
 mod degrees;
 mod em;
 mod expectation;
+mod growth;
 mod labels;
+mod level;
+mod lineage;
 mod memberships;
 mod merger;
 mod moves;
 mod observations;
+mod plan;
 mod prior;
 mod rule;
 mod search;
@@ -48,43 +55,14 @@ mod tuning;
 mod unit;
 mod weights;
 
-use crate::error::Result;
-use crate::side::Both;
-
 pub(crate) use conclusion::Conclusion;
-pub(crate) use labels::{Labels, NO_LABEL};
+pub(crate) use consensus::Runs;
+pub(crate) use labels::{Labels, NO_LABEL, count_labels};
+pub(crate) use lineage::Lineage;
+pub(crate) use plan::{Nested, Start, nest, refine};
 pub(crate) use rule::Rule;
 #[cfg(feature = "serde")]
 pub(crate) use rule::{Limits, Scales};
 pub(crate) use table::{Table, table};
 pub(crate) use weights::Read;
 pub use weights::Weights;
-
-/// What refinement starts from.
-pub(crate) enum Start {
-    /// The user's labels, and no others.
-    Given(Labels),
-    /// A spectral method's labels, which compete with those of the regularised Laplacian.
-    Spectral(Labels),
-}
-
-/// Each side's posteriors over at most `counts` communities. Spectral starts use `rank` vectors.
-pub(crate) fn refine(
-    read: &Read<'_>,
-    start: Start,
-    (counts, rank): (Both<usize>, usize),
-    seed: u64,
-) -> Result<Both<Conclusion>> {
-    let component = read.component();
-    let starts = match start {
-        Start::Spectral(labels) if counts != (1, 1).into() => {
-            // Against one community all nodes look alike, so a start has at least two a side.
-            vec![starts::spectral(component, counts.map(|count| count.max(2)), rank, seed)?, labels]
-        }
-        Start::Spectral(labels) | Start::Given(labels) => vec![labels],
-    };
-    let data = unit::measure(read, &starts, unit::Purpose::Labelling)?;
-    let restart = |least| starts::wider(component, (counts, least), rank, seed);
-    let found = search::search(&data, (&starts, counts), &restart, seed)?;
-    conclusion::conclude(read, &data, &found, counts)
-}

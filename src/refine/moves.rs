@@ -10,12 +10,23 @@ use super::prior::within_variance;
 use crate::side::{Both, Side};
 use crate::support::random;
 
+/// What makes two communities cheap to merge.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Likeness {
+    Edges,
+    EdgesAndDegree,
+}
+
 impl State {
     /// Splits the heaviest communities at random until there are `counts`. EM then pulls the parts
     /// away from each other along whatever divides them most.
     pub(super) fn split(&self, data: &Observations<'_>, counts: Both<usize>, seed: u64) -> State {
         let posteriors = Both::new(|side| {
             let (old, weights) = (&self.beliefs[side].posteriors, self.profiles(side).row_sum());
+            if counts[side] >= old.nodes {
+                // Chance would leave some together, when there is room for each alone.
+                return Memberships::from_labels(&(0..old.nodes).collect::<Vec<_>>());
+            }
             let mut pieces = vec![1usize; old.count];
             for _ in old.count..counts[side] {
                 let share = |k: usize| (weights[k] + 1.0) / pieces[k] as f64;
@@ -52,13 +63,16 @@ impl State {
     /// Merges communities of `side`, always the pair that loses least, until there are at most
     /// `count` and no two are the same.
     pub(super) fn merge(&mut self, data: &Observations<'_>, side: Side, count: usize) {
-        let mut merger = Merger::new(self.groups(side));
-        while let Some((pair, loss)) = merger.cheapest(|_, _| true)
-            && (merger.groups.len() > count || loss < data.margin())
-        {
-            merger.join(pair);
-        }
-        let (groups, old) = (merger.groups, &self.beliefs[side].posteriors);
+        let likeness =
+            if self.beliefs[side].is_normal { Likeness::EdgesAndDegree } else { Likeness::Edges };
+        let mut merger = Merger::new(self.groups(side, likeness));
+        merger.reduce(count, data.margin());
+        self.regroup(data, side, &merger.groups);
+    }
+
+    /// Makes each of `groups` one community.
+    pub(super) fn regroup(&mut self, data: &Observations<'_>, side: Side, groups: &[Group]) {
+        let old = &self.beliefs[side].posteriors;
         if groups.len() == old.count {
             return;
         }
@@ -81,9 +95,9 @@ impl State {
     }
 
     /// Each community of `side`, ready to be merged.
-    pub(super) fn groups(&self, side: Side) -> Vec<Group> {
-        let Belief { moments, is_normal, .. } = &self.beliefs[side];
-        let moments = moments.as_ref().filter(|_| *is_normal);
+    pub(super) fn groups(&self, side: Side, likeness: Likeness) -> Vec<Group> {
+        let moments =
+            self.beliefs[side].moments.as_ref().filter(|_| likeness == Likeness::EdgesAndDegree);
         let stretch = moments.map_or(0.0, |moments| within_variance(moments).sqrt().recip());
         let profiles = self.profiles(side);
         let group = |k: usize| {

@@ -12,7 +12,7 @@ pub(crate) struct Observations<'a> {
     /// The packed weight that is one observation.
     pub(super) unit: f64,
     /// The observations in all.
-    total: f64,
+    pub(super) total: f64,
     pub(super) covariates: Both<Covariate>,
     pub(super) observer: &'a Observer,
 }

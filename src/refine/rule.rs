@@ -9,7 +9,7 @@ use super::tuning::PRIOR_REACH;
 use super::unit::{self, Purpose};
 use super::weights::{Baseline, Heaviest, Histogram, logarithm, lowered};
 use crate::linalg::Packed;
-use crate::side::{Both, Side};
+use crate::side::Both;
 
 /// Labels one side of one component.
 #[derive(Clone, Debug, PartialEq)]
@@ -76,15 +76,14 @@ impl Rule {
     ) -> Both<Self> {
         let baseline = Baseline::new(network, labels);
         let unit = unit::around(&baseline, Histogram::new(network).typical(), Purpose::Labelling);
-        let blocks = baseline.blocks / unit;
         Both::new(|side| {
-            let (count, width) = side.orient(blocks.shape());
+            let (count, width) = side.orient(baseline.blocks.shape());
             let covariate = Covariate::new(network.degrees(side), unit);
             let mut moments = vec![[0.0; 2]; count];
             for (&label, &value) in labels[side].iter().zip(&covariate.values) {
                 moments[label] = [moments[label][0] + 1.0, moments[label][1] + f64::from(value)];
             }
-            let profiles = if side == Side::Row { &blocks.transpose() } else { &blocks };
+            let profiles = baseline.profiles(side) / unit;
             let prior = Prior::fitted(&covariate, &moments);
             Self {
                 scales: Scales::new(network.scale(), None, unit, &covariate),
@@ -92,7 +91,7 @@ impl Rule {
                 evidence: Vec::new(),
                 width,
                 communities: (0..count).collect(),
-                coefficients: coefficients(profiles, &prior, unit).data.into(),
+                coefficients: coefficients(&profiles, &prior, unit).data.into(),
                 limits: Limits { span: covariate.span(), ..Limits::default() },
             }
         })

@@ -13,8 +13,8 @@ pub(super) const OUTLYING: f64 = 4.123;
 /// An outlier becomes this many marks. It stays its nodes' heaviest edge, but a whole diagonal of
 /// them no longer passes for communities.
 pub(super) const LOWERED_TO: f64 = 2.0;
-/// With fewer edges, a single cell is as likely a whole block as an outlier.
-pub(super) const FEWEST_FOR_OUTLIERS: usize = 50;
+/// With fewer edges, a single cell is as likely a whole block as an outlier, or as noise.
+pub(super) const TINY_NETWORK: usize = 50;
 /// A weight is far above its mean at this many times the mean plus the median edge.
 pub(super) const FAR_ABOVE: f64 = 3.0;
 /// Weights are counts if under this share of them lies far above the means. Block models with
@@ -22,10 +22,13 @@ pub(super) const FAR_ABOVE: f64 = 3.0;
 pub(super) const TAME_EXCESS: f64 = 0.01;
 /// Weights that are pure noise divide the information by 1 + variance / mean². Under this value,
 /// dropping them gains too little to risk losing what they do say.
-pub(super) const WIDE_SPREAD: f64 = 0.5;
-/// The rough labels that the reading is judged by need only take out the strongest contrasts.
-pub(super) const PILOT_RANK: usize = 8;
-pub(super) const PILOT_COUNT: usize = 12;
+pub(super) const WIDE_SPREAD: f64 = 0.4;
+/// Labels fit widely spread weights up to a tenth better than presence by luck alone, so the weights
+/// must make the communities this many times as clear to be kept.
+pub(super) const LUCK_OF_WEIGHTS: f64 = 1.15;
+/// The communities and the singular vectors of the rough labels that a reading is judged by. They
+/// need only take out the strongest contrasts.
+pub(super) const PILOT: (usize, usize) = (12, 8);
 
 // Starts.
 
@@ -44,8 +47,11 @@ pub(super) const BOLDNESS: f64 = 10.0;
 /// With fewer edges, a few misplaced nodes make all the misfit, and it costs nothing to repair the
 /// start by a split and a merge as well.
 pub(super) const SMALL_NETWORK: usize = 2000;
+/// In 0/1 data an edge varies by at least this when communities are counted. Where blocks are nearly
+/// full it varies less, but the few gaps are then rare events, which labels fit by luck.
+pub(super) const LEAST_BINARY: f64 = 0.5;
 /// A network without noise has no variance; its typical edge is this many observations.
-pub(super) const MOST_PER_EDGE: f64 = 1e3;
+pub(super) const MOST_PER_EDGE: f64 = 1e4;
 
 // EM.
 
@@ -92,3 +98,43 @@ pub(super) const SETTLE_TOLERANCE: f64 = 0.1;
 pub(super) const DISCOUNT: f64 = 0.01;
 /// The sweeps after one merge. The other communities have converged, so few are needed.
 pub(super) const MERGE_SWEEPS: usize = 3;
+
+// The tree.
+
+/// The communities and the singular vectors of each model that it tries. The first suffices for
+/// most block models, and the second shows the shape of a real network. Pruning the last takes the
+/// fourth power of its count, which sets the limit.
+pub(super) const WIDTHS: [(usize, usize); 4] = [(16, 16), (48, 24), (96, 64), (192, 128)];
+/// A wider model is tried only if the last gained this many nats an observation, or doubled the
+/// score, as it does while clear communities are lumped together. Real networks go on gaining a
+/// third of this and less for a long time.
+pub(super) const STEEP_GAIN: f64 = 0.25;
+/// Pruning ends after this many merges in a row that do not pay. Noise splits both sides in step, so
+/// one merge alone may lose where two gain.
+pub(super) const PATIENCE: usize = 4;
+/// A model stands at a cliff if its last community gains this many times its price. Where gains
+/// fade smoothly, the last one to pay gains about once its price, and seldom ten times.
+pub(super) const CLIFF: f64 = 15.0;
+/// Modularity is flat near its peak, where seeds differ by about this share of it. The coarsest level
+/// within that is taken.
+pub(super) const PLATEAU: f64 = 0.01;
+/// The information curve has an elbow if it rises this far above the straight line. On weak
+/// structure it is straight, and its highest point is chance.
+pub(super) const ELBOW: f64 = 0.02;
+/// Hubs whose weights saturate give a first split with most of the score. Under this share, there
+/// are communities beneath it.
+pub(super) const SATURATION_SHARE: f64 = 0.25;
+/// Labels fit uneven weights by luck: two communities a side for up to this many nats a node,
+pub(super) const LUCK_OF_TWO: f64 = 0.03;
+/// and many for a good deal more.
+pub(super) const LUCK_OF_MANY: f64 = 1.0;
+/// In a [small network](SMALL_NETWORK), fewer communities pay than a person sees. Its main level may
+/// have this many times as many.
+pub(super) const BEYOND_SUPPORT: usize = 2;
+
+// Consensus.
+
+/// The most runs that the search for a consensus starts from, and the most steps from each. Labels
+/// that mostly agree settle in a few.
+pub(super) const CONSENSUS_STARTS: usize = 8;
+pub(super) const CONSENSUS_STEPS: usize = 20;

@@ -7,7 +7,7 @@
 use super::labels::Labels;
 use super::observations::Observations;
 use super::search::{finer, fittest};
-use super::tuning::{BOLDNESS, MOST_PER_EDGE, REPAIR_SWEEPS, SMALL_NETWORK};
+use super::tuning::{BOLDNESS, LEAST_BINARY, MOST_PER_EDGE, REPAIR_SWEEPS, SMALL_NETWORK};
 use super::weights::{Baseline, Dispersion, Read, Typical};
 use crate::error::Result;
 
@@ -53,8 +53,13 @@ pub(super) fn around(baseline: &Baseline<'_>, typical: Typical, purpose: Purpose
     let unit = pooled.max(pearson).clamp(median / MOST_PER_EDGE, median).max(SMALLEST);
     match purpose {
         Purpose::Labelling => unit,
-        // Dense blocks of 0s and 1s hardly vary, and would hide how much the sparse ones do.
-        Purpose::Counting if typical.is_smallest && median == 1.0 => 1.0,
+        // An edge that is there or not varies by 1 − its chance, however well labels fit by luck.
+        Purpose::Counting if typical.is_smallest => {
+            let (n, m) = baseline.network.shape().map(|nodes| nodes as f64).pair();
+            let absent = 1.0 - baseline.network.edges() as f64 / (n * m);
+            let least = if median == 1.0 { absent.max(LEAST_BINARY) } else { median * absent };
+            unit.max(pearson).max(least)
+        }
         Purpose::Counting => unit.max(pearson),
     }
 }

@@ -1,4 +1,7 @@
 //! Choosing K and L.
+//!
+//! `scoring` takes refinement's table of pairs for each component, and combines them. The best pair
+//! is then fitted as any other, and a [`Selection`] (`selection`) holds both.
 
 mod scoring;
 mod selection;
@@ -31,7 +34,7 @@ impl<E: SpectralEmbedder + Default> Pipeline<E> {
     /// refinement, and the score does not depend on the method, which only makes the final fit.
     ///
     /// This answers how many communities can be told apart, which in a real network is usually more
-    /// than anyone would name.
+    /// than anyone would name. For those, use [`hierarchy`](Self::hierarchy).
     ///
     /// # Complexity
     ///
@@ -50,7 +53,28 @@ impl<E: SpectralEmbedder + Default> Pipeline<E> {
     /// # Ok::<(), biscore::Error>(())
     /// ```
     pub fn select(k: RangeInclusive<usize>, l: RangeInclusive<usize>) -> Pipeline<E, Ranges> {
-        Self::new(1, 1).with_counts(Ranges(Both { rows: k, cols: l }))
+        Self::select_with_embedder(k, l, E::default())
+    }
+}
+
+impl<E: SpectralEmbedder> Pipeline<E> {
+    /// As [`select`](Self::select), with any embedder.
+    ///
+    /// ```
+    /// use biscore::{Pipeline, SpectralEmbedder, dcbm::Setting, embed::Vectors};
+    ///
+    /// let embedder: Box<dyn SpectralEmbedder> = Box::new(Vectors::default());
+    /// let adj = Setting::paper()[1].model(1).sample(1);
+    /// let best = Pipeline::select_with_embedder(1..=4, 1..=4, embedder).fit(&adj)?.best();
+    /// assert_eq!((best.k(), best.l()), (2, 3));
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn select_with_embedder(
+        k: RangeInclusive<usize>,
+        l: RangeInclusive<usize>,
+        embedder: E,
+    ) -> Pipeline<E, Ranges> {
+        Self::with_embedder(1, 1, embedder).with_counts(Ranges(Both { rows: k, cols: l }))
     }
 }
 

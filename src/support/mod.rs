@@ -1,6 +1,7 @@
-//! Threads, vector instructions, memory and random streams, for the rest of the crate.
+//! Threads, vector instructions, memory, random streams and numbering, for the rest of the crate.
 
 mod buffer;
+mod numbering;
 pub(crate) mod parallel;
 pub(crate) mod random;
 pub(crate) mod simd;
@@ -8,3 +9,4 @@ pub(crate) mod simd;
 pub(crate) mod version;
 
 pub(crate) use buffer::{Buffer, CACHE_LINE, huge_vec, warm};
+pub(crate) use numbering::{Numbering, renumber};

@@ -4,10 +4,11 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
 use biscore::dcbm::Setting;
-use biscore::embed::{Component, Embedding};
+use biscore::embed::{Component, Embedding, Ratios, Vectors};
 use biscore::nalgebra::DMatrix;
 use biscore::{
-    BiScore, BipartiteNetwork, Clusterer, Error, Pipeline, Result, Side, SpectralEmbedder, Stage,
+    BiScore, BipartiteNetwork, Clusterer, Error, KMeans, Pipeline, Result, Side, SpectralEmbedder,
+    Stage,
 };
 
 use crate::common::*;
@@ -117,4 +118,16 @@ fn every_stage_reports_and_can_be_cancelled() {
     let mut steps = steps.lock().unwrap();
     steps.sort_unstable();
     assert_eq!(*steps, (1..=12).map(|done| (done, Some(12))).collect::<Vec<_>>());
+}
+
+#[test]
+fn embedders_and_clusterers_can_be_chosen_at_run_time() {
+    let embedders: Vec<Box<dyn SpectralEmbedder>> =
+        vec![Box::new(Ratios::default()), Box::new(Vectors::default())];
+    for (embedder, is_signed) in embedders.into_iter().zip([false, true]) {
+        let clusterer: Box<dyn Clusterer> = Box::new(KMeans::new());
+        let method = Pipeline::with_embedder(2, 2, embedder).clusterer(clusterer);
+        assert_labels(&method.fit(&clean()).unwrap(), "0011", "0011");
+        assert_eq!(method.fit(&-clean()).is_ok(), is_signed);
+    }
 }

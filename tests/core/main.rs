@@ -4,16 +4,20 @@ mod awkward;
 #[path = "../common/mod.rs"]
 mod common;
 mod components;
+mod consensus;
 mod extension;
+mod input;
 mod invariance;
 mod metrics;
 mod model;
 mod pinned;
 mod refinement;
+mod results;
 mod sampler;
 mod selection;
 #[cfg(feature = "serde")]
 mod stored;
 mod svd;
 mod theory;
+mod tree;
 mod weights;

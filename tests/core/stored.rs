@@ -1,7 +1,9 @@
-//! Stored models. A fixture is never edited: it is what a release wrote.
+//! Stored models, fits and trees. A fixture is never edited: it is what a release wrote.
 
 use biscore::dcbm::HeavyTailed;
-use biscore::{Model, Side};
+use biscore::{BiScore, Dhillon, Fit, Model, NamedNetwork, Side, Tree, Unassigned, Weights};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use crate::common::*;
@@ -94,4 +96,121 @@ fn a_newer_or_damaged_model_is_refused() {
             "{place}"
         );
     }
+}
+
+/// A refined fit of [`spiked`], with a million.
+const FIT_1: &str = include_str!("../fixtures/fit_v1.json");
+/// The tree of the same network without its spike, as a consensus of two.
+const TREE_1: &str = include_str!("../fixtures/tree_v1.json");
+
+/// Two blocks of 6s on a background of 1s with one cell of `spike`, then a row without edges.
+fn spiked(spike: f64) -> NamedNetwork {
+    let mut adj =
+        biscore::nalgebra::DMatrix::from_fn(8, 8, |i, j| if i / 4 == j / 4 { 6.0 } else { 1.0 });
+    adj[(2, 7)] = spike;
+    NamedNetwork::new(&adj.insert_row(8, 0.0), 'a'..='i', 's'..='z').unwrap()
+}
+
+#[test]
+fn version_1_of_a_fit_and_of_a_tree_opens_whole() {
+    let (found, tree): (Fit, Tree) =
+        (serde_json::from_str(FIT_1).unwrap(), serde_json::from_str(TREE_1).unwrap());
+    assert_eq!(found.outliers(), [(2, 7)]);
+    for (found, spike) in [(&found, 1e6), (tree.main(), 1.0)] {
+        assert_labels(found, "00001111-", "00001111");
+        assert_eq!((found.cols().label_of("z"), found.rows().names_in(0).len()), (Some(1), 4));
+        assert_eq!(found.weights(), Some(Weights::Counts));
+        assert_eq!(found.rows().unassigned(), [(8, Unassigned::NoEdges)]);
+        assert!(found.rows().posteriors().unwrap()[(0, 0)] > 0.99);
+        // Without names, it is the fingerprint that knows the network.
+        assert_eq!(found.block_weights(spiked(spike).matrix()).unwrap()[(0, 0)], 96.0);
+    }
+    assert_eq!(
+        (tree.main().agreement(), tree.main().cols().stability()),
+        (Some(1.0), Some(&[1.0; 8][..]))
+    );
+    assert_labels(&tree.cut(2, 1).unwrap(), "00001111-", "00000000");
+    assert_eq!(serde_json::to_string(&found).unwrap(), FIT_1.trim_end());
+    assert_eq!(serde_json::to_string(&tree).unwrap(), TREE_1.trim_end());
+}
+
+#[track_caller]
+fn assert_reads_back<T: Serialize + DeserializeOwned + PartialEq + std::fmt::Debug>(value: T) {
+    assert_eq!(serde_json::from_str::<T>(&serde_json::to_string(&value).unwrap()).unwrap(), value);
+    assert_eq!(postcard::from_bytes::<T>(&postcard::to_allocvec(&value).unwrap()).unwrap(), value);
+}
+
+#[test]
+fn fits_and_trees_read_back_the_same() {
+    let adj = HeavyTailed::new((300, 200), (3, 2)).mean_degree(5.0).model(1).unwrap().sample(1);
+    let apart =
+        NamedNetwork::new(&block_diagonal(&[clean(), 9.0 * clean()]), 0..8, 'a'..='h').unwrap();
+    for network in [NamedNetwork::new(&adj, 0..300, 0..200).unwrap(), apart, journals()] {
+        METHODS
+            .into_iter()
+            .for_each(|method| assert_reads_back(fit(method, (3, 4), &network).unwrap()));
+        assert_reads_back(Dhillon::new(6, 6).joint().fit(network.matrix()).unwrap());
+        let tree = BiScore::hierarchy().consensus(3).fit(&network).unwrap();
+        assert_reads_back(tree.cut(1, 5).unwrap());
+        assert_reads_back(tree);
+    }
+}
+
+/// The JSON pointer of every value within `value`.
+fn places(value: &Value, place: &str) -> Vec<String> {
+    let children: Vec<(String, &Value)> = match value {
+        Value::Object(fields) => fields.iter().map(|(key, child)| (key.clone(), child)).collect(),
+        Value::Array(items) => {
+            items.iter().enumerate().map(|(i, child)| (i.to_string(), child)).collect()
+        }
+        _ => Vec::new(),
+    };
+    let within =
+        children.into_iter().flat_map(|(key, child)| places(child, &format!("{place}/{key}")));
+    within.chain([place.to_owned()]).collect()
+}
+
+#[test]
+fn a_damaged_fit_or_tree_is_refused_or_harmless() {
+    let use_fit = |found: &Fit| {
+        let network = spiked(1.0);
+        let model = found
+            .model(&network)
+            .map(|model| model.predict(Side::Row, [(0, 1.0), (7, 2.0)]).unwrap());
+        assert!(model.iter().flat_map(|new| new.posterior()).all(|chance| chance.is_finite()));
+        assert!(found.rows().posteriors().into_iter().flatten().all(|chance| chance.is_finite()));
+        assert!(!found.to_string().is_empty() && found.renumbered_like(found).is_ok());
+    };
+    let mut refused = 0;
+    for text in [FIT_1, TREE_1] {
+        let whole: Value = serde_json::from_str(text).unwrap();
+        for place in places(&whole, "") {
+            for value in
+                [json!(0), json!(3), json!(u64::MAX), json!(-1e300), json!(null), json!([])]
+            {
+                let mut stored = whole.clone();
+                *stored.pointer_mut(&place).unwrap() = value;
+                if let Ok(found) = serde_json::from_value::<Fit>(stored.clone()) {
+                    use_fit(&found);
+                } else if let Ok(tree) = serde_json::from_value::<Tree>(stored) {
+                    [tree.main(), &tree.finest(), &tree.cut(8, 8).unwrap()]
+                        .into_iter()
+                        .for_each(use_fit);
+                    assert!(
+                        format!("{tree:#}").contains("rows")
+                            && tree.to_newick(Side::Row).ends_with(';')
+                    );
+                } else {
+                    refused += 1;
+                }
+            }
+        }
+        let newer = text.replacen(r#""format_version":1"#, r#""format_version":2"#, 1);
+        let errors =
+            [serde_json::from_str::<Fit>(&newer).err(), serde_json::from_str::<Tree>(&newer).err()];
+        assert!(
+            errors.iter().all(|error| error.as_ref().unwrap().to_string().contains("version 2"))
+        );
+    }
+    assert!(refused > 1000);
 }

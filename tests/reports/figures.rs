@@ -2,7 +2,7 @@
 
 use biscore::dcbm::HeavyTailed;
 use biscore::nalgebra::{DMatrix, dmatrix};
-use biscore::{BiScore, BipartiteNetwork, Fit, NamedNetwork, io, plot};
+use biscore::{BiScore, BipartiteNetwork, Fit, NamedNetwork, Side, io, plot};
 
 use crate::common::*;
 use crate::*;
@@ -28,6 +28,20 @@ fn names_stay_text() {
             assert!(labels.iter().any(|label| label == name), "{name} is not in {labels:?}");
         }
     }
+}
+
+#[test]
+fn the_tree_has_a_named_leaf_for_each_community() {
+    let names = ["</text><script>", "R&D", "c", "d"];
+    let network = NamedNetwork::new(&(9.0 * clean()), names, names).unwrap();
+    let labels = labels_of(&plot::tree(&BiScore::hierarchy().fit(&network).unwrap(), Side::Row));
+    let mut leaves: Vec<_> = labels[2..].chunks(2).map(|leaf| leaf.join(": ")).collect();
+    leaves.sort();
+    assert_eq!(leaves, ["0: </text><script>, R&D", "1: c, d"]);
+
+    let many = BiScore::hierarchy().fit(&sparse(&DMatrix::identity(300, 300))).unwrap();
+    let labels = labels_of(&plot::tree(&many, Side::Col));
+    assert!(labels.len() == 202 && labels[1].contains("100 are shown"), "{labels:?}");
 }
 
 #[test]

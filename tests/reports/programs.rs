@@ -45,7 +45,11 @@ fn cluster_prints_csv_and_a_summary() {
     let expected = "side,node,community\nrow,1,0\nrow,2,0\nrow,3,1\nrow,4,1\nrow,5,\ncol,1,0\ncol,2,0\ncol,3,1\ncol,4,1\n";
     let methods = ["biscore", "refined", "bisc", "nbisc", "dhillon"]
         .map(|method| vec!["2", "2", "--method", method, "--seed", "3"]);
-    for arguments in methods.into_iter().chain([vec!["auto", "auto"], vec!["2", "auto"]]) {
+    for arguments in methods.into_iter().chain([
+        vec!["auto", "auto"],
+        vec!["2", "auto"],
+        vec!["--cut", "2", "2"],
+    ]) {
         let (succeeded, output, summary) =
             run("cluster", &[&[file.to_str().unwrap()], &arguments[..]].concat());
         assert_eq!((succeeded, &*output), (true, expected), "{arguments:?}: {summary}");
@@ -54,8 +58,55 @@ fn cluster_prints_csv_and_a_summary() {
 }
 
 #[test]
+fn cluster_needs_no_counts() {
+    for (flags, header, summary) in [
+        (&[][..], "side,node,community\n", "29 columns in 5 main communities"),
+        (
+            &["--levels"],
+            "side,node,community,level_2,level_3,level_4,level_5",
+            "80 edges of total weight",
+        ),
+        (
+            &["--consensus", "4"],
+            "side,node,community,stability\nrow,AOAS,0,1\n",
+            "consensus of 4 runs",
+        ),
+        (
+            &["4", "5", "--method", "refined", "--consensus", "4"],
+            "side,node,community,stability\n",
+            "4 runs",
+        ),
+        (&["--weights-as", "presence"], "side,node,community\n", "read as presence only"),
+        (&["--newick", "cols"], "((", "main communities"),
+    ] {
+        let (succeeded, output, message) = run("cluster", &[&[COUNTS], flags].concat());
+        assert!(
+            succeeded && output.starts_with(header) && message.contains(summary),
+            "{output}{message}"
+        );
+    }
+}
+
+#[test]
+fn names_prints_the_fields_and_stores_them() {
+    let (succeeded, output, _) = run("names", &[]);
+    assert!(
+        succeeded && output.contains(": JOE, Econometrica, ") && output.contains("loaded again"),
+        "{output}"
+    );
+    assert!(include_str!("../../examples/names.rs").lines().count() < 30);
+}
+
+#[test]
 fn bad_input_gives_one_line_and_a_failure() {
-    let cases: [(&str, &[&str], &str); 6] = [
+    let cases: [(&str, &[&str], &str); 9] = [
+        ("cluster", &[COUNTS, "--method", "bisc"], "needs K and L"),
+        ("cluster", &[COUNTS, "--consensus", "0"], "not 0"),
+        (
+            "cluster",
+            &[COUNTS, "2", "2", "--weights-as", "counts"],
+            "`--weights-as` needs a refined",
+        ),
         ("cluster", &["missing.csv", "2", "2"], "missing.csv"),
         ("cluster", &[COUNTS, "9", "2"], "limit is 8"),
         ("cluster", &[COUNTS, "two", "2"], "whole number"),

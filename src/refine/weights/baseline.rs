@@ -1,6 +1,6 @@
 //! What hard labels lead one to expect of each cell, and how the weights stray from that.
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 
 use crate::linalg::Packed;
 use crate::refine::labels::{Labels, count_labels};
@@ -9,7 +9,7 @@ use crate::side::{Both, Side};
 
 /// The block model of some labels: a cell's mean μ is its degrees times its block's rate.
 pub(in crate::refine) struct Baseline<'a> {
-    network: &'a Packed,
+    pub(in crate::refine) network: &'a Packed,
     /// Without any label missing.
     labels: Labels,
     /// K x L: the packed weight in each block.
@@ -56,6 +56,11 @@ impl<'a> Baseline<'a> {
         Self::new(network, &network.shape().map(|nodes| vec![0; nodes]))
     }
 
+    /// The blocks with a column for each community of `side`.
+    pub(in crate::refine) fn profiles(&self, side: Side) -> DMatrix<f64> {
+        if side == Side::Row { self.blocks.transpose() } else { self.blocks.clone() }
+    }
+
     /// Sums `term(weight, μ)` over the edges.
     fn sum<const N: usize>(&self, term: impl Fn(f64, f64) -> [f64; N] + Sync) -> [f64; N] {
         let Self { network, labels, blocks, shares } = self;
@@ -77,16 +82,16 @@ impl<'a> Baseline<'a> {
         let [squares, relative] = self.sum(|w, mean| [w * (w - 2.0 * mean), w * w / mean]);
         // Σ μ² over all cells, edges or not, factors by block.
         let powers = Both::new(|side| {
-            let mut powers = nalgebra::DVector::zeros(side.pick(self.blocks.shape()));
+            let mut powers = DVector::zeros(side.pick(self.blocks.shape()));
             let nodes = self.shares[side].iter().zip(&self.labels[side]);
             nodes.for_each(|(share, &label)| powers[label] += share * share);
             powers
         });
         let of_means = powers.rows.dot(&(self.blocks.map(|w| w * w) * &powers.cols));
         // A fit of rank r leaves (n − r)(m − r) degrees of freedom, which matters when a side is
-        // short. Labels are too coarse to use up more than half of a side.
+        // short. A label is only so many bits, too coarse to use up more than half of a side.
         let ((n, m), (k, l)) = (self.network.shape().pair(), self.blocks.shape());
-        let rank = k.min(l).min(n.min(m) / 2);
+        let rank = k.min(l).min(k.max(l).ilog2() as usize + 1).min(n.min(m) / 2);
         let (free, total) = ((n - rank) as f64 * (m - rank) as f64, self.blocks.sum());
         Dispersion {
             pooled: (squares + of_means) / total * n as f64 * m as f64 / free,

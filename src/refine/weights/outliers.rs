@@ -7,7 +7,7 @@
 //! which the rest of their weights predict.
 
 use crate::linalg::Packed;
-use crate::refine::tuning::{FEWEST_FOR_OUTLIERS, LOWERED_TO, OUTLYING};
+use crate::refine::tuning::{LOWERED_TO, OUTLYING, TINY_NETWORK};
 use crate::side::{Both, Side};
 
 pub(super) struct Outliers {
@@ -21,7 +21,7 @@ pub(super) struct Outliers {
 impl Outliers {
     /// `None` if there are none.
     pub(super) fn find(network: &Packed, median: f64) -> Option<Self> {
-        if network.edges() < FEWEST_FOR_OUTLIERS || OUTLYING * median >= 1.0 {
+        if network.edges() < TINY_NETWORK || OUTLYING * median >= 1.0 {
             return None;
         }
         let mut heaviest = network.shape().map(|nodes| vec![Heaviest::new(median as f32); nodes]);

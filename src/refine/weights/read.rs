@@ -7,7 +7,7 @@ use super::typical::{Histogram, Typical};
 use crate::embed::Component;
 use crate::error::Result;
 use crate::refine::starts;
-use crate::refine::tuning::{TAME_EXCESS, WIDE_SPREAD};
+use crate::refine::tuning::{LUCK_OF_WEIGHTS, PILOT, TAME_EXCESS, WIDE_SPREAD};
 use crate::side::Both;
 
 /// A component with its weights as the likelihood takes them. The original is left as it is.
@@ -61,7 +61,7 @@ impl<'a> Read<'a> {
         // Strong communities also lift weights far above what the degrees predict. Rough labels
         // tell that from a heavy tail, and the logarithm is the safest reading to get them from.
         let damped = self.transformed_copy(Weights::Logarithm);
-        let labels = starts::pilot(damped.component())?;
+        let labels = starts::rough(damped.component(), PILOT, 0)?;
         if is_tame(Baseline::new(counts, &labels)) {
             return Ok(self);
         }
@@ -72,8 +72,9 @@ impl<'a> Read<'a> {
         let clarity = |read: &Self, labels| {
             Baseline::new(&read.component().packed, labels).clarity(read.typical.median)
         };
-        let own = starts::pilot(present.component())?;
-        Ok(if clarity(&present, &own) > clarity(&damped, &labels) { present } else { damped })
+        let own = starts::rough(present.component(), PILOT, 0)?;
+        let is_clearer = clarity(&damped, &labels) > LUCK_OF_WEIGHTS * clarity(&present, &own);
+        Ok(if is_clearer { damped } else { present })
     }
 
     /// Goes from counts to `weights`.

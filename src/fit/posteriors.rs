@@ -7,6 +7,7 @@ use nalgebra::DMatrix;
 
 /// The posteriors of one component.
 #[derive(Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Patch {
     pub(crate) nodes: Vec<u32>,
     pub(crate) communities: Vec<usize>,
@@ -22,6 +23,10 @@ pub(crate) struct Posteriors {
 }
 
 impl Posteriors {
+    pub(super) fn new(patches: Vec<Patch>) -> Self {
+        Self { patches, table: OnceLock::new() }
+    }
+
     /// The nodes x communities table. `None` if there are no patches, or no memory for it.
     pub(crate) fn table(&self, (nodes, count): (usize, usize)) -> Option<&DMatrix<f64>> {
         let build = || {

@@ -2,15 +2,24 @@
 
 use std::fmt;
 
-use crate::error::Result;
+use nalgebra::DMatrix;
+
+use super::fingerprint::Fingerprint;
+use super::partition::Partition;
+use crate::error::{Result, ensure, invalid};
 use crate::metrics;
 use crate::model::{Blocks, Model};
-use crate::network::BipartiteNetwork;
-use crate::partition::{Partition, Unassigned};
+use crate::network::{BipartiteNetwork, check_labels};
 use crate::refine::{Rule, Weights};
 use crate::side::{Both, Side};
 
-/// The communities of both sides. It prints as a summary.
+/// The communities of both sides. It prints as a summary, with each community's leading members if
+/// the network has names. With the `serde` feature it can be stored.
+///
+/// Whatever takes a fit and a network fails unless it is the network that was fitted. If the nodes
+/// have names, that means the same names in the same order. If they have none, or only their
+/// numbers, it means the same weights. To carry labels over to another network, use
+/// [`from_labels`](Self::from_labels).
 ///
 /// ```
 /// use biscore::{BiScore, Side, nalgebra::{self, dmatrix}};
@@ -35,9 +44,26 @@ pub struct Fit {
     pub(crate) rules: Both<Vec<Rule>>,
     pub(crate) weights: Option<Weights>,
     pub(crate) outliers: Vec<(usize, usize)>,
+    /// The runs, and their agreement.
+    pub(crate) consensus: Option<(usize, f64)>,
+    pub(crate) fingerprint: Fingerprint,
 }
 
 impl Fit {
+    /// Two partitions, with nothing else known.
+    pub(crate) fn new(sides: Both<Partition>, fingerprint: Fingerprint) -> Self {
+        Self {
+            requested: Both::new(|side| sides[side].community_count()),
+            sides,
+            singular_values: Vec::new(),
+            rules: Both::default(),
+            weights: None,
+            outliers: Vec::new(),
+            consensus: None,
+            fingerprint,
+        }
+    }
+
     /// The communities of the rows.
     pub fn rows(&self) -> &Partition {
         &self.sides.rows
@@ -84,12 +110,18 @@ impl Fit {
         &self.outliers
     }
 
+    /// For a [consensus](crate::Pipeline::consensus), how well its runs agree: the mean
+    /// [adjusted Rand index](metrics::adjusted_rand_index) between two of them, on the worse side.
+    pub fn agreement(&self) -> Option<f64> {
+        self.consensus.map(|(_, agreement)| agreement)
+    }
+
     /// Barber's [modularity](metrics::modularity) of this fit, with each column community in the
     /// module of the row community that suits it best.
     ///
     /// # Errors
     ///
-    /// `network` has another shape than the one fitted, or a weight that is negative or not finite.
+    /// `network` is not the one that was fitted, or has a weight that is negative or not finite.
     ///
     /// ```
     /// use biscore::{BiScore, nalgebra::{self, dmatrix}};
@@ -99,9 +131,9 @@ impl Fit {
     /// # Ok::<(), biscore::Error>(())
     /// ```
     pub fn modularity(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<f64> {
+        self.check(&network)?;
         let weights = Blocks::new(&network, self.labels())?.weights;
-        let excess = &weights * weights.sum() - weights.column_sum() * weights.row_sum();
-        let partners: Vec<usize> = excess.column_iter().map(|column| column.imax()).collect();
+        let partners = partners(&weights);
         let modules: Vec<_> =
             self.cols().labels.iter().map(|&label| partners.get(label?).copied()).collect();
         metrics::modularity(network, self.rows().labels(), &modules)
@@ -112,7 +144,7 @@ impl Fit {
     ///
     /// # Errors
     ///
-    /// `network` has another shape than the one fitted, or a weight that is negative or not finite.
+    /// `network` is not the one that was fitted, or has a weight that is negative or not finite.
     ///
     /// ```
     /// use biscore::{BiScore, nalgebra::{self, dmatrix}};
@@ -123,18 +155,50 @@ impl Fit {
     /// # Ok::<(), biscore::Error>(())
     /// ```
     pub fn model(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<Model> {
+        self.check(&network)?;
         let rules = (!self.rules.rows.is_empty()).then(|| self.rules.clone());
         Model::new(&network, self.labels(), rules)
     }
 
-    #[cfg(feature = "io")]
-    pub(crate) fn check_shape(&self, network: &dyn BipartiteNetwork) -> Result<()> {
-        crate::network::check_labels(network.shape(), self.labels().map(<[_]>::len))
+    /// Fails unless `network` is the one that was fitted.
+    pub(crate) fn check(&self, network: &dyn BipartiteNetwork) -> Result<()> {
+        check_labels(network.shape(), self.labels().map(<[_]>::len))?;
+        let mut is_known_by_name = true;
+        for side in Side::BOTH {
+            let Some((fitted, given)) = self.sides[side].names().zip(network.names(side)) else {
+                is_known_by_name = false;
+                continue;
+            };
+            // Nodes that were read without names are called 1, 2, …, which says nothing.
+            let are_numbers =
+                |names: &[String]| names.iter().zip(1usize..).all(|(n, i)| n.parse() == Ok(i));
+            if are_numbers(fitted) || are_numbers(given) {
+                is_known_by_name = false;
+            } else if let Some(node) = fitted.iter().zip(given).position(|(a, b)| a != b) {
+                return Err(invalid!(
+                    "this is not the network that was fitted: its {side} {node} is {:?}, but the fit's is {:?}",
+                    given[node],
+                    fitted[node]
+                ));
+            }
+        }
+        ensure!(
+            is_known_by_name || self.fingerprint.matches(network)?,
+            "this is not the network that was fitted: its weights differ, or its nodes are in \
+             another order; to use the labels all the same, call `Fit::from_labels`"
+        );
+        Ok(())
     }
 
     pub(crate) fn labels(&self) -> Both<&[Option<usize>]> {
         Both::new(|side| self.sides[side].labels())
     }
+}
+
+/// For each column community, the row community whose block most exceeds what their totals suggest.
+pub(super) fn partners(blocks: &DMatrix<f64>) -> Vec<usize> {
+    let excess = blocks * blocks.sum() - blocks.column_sum() * blocks.row_sum();
+    excess.column_iter().map(|column| column.imax()).collect()
 }
 
 impl fmt::Debug for Fit {
@@ -144,56 +208,5 @@ impl fmt::Debug for Fit {
             .field("cols", self.cols())
             .field("singular_values", &self.singular_values)
             .finish_non_exhaustive()
-    }
-}
-
-impl fmt::Display for Fit {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for side in Side::BOTH {
-            let partition = &self.sides[side];
-            let (nodes, found) = (partition.labels.len(), partition.community_count());
-            let noun = if found == 1 { "community" } else { "communities" };
-            let sizes = list(partition.sizes.iter().map(usize::to_string));
-            write!(
-                f,
-                "{nodes} {side}{} in {found} {noun} of {sizes}",
-                if nodes == 1 { "" } else { "s" }
-            )?;
-            if found < self.requested[side] {
-                write!(f, " ({} asked for)", self.requested[side])?;
-            }
-            for reason in [Unassigned::NoEdges, Unassigned::StrayComponent] {
-                match partition.unassigned.iter().filter(|node| node.1 == reason).count() {
-                    0 => {}
-                    count => write!(f, "; {count} unassigned, {reason}")?,
-                }
-            }
-            writeln!(f)?;
-        }
-        if let Some(weights) = self.weights {
-            write!(f, "weights read as {weights}")?;
-            match self.outliers.len() {
-                0 => writeln!(f)?,
-                1 => writeln!(f, ", with 1 outlier lowered")?,
-                count => writeln!(f, ", with {count} outliers lowered")?,
-            }
-        }
-        write!(f, "singular values: {}", list(self.singular_values.iter().map(|&v| rounded(v))))
-    }
-}
-
-/// The first items, separated by commas.
-fn list(items: impl ExactSizeIterator<Item = String>) -> String {
-    const SHOWN: usize = 30;
-    let more = items.len().checked_sub(SHOWN + 1).map(|rest| format!("and {} more", rest + 1));
-    items.take(SHOWN).chain(more).collect::<Vec<_>>().join(", ")
-}
-
-/// A number to seven significant digits, which is as many as a fit is sure of.
-fn rounded(value: f64) -> String {
-    let scientific = format!("{value:.6e}");
-    match scientific.parse::<f64>() {
-        Ok(plain) if plain == 0.0 || (1e-4..1e12).contains(&plain.abs()) => plain.to_string(),
-        _ => scientific,
     }
 }

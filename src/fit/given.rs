@@ -1,0 +1,121 @@
+//! A fit from the user's labels, and one fit numbered like another.
+
+use super::fingerprint::Fingerprint;
+use super::partition::{Partition, Unassigned};
+use super::posteriors::Posteriors;
+use super::result::Fit;
+use super::typicality::typicality;
+use crate::error::{Result, ensure};
+use crate::linalg::Packed;
+use crate::metrics::{Label, matching, numbered};
+use crate::network::{BipartiteNetwork, Roster, Signs, check_labels, with_view};
+use crate::refine::NO_LABEL;
+use crate::side::{Both, Side};
+use crate::support::Numbering;
+
+impl Fit {
+    /// Your own labels as a fit, so that they can be scored, drawn and written like any other.
+    /// Communities are numbered by first appearance, and a node labelled `None` is unassigned.
+    ///
+    /// # Errors
+    ///
+    /// A side has the wrong number of labels or only `None`, a weight is not finite, or there is no edge.
+    ///
+    /// ```
+    /// use biscore::{Fit, nalgebra::{self, dmatrix}};
+    ///
+    /// let adj = dmatrix![9., 1.; 1., 9.];
+    /// let fit = Fit::from_labels(&adj, &["left", "right"], &[0, 1])?;
+    /// assert!((fit.modularity(&adj)? - 0.4).abs() < 1e-12);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn from_labels(
+        network: &(impl BipartiteNetwork + ?Sized),
+        row_labels: &[impl Label],
+        col_labels: &[impl Label],
+    ) -> Result<Self> {
+        check_labels(network.shape(), (row_labels.len(), col_labels.len()).into())?;
+        let packed = with_view(&network, |view| Packed::new(view, Signs::Any))?;
+        let mut sides =
+            Both { rows: numbered(row_labels), cols: numbered(col_labels) }.map(|labels| {
+                let missing = (0..labels.len()).filter(|&node| labels[node].is_none());
+                let unassigned = missing.map(|node| (node, Unassigned::NoLabel)).collect();
+                Partition::new(labels, unassigned, &mut Numbering::default())
+            });
+        for side in Side::BOTH {
+            ensure!(sides[side].community_count() > 0, "no {side} has a label");
+        }
+        let labels =
+            Both::new(|side| sides[side].labels.iter().map(|l| l.unwrap_or(NO_LABEL)).collect());
+        let mut scores = None;
+        for side in Side::BOTH {
+            sides[side].roster = Roster::of(&network, side);
+            if sides[side].roster.is_some() {
+                let scores = scores.get_or_insert_with(|| typicality(&packed, &labels));
+                sides[side].typicality = std::mem::take(&mut scores[side]);
+            }
+        }
+        Ok(Self::new(sides, Fingerprint::new(&packed)))
+    }
+
+    /// This fit with its communities numbered to match those of `other`, so that as many nodes as
+    /// possible have the same label in both. Nodes are matched by name if both fits have names, and
+    /// else by number.
+    ///
+    /// The numbers still run from 0 without a gap. So if this fit has fewer communities, those that
+    /// match one beyond its count take a number that is left.
+    ///
+    /// # Errors
+    ///
+    /// The nodes have no names and differ in number, or there are over 4,000 communities that match
+    /// none clearly.
+    ///
+    /// ```
+    /// use biscore::{Fit, nalgebra::DMatrix};
+    ///
+    /// let adj = DMatrix::repeat(5, 1, 1.0);
+    /// let first = Fit::from_labels(&adj, &["a", "b", "b", "a", "a"], &[0])?;
+    /// let second = Fit::from_labels(&adj, &["x", "x", "x", "y", "y"], &[0])?;
+    /// let matched = second.renumbered_like(&first)?;
+    /// assert_eq!(matched.rows().labels(), [1, 1, 1, 0, 0].map(Some));
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn renumbered_like(&self, other: &Fit) -> Result<Self> {
+        let mut fit = self.clone();
+        for side in Side::BOTH {
+            let (own, numbers) = (&mut fit.sides[side], numbers(&self.sides[side], other, side)?);
+            let renumber = |community: &mut usize| *community = numbers[*community];
+            own.labels.iter_mut().flatten().for_each(renumber);
+            numbers
+                .iter()
+                .zip(&self.sides[side].sizes)
+                .for_each(|(&to, &size)| own.sizes[to] = size);
+            let mut patches = std::mem::take(&mut own.posteriors.patches);
+            patches.iter_mut().flat_map(|patch| &mut patch.communities).for_each(renumber);
+            own.posteriors = Posteriors::new(patches);
+            fit.rules[side].iter_mut().flat_map(|rule| &mut rule.communities).for_each(renumber);
+        }
+        Ok(fit)
+    }
+}
+
+/// The new number of each of `own`'s communities.
+fn numbers(own: &Partition, other: &Fit, side: Side) -> Result<Vec<usize>> {
+    let (other, count) = (other.side(side), own.community_count());
+    let theirs: Vec<Option<usize>> = match own.names().filter(|_| other.names().is_some()) {
+        Some(names) => names.iter().map(|name| other.label_of(name)).collect(),
+        None => other.labels.clone(),
+    };
+    let (nodes, their_nodes) = (own.labels.len(), theirs.len());
+    ensure!(
+        nodes == their_nodes,
+        "a fit of {nodes} {side}s cannot be numbered like one of {their_nodes}"
+    );
+    let within: Vec<_> = theirs.into_iter().map(|label| label.filter(|&l| l < count)).collect();
+    let (mut numbers, mut is_free) = (vec![None; count], vec![true; count]);
+    for [from, to] in matching(&own.labels, &within)? {
+        (numbers[from], is_free[to]) = (Some(to), false);
+    }
+    let mut free = (0..count).filter(|&number| is_free[number]);
+    Ok(numbers.into_iter().filter_map(|number| number.or_else(|| free.next())).collect())
+}

@@ -1,0 +1,168 @@
+//! The stored form of a fit. `docs/formats.md` describes it.
+//!
+//! What a release has written, every later one must read. To change a field here, or of a type that
+//! one holds, raise the version, keep reading the old form, and add a fixture.
+
+use std::borrow::Cow;
+
+use nalgebra::DMatrix;
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::fingerprint::Fingerprint;
+use super::partition::{Partition, Unassigned};
+use super::posteriors::{Patch, Posteriors};
+use super::result::Fit;
+use crate::network::Roster;
+use crate::refine::{Rule, Weights};
+use crate::side::{Both, Side};
+use crate::support::version::Version;
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Fit")]
+struct Stored<'a> {
+    format_version: Version<1>,
+    rows: Nodes<'a>,
+    cols: Nodes<'a>,
+    singular_values: Cow<'a, [f64]>,
+    weights: Option<Weights>,
+    outliers: Cow<'a, [(usize, usize)]>,
+    consensus: Option<(usize, f64)>,
+    fingerprint: Fingerprint,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Nodes<'a> {
+    labels: Cow<'a, [Option<usize>]>,
+    names: Option<Roster>,
+    communities: usize,
+    requested: usize,
+    unassigned: Cow<'a, [(usize, Unassigned)]>,
+    typicality: Cow<'a, [f32]>,
+    stability: Option<Cow<'a, [f64]>>,
+    /// Coordinate after coordinate.
+    points: Cow<'a, [f64]>,
+    posteriors: Cow<'a, [Patch]>,
+    rules: Cow<'a, [Rule]>,
+}
+
+impl Serialize for Fit {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let nodes = |side| {
+            let partition: &Partition = &self.sides[side];
+            Nodes {
+                labels: partition.labels().into(),
+                names: partition.roster.clone(),
+                communities: partition.community_count(),
+                requested: self.requested[side],
+                unassigned: partition.unassigned().into(),
+                typicality: partition.typicality[..].into(),
+                stability: partition.stability().map(Cow::from),
+                points: partition.points.as_slice().into(),
+                posteriors: partition.posteriors.patches[..].into(),
+                rules: self.rules[side][..].into(),
+            }
+        };
+        let stored = Stored {
+            format_version: Version::CURRENT,
+            rows: nodes(Side::Row),
+            cols: nodes(Side::Col),
+            singular_values: self.singular_values().into(),
+            weights: self.weights,
+            outliers: self.outliers().into(),
+            consensus: self.consensus,
+            fingerprint: self.fingerprint,
+        };
+        stored.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Fit {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let Stored {
+            rows, cols, singular_values, weights, outliers, consensus, fingerprint, ..
+        } = Stored::deserialize(deserializer)?;
+        let damaged =
+            |part: &str| D::Error::custom(format!("the stored fit is damaged in its {part}"));
+        let mut sides = Both { rows, cols };
+        for side in Side::BOTH {
+            if let Some(field) = sides[side].fault(&sides[side.other()].labels) {
+                return Err(damaged(&format!("{side}s' {field}")));
+            }
+        }
+        let (n, m) = Both::new(|side| sides[side].labels.len()).pair();
+        if !outliers.iter().all(|&(row, col)| row < n && col < m) {
+            return Err(damaged("outliers"));
+        }
+        if !singular_values.iter().chain(consensus.as_ref().map(|c| &c.1)).all(|x| x.is_finite()) {
+            return Err(damaged("singular values or its agreement"));
+        }
+        Ok(Self {
+            requested: Both::new(|side| sides[side].requested),
+            rules: Both::new(|side| std::mem::take(&mut sides[side].rules).into_owned()),
+            sides: sides.map(Nodes::into_partition),
+            singular_values: singular_values.into_owned(),
+            weights,
+            outliers: outliers.into_owned(),
+            consensus,
+            fingerprint,
+        })
+    }
+}
+
+impl Nodes<'_> {
+    /// The first field that does not fit the rest. `other` are the other side's labels.
+    fn fault(&self, other: &[Option<usize>]) -> Option<&'static str> {
+        let nodes = self.labels.len();
+        let count = self.labels.iter().flatten().max().map_or(0, |last| last.saturating_add(1));
+        let named = self.names.as_ref().map(|roster| roster.names().len());
+        let missing = (0..nodes).filter(|&node| self.labels[node].is_none());
+        let is_patch = |Patch { nodes: members, communities, odds }: &Patch| {
+            let is_node = |odds: &[f32]| {
+                odds.iter().all(|q| (0.0..=1.001).contains(q)) && odds.iter().any(|&q| q > 0.0)
+            };
+            members.iter().all(|&node| (node as usize) < nodes)
+                && !communities.is_empty()
+                && communities.iter().all(|&community| community < count)
+                && members.len().checked_mul(communities.len()) == Some(odds.len())
+                && odds.chunks(communities.len()).all(is_node)
+        };
+        let is_stability = |all: &Cow<'_, [f64]>| {
+            all.len() == nodes && all.iter().all(|x| (0.0..=1.0).contains(x))
+        };
+        let checks = [
+            // Joint clustering can leave a side's communities empty, but each has a node somewhere.
+            (
+                "labels",
+                0 < count && count <= self.communities && self.communities <= nodes + other.len(),
+            ),
+            ("names", named.is_none_or(|named| named == nodes)),
+            ("typicality", self.typicality.len() == named.unwrap_or(0)),
+            ("unassigned", missing.eq(self.unassigned.iter().map(|entry| entry.0))),
+            ("stability", self.stability.as_ref().is_none_or(is_stability)),
+            (
+                "points",
+                self.points.len().is_multiple_of(nodes)
+                    && self.points.iter().all(|x| x.is_finite()),
+            ),
+            ("posteriors", self.posteriors.iter().all(is_patch)),
+            ("rules", self.rules.iter().all(|rule| rule.is_sound(count, other))),
+        ];
+        checks.into_iter().find(|check| !check.1).map(|check| check.0)
+    }
+
+    fn into_partition(self) -> Partition {
+        let (nodes, mut sizes) = (self.labels.len(), vec![0; self.communities]);
+        self.labels.iter().flatten().for_each(|&label| sizes[label] += 1);
+        Partition {
+            labels: self.labels.into_owned(),
+            sizes,
+            unassigned: self.unassigned.into_owned(),
+            points: DMatrix::from_vec(nodes, self.points.len() / nodes, self.points.into_owned()),
+            posteriors: Posteriors::new(self.posteriors.into_owned()),
+            stability: self.stability.map(Cow::into_owned),
+            roster: self.names,
+            typicality: self.typicality.into_owned(),
+        }
+    }
+}

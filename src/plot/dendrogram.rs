@@ -1,0 +1,92 @@
+//! The tree of one side.
+
+use super::canvas::{Anchor, Canvas, INK, MARGIN, TOP, fitted, short, text_width};
+use super::palette::{LINE, markers};
+use crate::fit::plural;
+use crate::side::Side;
+use crate::tree::{Branch, Tree};
+
+/// The most leaves that are drawn.
+const LEAVES: usize = 100;
+/// The width of one step down the tree, and of all of them.
+const STEP: f64 = 24.0;
+const STEPS: f64 = 260.0;
+/// The room for a leaf's names.
+const NAMES: f64 = 560.0;
+
+/// One side of a tree, with the most typical names at each leaf.
+///
+/// The leaves are the finest level, or the main one if that has over 100 communities. Each has the
+/// colour and the number of its main community.
+///
+/// ```
+/// use biscore::{BiScore, Side, io, plot};
+///
+/// let tree = BiScore::hierarchy().fit(&io::read("examples/data/top10_references.csv")?)?;
+/// assert!(plot::tree(&tree, Side::Col).contains("Econometrica"));
+/// # Ok::<(), biscore::Error>(())
+/// ```
+pub fn tree(tree: &Tree, side: Side) -> String {
+    let is_whole = tree.finest_count(side) <= LEAVES;
+    let open = |branch: &Branch<'_>| is_whole || branch.community().is_none();
+    let is_leaf = |branch: &Branch<'_>| !open(branch) || branch.children().is_empty();
+    let mut leaves = 0;
+    let mut branches: Vec<_> = tree.root(side).walk(open).collect();
+    branches.retain(|(branch, _)| {
+        leaves += usize::from(is_leaf(branch));
+        leaves + usize::from(!is_leaf(branch)) <= LEAVES
+    });
+
+    let main = tree.main().side(side).community_count();
+    let mut subtitle = format!("Colours and numbers show its {}", plural(main, "main community"));
+    if !is_whole {
+        subtitle += &format!("; {} are shown, without their parts", main.min(LEAVES));
+    }
+    let mut canvas = Canvas::new(&format!("The tree of the {side}s"), &subtitle);
+    let deepest = branches.iter().map(|branch| branch.1).max().unwrap_or(0) as f64;
+    let step = STEP.min(STEPS / deepest.max(1.0));
+    let (across, tips) =
+        (|depth: usize| MARGIN + step * depth as f64, MARGIN + step * deepest + 8.0);
+
+    // From the last branch to the first, so that children come before their parent. Each waits for
+    // it here with its depth and its height.
+    let (mut waiting, mut line) = (Vec::<(usize, f64)>::new(), leaves.min(LEAVES));
+    for (branch, depth) in branches.iter().rev() {
+        let children = waiting.split_off(waiting.partition_point(|child| child.0 <= *depth));
+        let (y, end) = match children.first().zip(children.last()) {
+            Some((lowest, highest)) => {
+                let x = across(depth + 1);
+                canvas.line((x, highest.1), (x, lowest.1), INK);
+                ((highest.1 + lowest.1) / 2.0, x)
+            }
+            None => {
+                line -= 1;
+                let y = TOP + LINE * line as f64;
+                leaf(&mut canvas, (tips, y), branch);
+                (y, tips)
+            }
+        };
+        canvas.line((across(*depth), y), (end, y), INK);
+        waiting.push((*depth, y));
+    }
+    canvas.finish()
+}
+
+fn leaf(canvas: &mut Canvas, (x, y): (f64, f64), branch: &Branch<'_>) {
+    let community = branch.community().unwrap_or(0);
+    canvas.add(markers(community, [(x + 5.0, y)], 5.0));
+    canvas.heading((x + 16.0, y), Anchor::Start, &community.to_string());
+    let mut shown: Vec<String> = Vec::new();
+    for name in branch.names().into_iter().map(fitted) {
+        if !shown.is_empty() && text_width(&shown.join(", ")) + text_width(&name) > NAMES {
+            break;
+        }
+        shown.push(name);
+    }
+    let label = match (shown.join(", "), branch.size() - shown.len()) {
+        (names, 0) => names,
+        (_, size) if shown.is_empty() => plural(size, "node"),
+        (names, more) => format!("{names} and {} more", short(more as f64)),
+    };
+    canvas.label((x + 46.0, y), Anchor::Start, &label);
+}

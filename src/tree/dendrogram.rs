@@ -1,0 +1,45 @@
+//! One side's tree, as an order of the nodes and the places at which it is cut.
+//!
+//! The level with k communities is the order, cut at the first k − 1 places. So every community is a
+//! range, and the levels cannot fail to nest.
+
+use std::ops::Range;
+
+/// Part of the stored format of a tree.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Dendrogram {
+    /// The nodes that have a community.
+    pub(super) order: Vec<u32>,
+    pub(super) cuts: Vec<u32>,
+    /// The counts of the level whose communities are the components, and of the finest level.
+    pub(super) components: usize,
+    pub(super) finest: usize,
+    /// Each node's typicality at the finest level, if they have names.
+    pub(super) typicality: Vec<f32>,
+}
+
+impl Dendrogram {
+    /// The communities of the level with `count`, or of the last level if there is none so fine.
+    pub(super) fn level(&self, count: usize) -> Vec<Range<usize>> {
+        ranges(self.cuts.iter().take(count - 1).map(|&cut| cut as usize), 0..self.order.len())
+    }
+
+    /// What a community parts into, down to the finest level: two halves, or all the components.
+    pub(super) fn children(&self, range: &Range<usize>) -> Vec<Range<usize>> {
+        if range.len() == self.order.len() && self.components > 1 {
+            return self.level(self.components);
+        }
+        let mut cuts =
+            self.cuts[self.components - 1..self.finest - 1].iter().map(|&cut| cut as usize);
+        let cut = cuts.find(|&cut| range.start < cut && cut < range.end);
+        cut.map_or_else(Vec::new, |cut| vec![range.start..cut, cut..range.end])
+    }
+}
+
+/// `whole`, cut at these places within it.
+pub(super) fn ranges(cuts: impl Iterator<Item = usize>, whole: Range<usize>) -> Vec<Range<usize>> {
+    let mut ends: Vec<usize> = cuts.chain([whole.start, whole.end]).collect();
+    ends.sort_unstable();
+    ends.windows(2).map(|ends| ends[0]..ends[1]).collect()
+}

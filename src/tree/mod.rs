@@ -1,0 +1,19 @@
+//! Communities at every level, with no K or L.
+//!
+//! Refinement gives each component a main level, a finest one and the merges between them. `bisect`
+//! carries on below the finest level, and `build` puts the components together into one `dendrogram`
+//! a side. A [`Tree`] (`result`) is those two and the main level's fit. A [`Branch`] is a view of a
+//! part of it, `text` prints it as an outline and as Newick, and `stored` is its serde format.
+
+mod bisect;
+mod branch;
+mod build;
+mod dendrogram;
+mod result;
+#[cfg(feature = "serde")]
+mod stored;
+mod text;
+
+pub use branch::Branch;
+pub use build::Hierarchy;
+pub use result::Tree;

@@ -1,0 +1,113 @@
+//! The tree as a user holds it.
+
+use super::dendrogram::Dendrogram;
+use crate::error::{Error, Result, ensure};
+use crate::fit::{Fit, Partition};
+use crate::side::{Both, Side};
+use crate::support::Numbering;
+
+/// Nested communities of both sides, from [`BiScore::hierarchy`](crate::Pipeline::hierarchy).
+///
+/// It prints as an outline, with each branch's leading names, down to one step below the main level.
+/// `{:#}` goes down to the finest. With the `serde` feature it can be stored.
+///
+/// ```
+/// use biscore::{BiScore, Side, dcbm::HeavyTailed, metrics::error_rate};
+///
+/// let truth = HeavyTailed::new((600, 800), (3, 4)).mean_degree(80.0).model(1)?;
+/// let tree = BiScore::hierarchy().fit(&truth.sample(1))?;
+///
+/// let main = tree.main();
+/// assert_eq!((main.rows().community_count(), main.cols().community_count()), (3, 4));
+/// assert!(error_rate(truth.labels(Side::Row), main.rows().labels())? < 0.01);
+/// assert_eq!(tree.cut(2, 10)?.cols().community_count(), 10);
+/// # Ok::<(), biscore::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tree {
+    pub(super) main: Fit,
+    pub(super) sides: Both<Dendrogram>,
+}
+
+impl Tree {
+    /// The level to show first: the groups that a person would name. It is a refined fit, with
+    /// posteriors.
+    pub fn main(&self) -> &Fit {
+        &self.main
+    }
+
+    /// The main level, without the rest.
+    pub fn into_main(self) -> Fit {
+        self.main
+    }
+
+    /// The finest level that the data supports. It is never coarser than the main one.
+    pub fn finest(&self) -> Fit {
+        self.level(Both::new(|side| self.finest_count(side)))
+    }
+
+    /// Whether anything stands out from noise. If not, the main level is one community a side.
+    pub fn has_structure(&self) -> bool {
+        Side::BOTH.into_iter().any(|side| self.main.side(side).community_count() > 1)
+    }
+
+    /// The level with `k` communities of rows and `l` of columns. Each of its communities lies within
+    /// one of any coarser cut.
+    ///
+    /// Below the [finest](Self::finest) level, communities are halved by their nodes' singular
+    /// vectors, which may be noise. Nodes that are alike stay together, so there can be fewer than
+    /// asked for. Above the components, the smaller ones share a community. A cut has no posteriors.
+    ///
+    /// # Errors
+    ///
+    /// A count is 0, or exceeds the nodes that have a community.
+    pub fn cut(&self, k: usize, l: usize) -> Result<Fit> {
+        ensure!(k > 0 && l > 0, "K = {k} and L = {l}, but each side needs at least one community");
+        for side in Side::BOTH {
+            let (requested, limit) = (side.pick((k, l)), self.sides[side].order.len());
+            if requested > limit {
+                return Err(Error::TooManyCommunities { side, requested, limit });
+            }
+        }
+        Ok(self.level((k, l).into()))
+    }
+
+    pub(crate) fn finest_count(&self, side: Side) -> usize {
+        self.sides[side].finest
+    }
+
+    /// The counts of the levels from that of the components to the finest, but for the trivial one.
+    #[cfg(feature = "io")]
+    pub(crate) fn counts(&self, side: Side) -> std::ops::RangeInclusive<usize> {
+        self.sides[side].components.max(2)..=self.sides[side].finest
+    }
+
+    pub(crate) fn level(&self, counts: Both<usize>) -> Fit {
+        let sides = Both::new(|side| {
+            let (main, dendrogram) = (self.main.side(side), &self.sides[side]);
+            let mut labels = vec![None; main.labels.len()];
+            for (label, range) in dendrogram.level(counts[side]).into_iter().enumerate() {
+                dendrogram.order[range]
+                    .iter()
+                    .for_each(|&node| labels[node as usize] = Some(label));
+            }
+            Partition {
+                roster: main.roster.clone(),
+                typicality: self.typicality(side, counts[side] > main.community_count()).to_vec(),
+                ..Partition::new(labels, main.unassigned.clone(), &mut Numbering::default())
+            }
+        });
+        let Fit { weights, ref outliers, fingerprint, .. } = self.main;
+        Fit {
+            requested: counts,
+            weights,
+            outliers: outliers.clone(),
+            ..Fit::new(sides, fingerprint)
+        }
+    }
+
+    /// Names are ranked as at the main level, and below it as at the finest.
+    pub(super) fn typicality(&self, side: Side, is_below_main: bool) -> &[f32] {
+        if is_below_main { &self.sides[side].typicality } else { &self.main.side(side).typicality }
+    }
+}

@@ -1,0 +1,98 @@
+//! A tree as an outline, and as Newick.
+
+use std::fmt;
+
+use super::branch::Branch;
+use super::result::Tree;
+use crate::fit::{leading, plural};
+use crate::side::Side;
+
+/// The most lines of a side in the short outline.
+const LINES: usize = 100;
+
+impl fmt::Display for Tree {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut lines = Vec::new();
+        if !self.has_structure() {
+            lines.push("no communities stand out from noise".to_owned());
+        }
+        for side in Side::BOTH {
+            let (main, finest) = (self.main.side(side), self.sides[side].finest);
+            let count = main.community_count();
+            lines.push(format!(
+                "{} in {}{}{}",
+                plural(main.labels.len(), &side.to_string()),
+                plural(count, "main community"),
+                if finest > count {
+                    format!(", and {finest} at the finest level")
+                } else {
+                    String::new()
+                },
+                main.left_out()
+            ));
+            let is_whole = f.alternate();
+            let open =
+                |branch: &Branch<'_>| is_whole || branch.community().is_none() || branch.is_main();
+            // The headline stands for the root, unless that is all there is.
+            let mut branches = self.root(side).walk(open).skip(usize::from(count > 1));
+            let shown = branches.by_ref().take(if is_whole { usize::MAX } else { LINES });
+            lines.extend(
+                shown.map(|(branch, depth)| line(&branch, depth + usize::from(count == 1))),
+            );
+            lines.extend(branches.next().map(|_| "  …".to_owned()));
+        }
+        lines.extend(self.main.notes());
+        f.write_str(&lines.join("\n"))
+    }
+}
+
+/// A main community has its number, and any other a dash.
+fn line(branch: &Branch<'_>, depth: usize) -> String {
+    let number = branch.community().filter(|_| branch.is_main());
+    let marker = number.map_or_else(|| "-".to_owned(), |number| format!("{number}:"));
+    let names = leading(&branch.names());
+    let gap = if names.is_empty() { "" } else { " " };
+    format!("{}{marker} {names}{gap}({})", "  ".repeat(depth), branch.size())
+}
+
+impl Tree {
+    /// One side in the Newick format, which tree viewers read.
+    ///
+    /// Its tips are the nodes that have a community, by name or by number from 1, grouped as at the
+    /// finest level. A main community is labelled `community_N`. There are no branch lengths.
+    ///
+    /// ```
+    /// use biscore::{BiScore, NamedNetwork, Side};
+    ///
+    /// let apart = NamedNetwork::from_edges([("a", "x", 1.0), ("b c", "x", 1.0), ("d", "y", 1.0)])?;
+    /// let tree = BiScore::hierarchy().fit(&apart)?;
+    /// assert_eq!(tree.to_newick(Side::Row), "(('a','b c')community_0,('d')community_1);");
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn to_newick(&self, side: Side) -> String {
+        let tip = |node: usize| match self.main.side(side).names() {
+            Some(names) => {
+                format!("'{}'", names[node].replace('\'', "''").replace(char::is_control, " "))
+            }
+            None => (node + 1).to_string(),
+        };
+        // How each branch that is still open will end.
+        let (mut text, mut endings) = (String::new(), Vec::<String>::new());
+        for (branch, depth) in self.root(side).walk(|_| true) {
+            if endings.len() > depth {
+                text.extend(endings.drain(depth..).rev());
+                text.push(',');
+            }
+            text.push('(');
+            if branch.children().is_empty() {
+                let mut members: Vec<usize> = branch.members().collect();
+                members.sort_unstable();
+                text += &members.into_iter().map(tip).collect::<Vec<_>>().join(",");
+            }
+            let number = branch.community().filter(|_| branch.is_main());
+            endings.push(number.map_or_else(|| ")".to_owned(), |n| format!(")community_{n}")));
+        }
+        text.extend(endings.into_iter().rev());
+        text + ";"
+    }
+}
