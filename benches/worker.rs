@@ -56,12 +56,10 @@ fn main() -> Outcome<()> {
             if method == "products" {
                 let times =
                     (0..repeats).map(|_| common::time_products(network, 4).map(|time| time / 4));
-                let best = times
-                    .collect::<biscore::Result<Vec<_>>>()?
-                    .into_iter()
-                    .min()
-                    .unwrap_or_default();
-                println!("{}", json!({ "seconds": best.as_secs_f64(), "bytes": 0 }));
+                let mut times = times.collect::<biscore::Result<Vec<_>>>()?;
+                times.sort_unstable();
+                let median = times.get(repeats / 2).ok_or("there must be a repeat")?;
+                println!("{}", json!({ "seconds": median.as_secs_f64(), "bytes": 0 }));
                 return Ok(());
             }
             fit(&folder, repeats, |clock| match &*method {
@@ -70,6 +68,7 @@ fn main() -> Outcome<()> {
                 "nbisc" => timed(NBiSc::new(k, l), seed, clock).fit(network),
                 "dhillon" => timed(Dhillon::new(k, l), seed, clock).fit(network),
                 "refined" => timed(BiScore::new(k, l), seed, clock).refined().fit(network),
+                "tree" => Ok(timed(BiScore::hierarchy(), seed, clock).fit(network)?.into_main()),
                 "select" => Ok(timed(BiScore::select(1..=k, 1..=l), seed, clock)
                     .refined()
                     .fit(network)?
@@ -148,9 +147,9 @@ fn timed<E: SpectralEmbedder, N>(
     })
 }
 
-/// The fastest of `repeats` fits, and the most memory that the first took.
+/// The median of `repeats` fits, and the most memory that the first took.
 fn fit(folder: &Path, repeats: usize, run: impl Fn(&Clock) -> biscore::Result<Fit>) -> Outcome {
-    let (mut best, mut bytes) = (json!({ "seconds": f64::MAX }), None);
+    let (mut runs, mut bytes) = (Vec::new(), None);
     for _ in 0..repeats {
         let (clock, before, start) = (Clock::default(), reset_peak(), Instant::now());
         let fit = run(&clock)?;
@@ -163,25 +162,23 @@ fn fit(folder: &Path, repeats: usize, run: impl Fn(&Clock) -> biscore::Result<Fi
                 save(folder, &format!("{side}_points"), fit.side(side).points().as_slice())?;
             }
         }
-        if best["seconds"].as_f64() > Some((end - start).as_secs_f64()) {
-            let reports = clock.lock().map_err(|_| "a callback panicked")?;
-            let (mut stages, mut last) = (Map::new(), (start, "packing".to_owned()));
-            for (time, stage) in reports
-                .iter()
-                .map(|(time, stage)| (*time, stage.to_string()))
-                .chain([(end, String::new())])
-            {
-                let so_far = stages.get(&last.1).and_then(Value::as_f64).unwrap_or(0.0);
-                stages.insert(last.1, json!(so_far + (time - last.0).as_secs_f64()));
-                last = (time, stage);
-            }
-            let iterations = reports.iter().filter(|report| report.1 == Stage::Embedding).count();
-            let (seconds, values) = ((end - start).as_secs_f64(), fit.singular_values());
-            best = json!({ "seconds": seconds, "stages": stages, "iterations": iterations, "singular_values": values });
+        let reports = clock.lock().map_err(|_| "a callback panicked")?;
+        let (mut stages, mut last) = (Map::new(), (start, "packing".to_owned()));
+        for (time, stage) in reports
+            .iter()
+            .map(|(time, stage)| (*time, stage.to_string()))
+            .chain([(end, String::new())])
+        {
+            let so_far = stages.get(&last.1).and_then(Value::as_f64).unwrap_or(0.0);
+            stages.insert(last.1, json!(so_far + (time - last.0).as_secs_f64()));
+            last = (time, stage);
         }
+        let iterations = reports.iter().filter(|report| report.1 == Stage::Embedding).count();
+        let (seconds, values) = ((end - start).as_secs_f64(), fit.singular_values());
+        runs.push((end - start, json!({ "seconds": seconds, "stages": stages, "iterations": iterations, "singular_values": values, "bytes": bytes })));
     }
-    best["bytes"] = json!(bytes);
-    Ok(best)
+    runs.sort_by_key(|run| run.0);
+    Ok(runs.get(repeats / 2).ok_or("there must be a repeat")?.1.clone())
 }
 
 /// A figure from Linux's account of this process's memory, in bytes; 0 elsewhere.

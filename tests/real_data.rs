@@ -8,9 +8,12 @@ mod common;
 use std::path::PathBuf;
 
 use biscore::citation::Corpus;
-use biscore::metrics::{error_rate, normalized_mutual_information};
+use biscore::metrics::{adjusted_rand_index, error_rate, normalized_mutual_information};
+use biscore::nalgebra_sparse::{CooMatrix, CsrMatrix};
 use biscore::report::Analysis;
-use biscore::{BiSc, BiScore, BipartiteNetwork, NamedNetwork, Side, io};
+use biscore::{BiSc, BiScore, BipartiteNetwork, Fit, NamedNetwork, Side, io};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{SeedableRng, seq::SliceRandom};
 
 use common::*;
 
@@ -25,15 +28,62 @@ fn network(name: &str) -> NamedNetwork {
     io::read(if plain.exists() { plain } else { plain.with_extension("mtx.gz") }).unwrap()
 }
 
+/// The networks whose rows have true labels, and how many classes.
+const LABELLED: [(&str, usize); 15] = [
+    ("classic3", 3),
+    ("cstr", 4),
+    ("webace", 20),
+    ("ng20", 20),
+    ("cora_words", 7),
+    ("polblogs", 2),
+    ("senate109", 3),
+    ("pbmc700", 10),
+    ("worm", 10),
+    ("hmp", 4),
+    ("email", 40),
+    ("votes", 2),
+    ("zoo", 7),
+    ("digits", 10),
+    ("citeseer", 6),
+];
+
+fn truth(name: &str) -> Vec<String> {
+    let text = std::fs::read_to_string(path("data", name).join("row_labels.txt")).unwrap();
+    text.lines().map(str::to_owned).collect()
+}
+
 /// The accuracy and the NMI of the rows that get a label.
-fn score(name: &str, k: usize, method: &str) -> (f64, f64) {
-    let truth = std::fs::read_to_string(path("data", name).join("row_labels.txt")).unwrap();
-    let found = fit(method, (k, k), &network(name)).unwrap();
-    let (truth, found) = assigned(&truth.lines().collect::<Vec<_>>(), found.rows().labels());
+fn scored(truth: &[String], found: &Fit) -> (f64, f64) {
+    let (truth, found) = assigned(truth, found.rows().labels());
     (
         1.0 - error_rate(&truth, &found).unwrap(),
         normalized_mutual_information(&truth, &found).unwrap(),
     )
+}
+
+fn score(name: &str, k: usize, method: &str) -> (f64, f64) {
+    scored(&truth(name), &fit(method, (k, k), &network(name)).unwrap())
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// scikit-learn's sublinear tf-idf, with rows of length 1.
+fn tf_idf(counts: &CsrMatrix<f64>) -> CsrMatrix<f64> {
+    let (mut scores, mut documents) = (counts.clone(), vec![1.0; counts.ncols()]);
+    counts.col_indices().iter().for_each(|&col| documents[col] += 1.0);
+    let least = counts.values().iter().fold(1.0, |least, &count| count.min(least));
+    for mut row in scores.row_iter_mut() {
+        let (cols, values) = row.cols_and_values_mut();
+        for (&col, value) in cols.iter().zip(&mut *values) {
+            let rarity = 1.0 + ((1 + counts.nrows()) as f64 / documents[col]).ln();
+            *value = (1.0 + (*value / least).ln()) * rarity;
+        }
+        let length = values.iter().map(|value| value * value).sum::<f64>().sqrt();
+        values.iter_mut().for_each(|value| *value /= length);
+    }
+    scores
 }
 
 #[test]
@@ -87,6 +137,98 @@ fn refinement_meets_its_targets() {
         scores[0].0 >= 0.98 && scores[1].0 >= 0.88 && scores[2].1 >= 0.59 && mean >= 0.70,
         "{scores:?}"
     );
+}
+
+#[test]
+#[ignore = "needs BISCORE_DATA"]
+fn refinement_holds_in_any_order_of_the_rows() {
+    let (mut means, mut deepest) = ([Vec::new(), Vec::new()], 0f64);
+    for (name, k) in LABELLED {
+        let (network, truth) = (network(name), truth(name));
+        for (adj, means) in
+            [network.matrix().clone(), tf_idf(network.matrix())].iter().zip(&mut means)
+        {
+            let run = |seed| {
+                let mut order: Vec<usize> = (0..truth.len()).collect();
+                order.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
+                let (mut shuffled, mut labels) =
+                    (CooMatrix::new(adj.nrows(), adj.ncols()), truth.clone());
+                adj.triplet_iter()
+                    .for_each(|(row, col, &weight)| shuffled.push(order[row], col, weight));
+                order.iter().zip(&truth).for_each(|(&row, label)| labels[row].clone_from(label));
+                scored(&labels, &fit("refined", (k, k), &shuffled).unwrap()).1
+            };
+            let mut scores: Vec<f64> = (0..10).map(run).collect();
+            scores.sort_by(f64::total_cmp);
+            deepest = deepest.max(mean(&scores[4..6]) - scores[0]);
+            assert!(deepest <= 0.1, "{name}: {scores:?}");
+            means.push(mean(&scores));
+        }
+    }
+    let [counts, scores] = means.map(|means| mean(&means));
+    println!("mean NMI {counts:.3}, as tf-idf {scores:.3}; at most {deepest:.3} below a median");
+    assert!(counts >= 0.673, "{counts}");
+}
+
+#[test]
+#[ignore = "needs BISCORE_DATA"]
+fn the_main_level_is_what_a_person_would_name() {
+    let expected = [("classic3", 3), ("cstr", 4), ("polblogs", 2), ("senate109", 2), ("votes", 2)];
+    let scores = LABELLED.map(|(name, _)| {
+        let main = BiScore::hierarchy().fit(&network(name)).unwrap().into_main();
+        let count = main.rows().community_count();
+        assert!(
+            expected.iter().all(|&known| known.0 != name || known.1 == count),
+            "{name}: {count}"
+        );
+        scored(&truth(name), &main).1
+    });
+    println!("mean NMI {:.3}", mean(&scores));
+    assert!(mean(&scores) >= 0.67, "{scores:?}");
+}
+
+#[test]
+#[ignore = "needs BISCORE_DATA"]
+fn a_consensus_is_repeatable_and_knows_its_doubtful_nodes() {
+    type Method = fn(&NamedNetwork, usize, u64) -> Fit;
+    let refined: Method =
+        |adj, k, seed| BiScore::new(k, k).refined().consensus(8).seed(seed).fit(adj).unwrap();
+    let tree: Method =
+        |adj, _, seed| BiScore::hierarchy().consensus(8).seed(seed).fit(adj).unwrap().into_main();
+    for method in [refined, tree] {
+        // For the rows with a stability under 0.8 and for the rest, whether each is wrong.
+        let (mut agreements, mut wrong) = (Vec::new(), [Vec::new(), Vec::new()]);
+        for (name, k) in LABELLED {
+            let (network, truth) = (network(name), truth(name));
+            let [one, other] = [1, 2].map(|seed| method(&network, k, seed));
+            agreements
+                .push(adjusted_rand_index(one.rows().labels(), other.rows().labels()).unwrap());
+
+            // A row is wrong if its class is not the commonest in its community.
+            let (stability, mut rows) = (one.rows().stability().unwrap(), Vec::new());
+            for community in 0..one.rows().community_count() {
+                let mut classes: Vec<_> =
+                    one.rows().members(community).map(|row| &truth[row]).collect();
+                classes.sort_unstable();
+                let commonest =
+                    classes.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).unwrap()[0];
+                rows.extend(
+                    one.rows()
+                        .members(community)
+                        .map(|row| (stability[row], truth[row] != *commonest)),
+                );
+            }
+            for (wrong, is_stable) in wrong.iter_mut().zip([false, true]) {
+                let group = rows.iter().filter(|row| (row.0 >= 0.8) == is_stable);
+                wrong.extend(group.map(|row| f64::from(row.1)));
+            }
+        }
+        let ([unstable, stable], agreement) = (wrong.map(|wrong| mean(&wrong)), mean(&agreements));
+        println!(
+            "ARI {agreement:.3}; wrong: {unstable:.3} of the unstable, {stable:.3} of the rest"
+        );
+        assert!(agreement >= 0.88 && unstable > 1.5 * stable);
+    }
 }
 
 #[test]

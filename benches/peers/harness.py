@@ -25,6 +25,7 @@ PEERS = {
     "arpack": "SciPy, ARPACK",
     "coclustering": "SpectralCoclustering",
     "louvain": "Louvain",
+    "lsa": "LSA",
 }
 
 Result = dict[str, Any]

@@ -6,10 +6,10 @@ import sys
 import warnings
 from importlib.metadata import version
 
-from quality import accuracy
+from quality import labelled, simulated
 from timing import readers, scale, speed, stages
 
-PARTS = {part.__name__: part for part in (speed, stages, scale, readers, accuracy)}
+PARTS = {part.__name__: part for part in (speed, stages, scale, readers, labelled, simulated)}
 
 
 def main() -> None:

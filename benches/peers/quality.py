@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components
 from sklearn.metrics import normalized_mutual_info_score
 
 import store
-from harness import PEERS, SCRATCH, Network, drawn, error_rate, header, line, real
+from harness import PEERS, SCRATCH, Network, drawn, header, line, real
 from worker import fit
 
 SEEDS = 5
@@ -17,8 +17,15 @@ REAL = {
     "ng20": 20,
     "cora_words": 7,
     "polblogs": 2,
-    "senate109": 2,
+    "senate109": 3,
     "pbmc700": 10,
+    "worm": 10,
+    "hmp": 4,
+    "email": 40,
+    "votes": 2,
+    "zoo": 7,
+    "digits": 10,
+    "citeseer": 6,
 }
 # Rows, columns, K, L, mean degree and tail.
 HEAVY = [
@@ -50,24 +57,30 @@ def run(network: Network, method: str, seed: int) -> None:
         found.astype(np.int64).tofile(network.folder / f"{side}_labels")
 
 
-def real_networks() -> None:
-    methods = ["biscore", "nbisc", "bisc", "dhillon", "refined", "coclustering", "louvain"]
+def labelled() -> None:
+    """The rows' mean NMI, and for a method that is not told K, its median count."""
+    told = ["biscore", "nbisc", "bisc", "dhillon", "refined", "coclustering", "lsa"]
+    methods = [*told, "tree", "louvain"]
     header("data", "K", *(PEERS.get(method, method) for method in methods))
     table = []
     for name, count in REAL.items():
         if not (data := real(name)):
             continue
         network = giant(name, data[0], (count, count), data[1])
-        scores = np.zeros((len(methods), 2))
-        for row, method in enumerate(methods):
+        scores, cells = [], []
+        for method in methods:
+            runs = []
             for seed in range(SEEDS):
                 run(network, method, seed)
-                labels = network.labels("row")
-                scores[row] += [1 - error_rate(*labels), normalized_mutual_info_score(*labels)]
-        table.append(scores / SEEDS)
-        line([name, count, *(f"{accuracy:.3f} / {nmi:.3f}" for accuracy, nmi in table[-1])])
+                truth, found = network.labels("row")
+                runs.append((normalized_mutual_info_score(truth, found), len(np.unique(found))))
+            scores.append(np.mean(runs, axis=0)[0])
+            chosen = "" if method in told else f" ({np.median(runs, axis=0)[1]:.0f})"
+            cells.append(f"{scores[-1]:.3f}{chosen}")
+        table.append(scores)
+        line([name, count, *cells])
     if table:
-        line(["mean", "", *(f"{accuracy:.3f} / {nmi:.3f}" for accuracy, nmi in np.mean(table, axis=0))])
+        line(["mean", "", *(f"{score:.3f}" for score in np.mean(table, axis=0))])
 
 
 def mean_errors(family: tuple[object, ...], methods: list[str], seeds: int) -> store.Array:
@@ -82,8 +95,7 @@ def mean_errors(family: tuple[object, ...], methods: list[str], seeds: int) -> s
     return errors
 
 
-def accuracy() -> None:
-    real_networks()
+def simulated() -> None:
     methods = ["biscore", "arpack", "nbisc", "bisc", "dhillon", "refined", "coclustering", "louvain"]
     header("size", "K, L", "mean degree", "tail", *(PEERS.get(method, method) for method in methods))
     for n, m, k, l, degree, tail in HEAVY:

@@ -1,4 +1,4 @@
-"""Time and memory. The contestants take turns, and each keeps its best time."""
+"""Time and memory. The contestants take turns, and every figure is a median over the rounds."""
 
 import shutil
 from collections.abc import Callable, Mapping
@@ -27,12 +27,32 @@ from harness import (
     seconds,
 )
 
-ROUNDS = 3
+ROUNDS = 5
+
+
+Rounds = list[dict[str, Result]]
+
+
+def take_turns(tasks: Mapping[str, Callable[[], Result]], rounds: int = ROUNDS) -> Rounds:
+    return [{name: task() for name, task in tasks.items()} for _ in range(rounds)]
+
+
+def medians(runs: Rounds) -> dict[str, Result]:
+    """Each task's run with the median time."""
+    return {
+        name: sorted((run[name] for run in runs), key=lambda r: r["seconds"])[len(runs) // 2]
+        for name in runs[0]
+    }
 
 
 def race(tasks: Mapping[str, Callable[[], Result]], rounds: int = ROUNDS) -> dict[str, Result]:
-    runs = [{name: task() for name, task in tasks.items()} for _ in range(rounds)]
-    return {name: min((run[name] for run in runs), key=lambda r: r["seconds"]) for name in tasks}
+    return medians(take_turns(tasks, rounds))
+
+
+def ratio(runs: Rounds, slow: str, fast: str) -> str:
+    """One task's time over another's: the median of the rounds, and their range."""
+    ratios = [run[slow]["seconds"] / run[fast]["seconds"] for run in runs]
+    return f"{np.median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})"
 
 
 def dense(name: str, rows: int, cols: int) -> Network:
@@ -65,7 +85,7 @@ def workloads() -> list[Network]:
 def repeats(network: Network, method: str) -> int:
     """Short fits are repeated within a process, so that its warming up is not timed."""
     if network.name == "paper":
-        return 20
+        return 5
     return 3 if method in ("biscore", "products") or (network.name == "dense" and method != "louvain") else 1
 
 
@@ -87,23 +107,28 @@ def inertia_ratio(network: Network) -> float:
 
 
 def speed() -> None:
-    header("workload", "method", "time", "over ours", "peak memory", "error")
+    header("workload", "method", "time", "time / Bi-SCORE's", "peak memory", "error")
+    trees = []
     for network in workloads():
-        methods = ["biscore", "refined", *PEERS]
-        results = race({method: partial(scored, network, method) for method in methods})
-        for method, result in results.items():
-            ratio = f"{result['seconds'] / results['biscore']['seconds']:.1f}"
+        methods = ["biscore", "refined", "tree", "propack", "arpack", "coclustering", "louvain"]
+        runs = take_turns({method: partial(scored, network, method) for method in methods})
+        for method, result in medians(runs).items():
             name = PEERS.get(method, f"**{method}**")
-            line([network.name, name, seconds(result), ratio, megabytes(result), f"{result['error']:.4f}"])
+            times = [seconds(result), "" if method == "biscore" else ratio(runs, method, "biscore")]
+            line([network.name, name, *times, megabytes(result), f"{result['error']:.4f}"])
+        trees.append([network.name, ratio(runs, "refined", "coclustering"), ratio(runs, "tree", "louvain")])
+    header("workload", "refined's time / SpectralCoclustering's", "the tree's time / Louvain's")
+    for cells in trees:
+        line(cells)
 
 
 def stages() -> None:
     names = ["packing", "embedding", "clustering"]
-    header("workload", *names, "SVD iterations", "fit over products", "one thread over two", "inertia")
+    header("workload", *names, "SVD iterations", "fit / products", "one thread / two", "inertia")
     for network in workloads():
         fit = partial(network.fit, repeats=repeats(network, "biscore"))
         tasks = {str(threads): partial(fit, "biscore", threads=threads) for threads in (1, 2)}
-        results = race(tasks | {"products": partial(fit, "products", threads=2)}, 2 * ROUNDS)
+        results = race(tasks | {"products": partial(fit, "products", threads=2)}, ROUNDS)
         two = results["2"]
         shares = [f"{two['stages'][name] / two['seconds']:.0%}" for name in names]
         # Each block of four singular vectors takes one more pair of products at the end.
@@ -112,36 +137,32 @@ def stages() -> None:
             two["seconds"] / (pairs * results["products"]["seconds"]),
             results["1"]["seconds"] / two["seconds"],
         ]
-        cells = [*(f"{ratio:.2f}" for ratio in ratios), f"{inertia_ratio(network):.4f}"]
+        cells = [*(f"{value:.2f}" for value in ratios), f"{inertia_ratio(network):.4f}"]
         line([network.name, *shares, two["iterations"], *cells])
 
-    header("choosing K and L, true pair", "time", "over one refined fit")
+    header("choosing K and L, true pair", "time", "time / one refined fit's")
     for setting in (1, 22, 23, 24):
         network = drawn("choice", "paper", setting)
         search = replace(network, counts=(10, 10))
-        results = race({"all": partial(search.fit, "select", 3), "one": partial(network.fit, "refined", 10)})
-        ratio = results["all"]["seconds"] / results["one"]["seconds"]
-        line([f"{network.counts}, {network.edges():,} edges", seconds(results["all"]), f"{ratio:.1f}"])
+        runs = take_turns({"all": partial(search.fit, "select", 3), "one": partial(network.fit, "refined", 3)})
+        name = f"{network.counts}, {network.edges():,} edges"
+        line([name, seconds(medians(runs)["all"]), ratio(runs, "all", "one")])
 
 
 def scale() -> None:
     networks = [heavy("large", 100_000), heavy("huge", 1_000_000)]
-    header("method", "edges", "time", "time per edge over large", "peak memory", "allowance", "error")
+    header("method", "edges", "time", "time an edge / that on large", "peak memory", "error")
+    huge = networks[1]
     for method in ("biscore", "refined"):
-        tasks = {network.name: partial(network.fit, method) for network in networks}
-        results = race(tasks, 2)
-        unit = results["large"]["seconds"] / networks[0].edges()
-        for network in networks:
-            result, edges = results[network.name], network.edges()
-            allowance = {"bytes": 16 * edges + 600 * store.integers(network.folder, "shape").sum()}
-            ratio = f"{result['seconds'] / edges / unit:.2f}"
-            memory = [megabytes(result), megabytes(allowance)]
-            line([method, f"{edges:,}", seconds(result), ratio, *memory, f"{network.error():.4f}"])
+        results = race({network.name: partial(network.fit, method) for network in networks}, 3)
+        small, big = (results[network.name]["seconds"] / network.edges() for network in networks)
+        cells = [f"{big / small:.2f}", megabytes(results["huge"]), f"{huge.error():.4f}"]
+        line([method, f"{huge.edges():,}", seconds(results["huge"]), *cells])
     shutil.rmtree(networks[1].folder)
 
 
 def readers() -> None:
-    header("file", "edges", "ours", "peak memory", "peer", "peak memory", "peer over ours")
+    header("file", "edges", "ours", "peak memory", "peer", "peak memory", "peer's time / ours")
     for cols in (10_000, 100_000):
         matrix = store.load(heavy("file", cols).folder).astype(np.int64)
         files = {name: SCRATCH / "file" / name for name in ("by_row.mtx", "by_column.mtx", "named.csv")}
@@ -155,6 +176,6 @@ def readers() -> None:
         )
         for name, file in files.items():
             tasks = {"ours": partial(call, OURS, "read", file), "peer": partial(call, THEIRS, "read", file)}
-            ours, peer = race(tasks, 2 if name == "named.csv" else 7).values()
+            ours, peer = race(tasks, 3 if name == "named.csv" else 7).values()
             cells = [cell for result in (ours, peer) for cell in (seconds(result), megabytes(result))]
             line([name, f"{matrix.nnz:,}", *cells, f"{peer['seconds'] / ours['seconds']:.1f}"])

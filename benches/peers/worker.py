@@ -15,6 +15,9 @@ import pandas as pd
 from scipy.io import mmread
 from scipy.sparse.linalg import svds
 from sklearn.cluster import KMeans, SpectralCoclustering
+from sklearn.decomposition import TruncatedSVD
+from sklearn.feature_extraction.text import TfidfTransformer
+from sklearn.preprocessing import normalize
 from sknetwork.clustering import Louvain
 
 import store
@@ -32,11 +35,21 @@ def scipy_biscore(matrix: Any, counts: tuple[int, int], seed: int, **solver: Any
     return labels
 
 
+def lsa(matrix: Any, count: int, seed: int) -> list[Array]:
+    """Sublinear tf-idf, 100 components, unit rows and k-means. It labels only the rows."""
+    scores = TfidfTransformer(sublinear_tf=True).fit_transform(matrix)
+    points = TruncatedSVD(min(100, min(matrix.shape) - 1), random_state=seed).fit_transform(scores)
+    rows = KMeans(count, n_init=10, random_state=seed).fit(normalize(points)).labels_
+    return [rows, np.full(matrix.shape[1], -1)]
+
+
 def fit(method: str, matrix: Any, counts: tuple[int, int], seed: int) -> list[Array]:
     if method == "propack":
         return scipy_biscore(matrix, counts, seed, solver="propack")
     if method == "arpack":
         return scipy_biscore(matrix, counts, seed, tol=1e-3)
+    if method == "lsa":
+        return lsa(matrix, counts[0], seed)
     if method == "coclustering":
         model = SpectralCoclustering(min(counts), random_state=seed).fit(matrix)
         return [model.row_labels_, model.column_labels_]
@@ -60,7 +73,7 @@ def resident(field: str) -> int:
 
 
 def measure(task: Callable[[], Any], repeats: int) -> Any:
-    """Prints the fastest time and the most memory, and returns the task's result."""
+    """Prints the median time and the most memory, and returns the task's result."""
     with suppress(OSError):
         Path("/proc/self/clear_refs").write_text("5")
     before, times = resident("VmRSS"), []
@@ -68,7 +81,7 @@ def measure(task: Callable[[], Any], repeats: int) -> Any:
         start = time.perf_counter()
         result = task()
         times.append(time.perf_counter() - start)
-    print(json.dumps({"seconds": min(times), "bytes": resident("VmHWM") - before}))
+    print(json.dumps({"seconds": float(np.median(times)), "bytes": resident("VmHWM") - before}))
     return result
 
 

@@ -94,7 +94,7 @@ impl Fit {
     ///
     /// An outlier is over about four times the third heaviest weight of its row, that of its column,
     /// and the median edge. It counts as twice the largest of those. A weight that the degrees
-    /// predict, as where two hubs meet, is no outlier.
+    /// predict, as where two hubs meet, is no outlier, nor is one in a heavy block of 2 x 2.
     ///
     /// ```
     /// use biscore::{BiScore, Weights, nalgebra::DMatrix};

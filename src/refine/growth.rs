@@ -5,6 +5,7 @@
 
 use super::degrees::use_degrees;
 use super::em::State;
+use super::labels::Labels;
 use super::merger::Merger;
 use super::moves::Likeness;
 use super::observations::Observations;
@@ -35,41 +36,43 @@ pub(super) fn grow<'a>(read: &'a Read<'_>, seed: u64) -> Result<(Observations<'a
     let component = read.component();
     // The second model's vectors come first, so that one SVD serves both.
     starts::prepare(component, WIDTHS[1].1)?;
-    // The unit is measured around a model that leaves only noise, but not nothing.
     let start = [starts::rough(component, WIDTHS[0], seed)?];
     let is_tiny = component.packed.edges() < TINY_NETWORK;
-    let data =
-        unit::measure(read, &start, if is_tiny { Purpose::Labelling } else { Purpose::Counting })?;
+    let purpose = if is_tiny { Purpose::Labelling } else { Purpose::Counting };
+    let data = unit::measure(read, &start, purpose)?;
+    let grown = grow_from(read, &data, &start[0], seed)?;
+    Ok((data, grown))
+}
 
-    let mut wide = converged(&data, State::from_labels(&data, &start[0]))?;
-    let (mut supported, mut is_cliff) = support(&data, &wide, seed)?;
-    if !stands_out(read, &data, &supported)? {
-        return Ok((data, Grown::Noise));
+fn grow_from(read: &Read<'_>, data: &Observations<'_>, start: &Labels, seed: u64) -> Result<Grown> {
+    let mut wide = converged(data, State::from_labels(data, start))?;
+    let (mut supported, mut is_cliff) = support(data, &wide, seed)?;
+    if !stands_out(read, data, &supported)? {
+        return Ok(Grown::Noise);
     }
-    for (count, rank) in &WIDTHS[1..] {
+    for &(count, rank) in &WIDTHS[1..] {
         if is_cliff {
             break;
         }
-        let start = starts::spectral(component, (*count, *count).into(), *rank, seed)?;
-        let before = wide.score(&data);
-        wide = converged(&data, State::from_labels(&data, &start))?;
-        let rival = support(&data, &wide, seed)?;
-        let gain = wide.score(&data) - before;
-        if rival.0.score(&data) > supported.score(&data) {
+        let start = starts::spectral(read.component(), (count, count).into(), rank, seed)?;
+        let before = wide.score(data);
+        wide = converged(data, State::from_labels(data, &start))?;
+        let rival = support(data, &wide, seed)?;
+        if rival.0.score(data) > supported.score(data) {
             (supported, is_cliff) = rival;
         }
-        if gain < before.abs().min(STEEP_GAIN * data.total) {
+        if wide.score(data) - before < before.abs().min(STEEP_GAIN * data.total) {
             break;
         }
     }
     if !is_cliff {
-        return Ok((data, Grown::Fading { wide, supported }));
+        return Ok(Grown::Fading { wide, supported });
     }
     let counts = supported.counts();
     data.order()
         .into_iter()
-        .try_for_each(|side| use_degrees(&data, &mut supported, side, counts))?;
-    Ok((data, Grown::Blocks(supported)))
+        .try_for_each(|side| use_degrees(data, &mut supported, side, counts))?;
+    Ok(Grown::Blocks(supported))
 }
 
 fn converged(data: &Observations<'_>, mut state: State) -> Result<State> {
@@ -171,10 +174,11 @@ fn has_cliff(data: &Observations<'_>, state: &State) -> Result<bool> {
 /// Whether a model shows communities, and not one of the two things that noise can imitate.
 fn stands_out(read: &Read<'_>, data: &Observations<'_>, state: &State) -> Result<bool> {
     let score = state.score(data);
-    if score <= data.margin() {
-        return Ok(false);
+    if score <= data.margin() || data.network.edges() < TINY_NETWORK {
+        return Ok(score > data.margin());
     }
-    // The unit of many communities is too small if they fit by luck, so the first split has its own.
+    // The unit of many communities is too small if they fit by luck, so all is judged in that of
+    // the first split.
     let mut first = converged(data, state.merged(data, Both { rows: 2, cols: 2 }))?;
     let is_hubs = is_saturation(&first) && first.score(data) > SATURATION_SHARE * score;
     let labels = first.labels();
@@ -182,7 +186,8 @@ fn stands_out(read: &Read<'_>, data: &Observations<'_>, state: &State) -> Result
     let own = Observations::new(data.network, unit, data.observer);
     first = converged(&own, State::from_labels(&own, &labels))?;
     let nodes = (data.network.shape().rows + data.network.shape().cols) as f64;
-    Ok(!is_hubs && (first.score(&own) > LUCK_OF_TWO * nodes || score > LUCK_OF_MANY * nodes))
+    let (of_two, of_many) = (first.score(&own), score * data.unit / unit);
+    Ok(!is_hubs && (of_two > LUCK_OF_TWO * nodes || of_many > LUCK_OF_MANY * nodes))
 }
 
 /// Whether a 2 x 2 model only sets hubs apart. Two hubs share one edge at most, and a logarithm

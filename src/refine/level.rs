@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::merger::{Group, Merger};
-use super::tuning::{ELBOW, PLATEAU};
+use super::tuning::{ELBOW, PLATEAU, POLISHED};
 
 /// How many of one side's fine communities to keep, up to `most`. `profiles` has a column for each, with its
 /// weight into the other side's.
@@ -14,21 +14,29 @@ use super::tuning::{ELBOW, PLATEAU};
 pub(super) fn main_count(profiles: &DMatrix<f64>, most: usize) -> usize {
     let shares = profiles / profiles.sum();
     let margins = shares.column_sum();
-    let mut merger = Merger::new(Group::of_columns(&shares));
-    let finest = merger.groups.len();
+    let atoms = Group::of_columns(&shares);
+    let (mut merger, finest) = (Merger::new(atoms.clone()), atoms.len());
+    let value = |groups: &[Group]| groups.iter().map(|group| group.value).sum::<f64>();
     // From the finest level to two communities: the count, its modularity and the information lost.
-    let (mut levels, mut lost) = (Vec::new(), 0.0);
-    while let Some((pair, loss)) = merger.cheapest(|_, _| true) {
-        levels.push((merger.groups.len(), modularity(&merger.groups, &margins), lost));
-        lost += loss;
+    let mut levels = Vec::new();
+    while let Some((pair, _)) = merger.cheapest(|_, _| true) {
+        let groups = &merger.groups;
+        levels.push((groups.len(), modularity(groups, &margins), value(&atoms) - value(groups)));
         merger.join(pair);
+        if merger.groups.len() <= POLISHED {
+            merger.polish(&atoms);
+        }
     }
+    let lost = value(&atoms) - value(&merger.groups);
     levels.retain(|level| level.0 <= most);
     let height = |&(count, _, lost_here): &(usize, f64, f64)| {
         1.0 - lost_here / lost - libm::log(count as f64) / libm::log(finest as f64)
     };
-    let peak = levels.iter().fold(0.0, |peak, level| level.1.max(peak));
-    let broad = levels.iter().rfind(|level| level.1 >= (1.0 - PLATEAU) * peak);
+    let broad = levels.iter().max_by(|a, b| a.1.total_cmp(&b.1)).and_then(|&(count, peak, _)| {
+        // Merging two of K equal and clear communities costs 2 / K², which must not pass for flat.
+        let least = peak - peak.abs() * PLATEAU.min(0.5 / (count * count) as f64);
+        levels.iter().rfind(|level| level.1 >= least)
+    });
     let elbow = levels.iter().filter(|&level| height(level) > ELBOW);
     let elbow = elbow.max_by(|a, b| height(a).total_cmp(&height(b)));
     broad.into_iter().chain(elbow).map(|level| level.0).max().unwrap_or(1)

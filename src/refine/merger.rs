@@ -49,6 +49,27 @@ impl Merger {
         }
     }
 
+    /// Moves each of the `atoms` that the groups were made from to the group where it loses least.
+    /// Greedy merges cannot undo an early mistake, and this does.
+    pub(super) fn polish(&mut self, atoms: &[Group]) {
+        let mut groups = std::mem::take(&mut self.groups);
+        for (number, atom) in atoms.iter().enumerate() {
+            let Some(home) = groups.iter().position(|group| group.members.contains(&number)) else {
+                continue;
+            };
+            let others = groups[home].members.iter().filter(|&&other| other != number);
+            let Some(rest) = others.map(|&other| atoms[other].clone()).reduce(|a, b| a.with(&b))
+            else {
+                continue;
+            };
+            groups[home] = rest;
+            let losses = groups.iter().map(|group| group.loss(atom)).enumerate();
+            let best = losses.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(home, |best| best.0);
+            groups[best] = groups[best].with(atom);
+        }
+        *self = Self::new(groups);
+    }
+
     fn push(&mut self, group: Group) {
         self.losses.push(self.groups.iter().map(|other| group.loss(other)).collect());
         self.groups.push(group);
@@ -56,6 +77,7 @@ impl Merger {
 }
 
 /// Communities taken as one.
+#[derive(Clone)]
 pub(super) struct Group {
     pub(super) members: Vec<usize>,
     /// The observations shared with each community of the other side.
@@ -63,7 +85,7 @@ pub(super) struct Group {
     /// Under a normal prior, the nodes and the sum of their covariates in standard deviations.
     moments: [f64; 2],
     /// This group's part of the log-likelihood.
-    value: f64,
+    pub(super) value: f64,
 }
 
 impl Group {

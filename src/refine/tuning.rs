@@ -26,9 +26,10 @@ pub(super) const WIDE_SPREAD: f64 = 0.4;
 /// Labels fit widely spread weights up to a tenth better than presence by luck alone, so the weights
 /// must make the communities this many times as clear to be kept.
 pub(super) const LUCK_OF_WEIGHTS: f64 = 1.15;
-/// The communities and the singular vectors of the rough labels that a reading is judged by. They
-/// need only take out the strongest contrasts.
-pub(super) const PILOT: (usize, usize) = (12, 8);
+/// The rough labels that a reading is judged by: their communities, their singular vectors, and the
+/// fewest edges in an average block. The first takes out the strongest contrasts, which is usually
+/// enough. The second is for networks of many clear communities.
+pub(super) const PILOTS: [(usize, usize, usize); 2] = [(12, 8, 16), (48, 32, 4)];
 
 // Starts.
 
@@ -113,11 +114,14 @@ pub(super) const STEEP_GAIN: f64 = 0.25;
 /// one merge alone may lose where two gain.
 pub(super) const PATIENCE: usize = 4;
 /// A model stands at a cliff if its last community gains this many times its price. Where gains
-/// fade smoothly, the last one to pay gains about once its price, and seldom ten times.
-pub(super) const CLIFF: f64 = 15.0;
+/// fade smoothly, the last one to pay gains about once its price, and seldom over fifteen times.
+pub(super) const CLIFF: f64 = 25.0;
+/// Levels up to this count are polished before they are compared. Their order is otherwise at the mercy
+/// of a few early merges.
+pub(super) const POLISHED: usize = 16;
 /// Modularity is flat near its peak, where seeds differ by about this share of it. The coarsest level
 /// within that is taken.
-pub(super) const PLATEAU: f64 = 0.01;
+pub(super) const PLATEAU: f64 = 0.02;
 /// The information curve has an elbow if it rises this far above the straight line. On weak
 /// structure it is straight, and its highest point is chance.
 pub(super) const ELBOW: f64 = 0.02;

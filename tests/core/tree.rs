@@ -56,7 +56,7 @@ fn the_main_level_is_the_truth_in_the_papers_settings() {
 
 #[test]
 fn many_clear_communities_are_all_found() {
-    for (nodes, count, seed) in [(2400, 24, 0), (2400, 24, 1), (720, 24, 2), (2000, 60, 3)] {
+    for (nodes, count, seed) in [(2400, 24, 0), (2400, 24, 1), (240, 24, 2), (2000, 60, 3)] {
         let family = HeavyTailed::new((nodes, nodes), (count, count)).mean_degree(100.0).tail(3.0);
         let model = family.contrast(2.0 * count as f64).model(seed).unwrap();
         let tree = grow(&model.sample(seed));

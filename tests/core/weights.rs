@@ -106,6 +106,17 @@ fn the_cell_where_two_hubs_meet_is_no_outlier() {
 }
 
 #[test]
+fn small_heavy_blocks_are_no_outliers() {
+    let adj = DMatrix::from_fn(
+        12,
+        12,
+        |i, j| if i / 2 == j / 2 { 100.0 } else { (1 + i * j % 3) as f64 },
+    );
+    let found = fit("refined", (6, 6), &adj).unwrap();
+    assert_eq!((found.outliers(), found.rows().sizes()), (&[][..], &[2; 6][..]));
+}
+
+#[test]
 fn new_nodes_are_read_as_the_fitted_ones_were() {
     for kind in ["20 heavy cells", "Pareto", "sparse log-normal"] {
         // Few columns leave the posteriors in doubt, so that they show a difference.

@@ -7,7 +7,7 @@
 //! |---|---|
 //! | counts | hardly any weight lies far above its `baseline` |
 //! | logarithm | some does, and rough communities do not explain it |
-//! | presence | the logarithms still spread widely, and the communities are clearer without them |
+//! | presence | the logarithms still spread widely, and the communities are as clear without them |
 //!
 //! The choice depends on neither K, L nor the seed. Every threshold is relative to the `typical`
 //! edge, so it does not depend on the scale of the weights either.

@@ -4,7 +4,7 @@
 //! Each node has a *mark*: its third heaviest weight, or the median edge if that is more. An edge is
 //! an outlier if it is far above the marks of both its ends. A heavy block, a hub and a heavy row
 //! raise the marks along with the weights, and are left alone. So is the cell where two hubs meet,
-//! which the rest of their weights predict.
+//! which the rest of their weights predict, and one with a peer in both its row and its column.
 
 use crate::linalg::Packed;
 use crate::refine::tuning::{LOWERED_TO, OUTLYING, TINY_NETWORK};
@@ -30,7 +30,7 @@ impl Outliers {
             heaviest.cols[col].add(weight);
         });
         let mut marks: Both<Vec<f32>> =
-            heaviest.map(|all| all.iter().map(Heaviest::mark).collect());
+            Both::new(|side| heaviest[side].iter().map(Heaviest::mark).collect());
         let kept = |marks: &Both<Vec<f32>>, (row, col, weight): (usize, usize, f32)| {
             lowered(weight.into(), marks.rows[row].max(marks.cols[col]))
         };
@@ -48,7 +48,9 @@ impl Outliers {
         for &(row, col, weight) in &suspects {
             let w = f64::from(weight);
             let (d, e) = (network.degrees(Side::Row)[row] - w, network.degrees(Side::Col)[col] - w);
-            if d * e > 0.0 && w * (total - d - e - w) <= OUTLYING * d * e {
+            let is_predicted = d * e > 0.0 && w * (total - d - e - w) <= OUTLYING * d * e;
+            let peer = heaviest.rows[row].0[1].min(heaviest.cols[col].0[1]);
+            if is_predicted || w <= OUTLYING * f64::from(peer) {
                 marks.rows[row] = marks.rows[row].max(weight);
                 marks.cols[col] = marks.cols[col].max(weight);
             }

@@ -6,8 +6,9 @@ use super::transform::{Weights, logarithm};
 use super::typical::{Histogram, Typical};
 use crate::embed::Component;
 use crate::error::Result;
+use crate::refine::labels::Labels;
 use crate::refine::starts;
-use crate::refine::tuning::{LUCK_OF_WEIGHTS, PILOT, TAME_EXCESS, WIDE_SPREAD};
+use crate::refine::tuning::{LUCK_OF_WEIGHTS, PILOTS, TAME_EXCESS, WIDE_SPREAD};
 use crate::side::Both;
 
 /// A component with its weights as the likelihood takes them. The original is left as it is.
@@ -54,15 +55,20 @@ impl<'a> Read<'a> {
     /// Goes from counts to the mildest reading under which the weights behave.
     pub(crate) fn robust(self) -> Result<Self> {
         let (counts, median) = (&self.component().packed, self.typical.median);
-        let is_tame = |baseline: Baseline<'_>| baseline.excess(median) < TAME_EXCESS;
-        if is_tame(Baseline::of_degrees(counts)) {
+        let mut excess = Baseline::of_degrees(counts).excess(median);
+        if excess < TAME_EXCESS {
             return Ok(self);
         }
         // Strong communities also lift weights far above what the degrees predict. Rough labels
         // tell that from a heavy tail, and the logarithm is the safest reading to get them from.
         let damped = self.transformed_copy(Weights::Logarithm);
-        let labels = starts::rough(damped.component(), PILOT, 0)?;
-        if is_tame(Baseline::new(counts, &labels)) {
+        let labels = pilot(damped.component(), PILOTS[0])?;
+        let before = std::mem::replace(&mut excess, Baseline::new(counts, &labels).excess(median));
+        if (TAME_EXCESS..0.5 * before).contains(&excess) {
+            // They explain most of it, so finer ones may explain the rest.
+            excess = Baseline::new(counts, &pilot(damped.component(), PILOTS[1])?).excess(median);
+        }
+        if excess < TAME_EXCESS {
             return Ok(self);
         }
         if damped.typical.spread < WIDE_SPREAD {
@@ -72,7 +78,7 @@ impl<'a> Read<'a> {
         let clarity = |read: &Self, labels| {
             Baseline::new(&read.component().packed, labels).clarity(read.typical.median)
         };
-        let own = starts::rough(present.component(), PILOT, 0)?;
+        let own = pilot(present.component(), PILOTS[0])?;
         let is_clearer = clarity(&damped, &labels) > LUCK_OF_WEIGHTS * clarity(&present, &own);
         Ok(if is_clearer { damped } else { present })
     }
@@ -120,4 +126,10 @@ impl<'a> Read<'a> {
             ..*self
         }
     }
+}
+
+/// Rough labels whose blocks are large enough not to fit the heavy edges themselves.
+fn pilot(component: &Component, (count, rank, edges): (usize, usize, usize)) -> Result<Labels> {
+    let count = count.min((component.packed.edges() / edges).isqrt().max(2));
+    starts::rough(component, (count, rank), 0)
 }
