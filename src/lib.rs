@@ -2,56 +2,49 @@
 //! documents and words, plants and pollinators.
 //!
 //! ```
+//! use biscore::{BiScore, input};
+//!
+//! let visits = input::edges([
+//!     ("clover", "bumblebee", 31), ("clover", "honeybee", 12), ("clover", "hoverfly", 1),
+//!     ("vetch", "bumblebee", 24), ("vetch", "honeybee", 7),
+//!     ("yarrow", "hoverfly", 18), ("yarrow", "beetle", 9), ("yarrow", "honeybee", 2),
+//!     ("daisy", "hoverfly", 14), ("daisy", "beetle", 6),
+//! ])?;
+//! let tree = BiScore::hierarchy().fit(&visits)?;
+//! let fit = tree.main();
+//! assert_eq!(fit.rows().names_in(0), ["clover", "vetch"]);
+//! assert_eq!(fit.cols().label_of("beetle"), Some(1));
+//! # Ok::<(), biscore::Error>(())
+//! ```
+//!
+//! The first of each pair is a *row* and the second a *column*. Each side has its own communities: K
+//! of rows and L of columns. The [`Tree`] finds both numbers; if you know them, give them:
+//!
+//! ```
 //! use biscore::{BiScore, nalgebra::{self, dmatrix}};
 //!
-//! let adj = dmatrix![
-//!     5.0, 4.0, 1.0, 0.0;
-//!     4.0, 5.0, 0.0, 1.0;
-//!     1.0, 0.0, 5.0, 4.0;
-//!     0.0, 1.0, 4.0, 5.0
-//! ];
-//! let fit = BiScore::new(2, 2).fit(&adj)?; // 2 communities of rows, 2 of columns
+//! let adj = dmatrix![5., 4., 1., 0.; 4., 5., 0., 1.; 1., 0., 5., 4.; 0., 1., 4., 5.];
+//! let fit = BiScore::new(2, 2).fit(&adj)?;
 //! assert_eq!(fit.rows().labels(), [Some(0), Some(0), Some(1), Some(1)]);
 //! # Ok::<(), biscore::Error>(())
 //! ```
 //!
-//! `adj` can be dense, sparse, [borrowed slices](NetworkView), [named edges](NamedNetwork) or
-//! [your own type](BipartiteNetwork). A label is `None` for a node without edges or in a stray
-//! [component](Components). The [`Fit`] prints as a summary.
+//! A network can be dense or sparse, in [any number type or container](input), or
+//! [your own type](BipartiteNetwork). Every method gives a [`Fit`], which prints as a summary. A label
+//! is `None` for a node without edges or in a stray [component](Components).
 //!
-//! # Which method?
+//! **An unoptimised build is tens of times slower.** Use `--release`, or add this to your `Cargo.toml`:
 //!
-//! | you want | call |
-//! |---|---|
-//! | the most accurate labels, with probabilities | [`BiScore::new(k, l).refined()`](Pipeline::refined) |
-//! | the same, without knowing K and L | [`BiScore::select(1..=10, 1..=10).refined()`](Pipeline::select) |
-//! | the published algorithm, exactly | [`BiScore::new(k, l)`](BiScore) |
-//! | the speed of that, on sparse data with hubs | [`BiScore::new(k, l).regularized()`](Pipeline::regularized) |
-//! | negative weights | [`NBiSc`], or [`BiSc`] if degree should count |
-//! | what scikit-learn's `SpectralCoclustering` does | [`Dhillon::new(k, k).joint()`](Pipeline::joint) |
+//! ```toml
+//! [profile.dev.package."*"]
+//! opt-level = 3
+//! ```
 //!
-//! All are one [`Pipeline`], whose page has the settings. Bi-SCORE is the method of Xie, Pan and
+#![doc = include_str!("../docs/methods.md")]
+//!
+//! All are one [`Pipeline`], whose page has the settings. [`BiScore`] is the method of Xie, Pan and
 //! Zhang, *Bi-SCORE for Weighted Bipartite Networks with Application in Knowledge Source Discovery*
 //! (2025), [arXiv:2508.21467](https://arxiv.org/abs/2508.21467).
-//!
-//! ```
-//! use biscore::{BiScore, Side, dcbm::HeavyTailed, metrics};
-//!
-//! // A sparse network with hubs, and 3 x 4 communities that we pretend not to know.
-//! let truth = HeavyTailed::new((2000, 1500), (3, 4)).mean_degree(40.0).model(1)?;
-//! let adj = truth.sample(1);
-//!
-//! let selection = BiScore::select(1..=6, 1..=6).refined().fit(&adj)?;
-//! assert_eq!((selection.best().k(), selection.best().l()), (3, 4));
-//! let fit = selection.best_fit();
-//! let error = metrics::error_rate(truth.labels(Side::Row), fit.rows().labels())?;
-//! assert!(error < 0.05);
-//!
-//! // A new row, with edges to three columns.
-//! let new = fit.model(&adj)?.predict(Side::Row, [(0, 2.0), (7, 1.0), (9, 1.0)])?;
-//! assert_eq!(new.posterior().len(), 3);
-//! # Ok::<(), biscore::Error>(())
-//! ```
 //!
 //! # Features
 //!
@@ -60,7 +53,7 @@
 //! | `parallel` | yes | threads, from rayon's pool; `RAYON_NUM_THREADS` sets how many |
 //! | `io` | yes | the modules `io` (files) and `citation` (Web of Science exports, knowledge sources) |
 //! | `plot` | no | the modules `plot` (SVG figures), `report` and `simulation`; turns on `io` |
-//! | `serde` | no | storing a [`Model`] |
+//! | `serde` | no | storing a [`Fit`], a [`Tree`] or a [`Model`] |
 //!
 //! # Seeded output
 //!

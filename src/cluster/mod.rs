@@ -1,4 +1,8 @@
 //! From points to labels.
+//!
+//! `kmeans` copies the points into a `cloud`, laid out for vector instructions. Each of its starts is
+//! a `seeding` and then `lloyd`'s iteration, on a weighted sample if there are many points. The best
+//! start goes on with all of them.
 
 mod cloud;
 mod kmeans;

@@ -23,6 +23,11 @@
 //! # Ok::<(), biscore::Error>(())
 //! ```
 
+// The plan: `text` turns bytes into `chunk`s of whole lines, through gzip, the `encoding` and the
+// limits. `detect` makes a plan from the first of them, and `edge_list`, `table` or `market` parses the
+// rest on all threads, with `fields` and `number`. The `reader` runs that and reports the `dialect`.
+// The writers, `write` and `labels`, put out CSV through `spreadsheet`.
+
 pub(crate) mod chunk;
 mod detect;
 mod dialect;

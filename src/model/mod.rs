@@ -1,4 +1,8 @@
 //! The block model that fits a set of labels.
+//!
+//! `blocks` sums the weight between communities, from which `estimate` has θ, γ and B in closed form.
+//! To `predict`, a model keeps refinement's last E-step as a rule for each component, or makes one
+//! from the labels. `stored` is its serde format, and migrates the older versions.
 
 mod blocks;
 mod estimate;

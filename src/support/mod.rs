@@ -1,4 +1,7 @@
 //! Threads, vector instructions, memory, random streams and numbering, for the rest of the crate.
+//!
+//! Nothing here knows of networks. `parallel`, `simd` and `random` are what keep a result the same on
+//! any machine: work is cut by its size, sums have one order, and every task has its own stream.
 
 mod buffer;
 mod numbering;

@@ -257,3 +257,15 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_readme_shows_what_its_example_prints() {
+    let readme = include_str!("../../README.md");
+    let edge = |text: &'static str| {
+        let fields: Vec<&str> = text.split(')').next()?.split(", ").collect();
+        let name = |i: usize| fields[i].trim_matches('"');
+        fields.get(2)?.parse::<u32>().ok().map(|weight| (name(0), name(1), weight))
+    };
+    let visits = biscore::input::edges(readme.split("(\"").filter_map(edge)).unwrap();
+    assert!(readme.contains(&format!("```text\n{}\n```", grow(&visits))));
+}

@@ -1,4 +1,8 @@
 //! Works out from a file's first lines how it is laid out.
+//!
+//! It finds the `delimiter`, splits a `sample` of records with it, and looks for the `header`, which
+//! it knows by its `words` or by what follows it. `columns` then tells a table from an edge list, and
+//! gives the plan that reads the whole file. An option of the reader overrules its step.
 
 mod columns;
 mod delimiter;
