@@ -144,7 +144,9 @@ def stages() -> None:
     for setting in (1, 22, 23, 24):
         network = drawn("choice", "paper", setting)
         search = replace(network, counts=(10, 10))
-        runs = take_turns({"all": partial(search.fit, "select", 3), "one": partial(network.fit, "refined", 3)})
+        runs = take_turns(
+            {"all": partial(search.fit, "select", 3), "one": partial(network.fit, "refined", 3)}
+        )
         name = f"{network.counts}, {network.edges():,} edges"
         line([name, seconds(medians(runs)["all"]), ratio(runs, "all", "one")])
 

@@ -28,7 +28,7 @@ pub(super) enum Grown {
     /// A block model: its last community gains far more than its price, and the next gains nothing.
     Blocks(State),
     /// Structure at every scale, whose gains fade smoothly. `wide` has not been pruned.
-    Fading { wide: State, supported: State },
+    Fading { wide: Box<State>, supported: State },
 }
 
 /// Also gives the observations that the states belong to.
@@ -66,7 +66,7 @@ fn grow_from(read: &Read<'_>, data: &Observations<'_>, start: &Labels, seed: u64
         }
     }
     if !is_cliff {
-        return Ok(Grown::Fading { wide, supported });
+        return Ok(Grown::Fading { wide: Box::new(wide), supported });
     }
     let counts = supported.counts();
     data.order()

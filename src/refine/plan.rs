@@ -77,7 +77,7 @@ pub(crate) fn nest(read: &Read<'_>, runs: Runs) -> Result<Nested> {
                 let slack = if network.edges() < SMALL_NETWORK { BEYOND_SUPPORT } else { 1 };
                 let most = supported.counts().map(|count| slack * count);
                 let counts = Both::new(|side| main_count(&baseline.profiles(side), most[side]));
-                (Found::Finer(wide), counts, supported.labels())
+                (Found::Finer(*wide), counts, supported.labels())
             }
         };
         finest.push((numbered(fine), data.unit));
