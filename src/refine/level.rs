@@ -34,7 +34,9 @@ pub(super) fn main_count(profiles: &DMatrix<f64>, most: usize) -> usize {
     };
     let broad = levels.iter().max_by(|a, b| a.1.total_cmp(&b.1)).and_then(|&(count, peak, _)| {
         // Merging two of K equal and clear communities costs 2 / K², which must not pass for flat.
-        let least = peak - peak.abs() * PLATEAU.min(0.5 / (count * count) as f64);
+        // A peak beyond the broad levels is that of many clear communities, some of them small.
+        let flat = if count > POLISHED { 0.0 } else { PLATEAU.min(0.5 / (count * count) as f64) };
+        let least = peak - peak.abs() * flat;
         levels.iter().rfind(|level| level.1 >= least)
     });
     let elbow = levels.iter().filter(|&level| height(level) > ELBOW);

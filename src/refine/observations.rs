@@ -1,7 +1,7 @@
 //! A network as so many observations, and what a community costs there.
 
 use super::prior::Covariate;
-use super::tuning::{DISCOUNT, TOLERANCE};
+use super::tuning::{DISCOUNT, LEAST_PER_BLOCK, SHARED_BLOCKS, TOLERANCE};
 use crate::linalg::Packed;
 use crate::progress::Observer;
 use crate::side::{Both, Side};
@@ -42,12 +42,13 @@ impl<'a> Observations<'a> {
         bound - discount * bound.max(0.0) - self.penalty(counts)
     }
 
-    /// Half the log of the observations for each free parameter of B, and the log of the nodes for
-    /// each line of the prior.
+    /// For each free parameter of B, half the log of the observations that bear on it, and the log
+    /// of the nodes for each line of the prior.
     fn penalty(&self, counts: Both<usize>) -> f64 {
         let (k, l) = counts.map(|count| (count - 1) as f64).pair();
         let (n, m) = self.network.shape().map(|len| libm::log(len as f64)).pair();
-        0.5 * k * l * libm::log(self.total.max(1.0)) + k * n + l * m + (k + l) * self.margin()
+        let informative = self.total / (k * l / SHARED_BLOCKS).max(1.0);
+        0.5 * k * l * libm::log(informative.max(self.total.min(LEAST_PER_BLOCK)).max(1.0)) + k * n + l * m + (k + l) * self.margin()
     }
 
     /// What one more community on `side` adds to the [`penalty`](Self::penalty).

@@ -97,6 +97,11 @@ pub(super) const SETTLE_TOLERANCE: f64 = 0.1;
 /// exactly Poisson, and in a large network the misfit outgrows any fixed penalty. It gains about half
 /// of this; the faintest community in the paper's settings gains twice as much.
 pub(super) const DISCOUNT: f64 = 0.01;
+/// Up to this many parameters, all observations bear on each, as in the BIC. Beyond it they are shared
+/// out, or a small community among dozens would pay for blocks that it has no edges in.
+pub(super) const SHARED_BLOCKS: f64 = 16.0;
+/// A parameter is still priced as if it had this many, which is four times what it gains by chance.
+pub(super) const LEAST_PER_BLOCK: f64 = 55.0;
 /// The sweeps after one merge. The other communities have converged, so few are needed.
 pub(super) const MERGE_SWEEPS: usize = 3;
 

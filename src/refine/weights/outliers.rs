@@ -45,12 +45,22 @@ impl Outliers {
         let mut suspects: Vec<_> = shares.into_iter().flat_map(|share| share.0).collect();
 
         let total: f64 = network.degrees(Side::Row).iter().sum();
-        for &(row, col, weight) in &suspects {
+        let is_predicted = |&(row, col, weight): &(usize, usize, f32)| {
             let w = f64::from(weight);
             let (d, e) = (network.degrees(Side::Row)[row] - w, network.degrees(Side::Col)[col] - w);
-            let is_predicted = d * e > 0.0 && w * (total - d - e - w) <= OUTLYING * d * e;
+            d * e > 0.0 && w * (total - d - e - w) <= OUTLYING * d * e
+        };
+        let has_peers = |&(row, col, weight): &(usize, usize, f32)| {
             let peer = heaviest.rows[row].0[1].min(heaviest.cols[col].0[1]);
-            if is_predicted || w <= OUTLYING * f64::from(peer) {
+            f64::from(weight) <= OUTLYING * f64::from(peer)
+        };
+        // Outliers that share a row or a column by chance do not vouch for each other.
+        let mut has_outlier = network.shape().map(|nodes| vec![false; nodes]);
+        for edge in suspects.iter().filter(|edge| !is_predicted(edge) && !has_peers(edge)) {
+            (has_outlier.rows[edge.0], has_outlier.cols[edge.1]) = (true, true);
+        }
+        for edge @ &(row, col, weight) in &suspects {
+            if is_predicted(edge) || !(has_outlier.rows[row] || has_outlier.cols[col]) {
                 marks.rows[row] = marks.rows[row].max(weight);
                 marks.cols[col] = marks.cols[col].max(weight);
             }
