@@ -6,9 +6,10 @@ mod common;
 #[path = "common/reading.rs"]
 mod reading;
 
+use std::fs::File;
 use std::io::Write;
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use biscore::embed::{NormalizedCut, Ratios, UnitRows, Vectors};
@@ -24,7 +25,7 @@ use indicatif::ProgressBar;
 #[derive(Parser)]
 #[command(name = "cluster")]
 struct Arguments {
-    /// An edge list, a table or a Matrix Market file, gzipped or not
+    /// An edge list, a table, a workbook, a 10x folder, or Matrix Market, SVMlight, Pajek, GML or GraphML
     file: PathBuf,
     /// The number of row communities, or `auto` for the likeliest from 1 to 10 [default: the main
     /// level of the tree of communities]
@@ -63,6 +64,18 @@ struct Arguments {
     /// Add a column with the probability of each community, if the method is `refined`
     #[arg(long)]
     posteriors: bool,
+    /// Also write the network with its communities as GraphML, for Gephi and Cytoscape
+    #[arg(long, value_name = "FILE")]
+    graphml: Option<PathBuf>,
+    /// Also write them for Pajek and VOSviewer: FILE, and beside it the communities as `.clu`
+    #[arg(long, value_name = "FILE")]
+    pajek: Option<PathBuf>,
+    /// The most iterations of the SVD
+    #[arg(long, value_name = "N")]
+    max_iterations: Option<usize>,
+    /// The relative residual at which the SVD stops
+    #[arg(long)]
+    tolerance: Option<f64>,
     #[command(flatten)]
     reading: reading::Reading,
 }
@@ -115,6 +128,8 @@ impl Arguments {
         let pipeline = if self.giant { pipeline.components(Components::Giant) } else { pipeline };
         let pipeline = self.rank.into_iter().fold(pipeline, Pipeline::rank);
         let pipeline = self.consensus.into_iter().fold(pipeline, Pipeline::consensus);
+        let pipeline = self.max_iterations.into_iter().fold(pipeline, Pipeline::max_iterations);
+        let pipeline = self.tolerance.into_iter().fold(pipeline, Pipeline::tolerance);
         let weights = self.weights_as.map(|how| match how {
             Transform::Counts => Weights::Counts,
             Transform::Logarithm => Weights::Logarithm,
@@ -140,7 +155,23 @@ impl Arguments {
         Ok((fit.to_string(), fit))
     }
 
+    fn export(&self, network: &NamedNetwork, fit: &Fit) -> Result<()> {
+        let create = |path: &Path| {
+            File::create(path)
+                .map_err(|cause| Error::Custom(format!("{}: {cause}", path.display()).into()))
+        };
+        if let Some(path) = &self.graphml {
+            io::write_graphml(create(path)?, network, fit)?;
+        }
+        if let Some(path) = &self.pajek {
+            io::write_pajek_partition(create(&path.with_extension("clu"))?, fit)?;
+            io::write_pajek(create(path)?, network, fit)?;
+        }
+        Ok(())
+    }
+
     fn write(&self, network: &NamedNetwork, fit: &Fit) -> Result<()> {
+        self.export(network, fit)?;
         let output = std::io::stdout().lock();
         if self.posteriors {
             return io::write_labels_with_posteriors(output, network, fit);
@@ -168,10 +199,12 @@ impl Arguments {
         }
         if self.levels {
             report(format!("{tree:#}"));
+            self.export(network, tree.main())?;
             return io::write_levels(std::io::stdout().lock(), network, &tree);
         }
         report(tree.to_string());
         let Some(nodes) = self.newick else { return self.write(network, tree.main()) };
+        self.export(network, tree.main())?;
         let side = if nodes == Nodes::Rows { Side::Row } else { Side::Col };
         Ok(writeln!(std::io::stdout(), "{}", tree.to_newick(side))?)
     }
@@ -188,7 +221,7 @@ fn main() -> ExitCode {
                 (network.matrix().nnz(), network.matrix().values().iter().sum::<f64>());
             eprintln!(
                 "read {}\n{edges} edges of total weight {weight}\n{summary}",
-                loaded.dialect()
+                common::with_flags(&loaded.dialect().to_string())
             );
         };
         let Some(counts) = arguments.k.clone().zip(arguments.l.clone()) else {

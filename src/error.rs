@@ -63,8 +63,8 @@ pub enum Error {
     /// The network falls into more pieces than the settings allow.
     #[error(
         "the network falls into {found} separate components, but the settings allow {limit}; \
-         no community spans two components, so ask for at least {found} communities a side, \
-         or label only the largest with `.components(Components::Giant)`"
+         no community spans two components, so ask for at least {found} communities a side{}",
+        giant_advice(*largest, *limit)
     )]
     #[non_exhaustive]
     TooManyComponents {
@@ -72,6 +72,8 @@ pub enum Error {
         found: usize,
         /// The smaller of K and L.
         limit: usize,
+        /// The rows and the columns of the largest component.
+        largest: (usize, usize),
     },
 
     /// The network is not connected, and [`Components::Connected`](crate::Components::Connected)
@@ -91,7 +93,7 @@ pub enum Error {
     /// The truncated SVD ran out of iterations.
     #[error(
         "the SVD did not converge in {iterations} iterations (relative residual {residual:.2e}); \
-         raise `.max_iterations` or `.tolerance`"
+         raise `max_iterations` or `tolerance`"
     )]
     #[non_exhaustive]
     NoConvergence {
@@ -190,6 +192,11 @@ fn weight_rule(weight: f64) -> &'static str {
     } else {
         "weights must be finite"
     }
+}
+
+fn giant_advice((rows, cols): (usize, usize), limit: usize) -> &'static str {
+    let advice = ", or label only the largest with `.components(Components::Giant)`";
+    if rows.min(cols) >= limit { advice } else { "" }
 }
 
 struct Cell<'a>(usize, usize, &'a Option<(String, String)>);

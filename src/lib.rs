@@ -53,6 +53,7 @@
 //! | `parallel` | yes | threads, from rayon's pool; `RAYON_NUM_THREADS` sets how many |
 //! | `io` | yes | the modules `io` (files) and `citation` (Web of Science exports, knowledge sources) |
 //! | `plot` | no | the modules `plot` (SVG figures), `report` and `simulation`; turns on `io` |
+//! | `graphml`, `excel` | no | reading GraphML, and Excel workbooks; each turns on `io` |
 //! | `serde` | no | storing a [`Fit`], a [`Tree`] or a [`Model`] |
 //!
 //! # Seeded output

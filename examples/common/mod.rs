@@ -1,5 +1,7 @@
 //! What the examples share: the progress bar and the exit status.
 
+mod flags;
+
 use std::io::ErrorKind;
 use std::ops::ControlFlow;
 use std::process::ExitCode;
@@ -7,6 +9,8 @@ use std::time::Duration;
 
 use biscore::{Error, Progress, Stage};
 use indicatif::{ProgressBar, ProgressStyle};
+
+pub(crate) use flags::with_flags;
 
 /// Parses the command line. A bad value gets one line, like any other error.
 pub(crate) fn arguments<A: clap::Parser>() -> A {
@@ -35,20 +39,10 @@ pub(crate) fn run(job: impl FnOnce(&ProgressBar) -> biscore::Result<()>) -> Exit
         // Whoever reads the output, `head` perhaps, has had enough.
         Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {}", with_flags(&error));
+            eprintln!("error: {}", with_flags(&error.to_string()));
             ExitCode::FAILURE
         }
     }
-}
-
-/// The message, with the reader's options spelt as the flags that set them.
-fn with_flags(error: &Error) -> String {
-    const OPTIONS: &str = "format delimiter decimal header row_names comments names weights unweighted \
-                           encoding max_nodes max_line_length max_bytes weights_as consensus";
-    let spell = |message: String, option| {
-        message.replace(&format!("`{option}`"), &format!("`--{option}`").replace('_', "-"))
-    };
-    OPTIONS.split(' ').fold(error.to_string(), spell)
 }
 
 /// A progress callback that moves `bar`.

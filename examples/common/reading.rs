@@ -10,8 +10,8 @@ pub(crate) struct Reading {
     #[arg(long)]
     format: Option<Layout>,
     /// The separator; a space stands for any run of spaces and tabs
-    #[arg(long, value_name = "CHAR")]
-    delimiter: Option<char>,
+    #[arg(long, visible_alias = "separator", value_name = "TEXT", allow_hyphen_values = true)]
+    delimiter: Option<String>,
     /// The decimal mark
     #[arg(long)]
     decimal: Option<Mark>,
@@ -28,14 +28,35 @@ pub(crate) struct Reading {
     #[arg(long, value_name = "N")]
     skip_lines: Option<usize>,
     /// The columns with the row names and the column names: headers, or positions from 0
-    #[arg(long, num_args = 2, value_names = ["ROWS", "COLS"])]
+    #[arg(long, num_args = 2, value_names = ["ROWS", "COLS"], allow_hyphen_values = true)]
     names: Option<Vec<String>>,
     /// The column with the weights: a header, or a position from 0
-    #[arg(long, value_name = "COLUMN")]
+    #[arg(long, value_name = "COLUMN", allow_hyphen_values = true)]
     weights: Option<String>,
     /// Give every line of an edge list the weight 1
     #[arg(long, conflicts_with = "weights")]
     unweighted: bool,
+    /// Leave out the row with this name; can be repeated
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    leave_out_row: Vec<String>,
+    /// Leave out the column with this name; can be repeated
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    leave_out_col: Vec<String>,
+    /// Keep a row or column that would be left out as a total or a description; can be repeated
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    keep: Vec<String>,
+    /// Skip and count cells such as NA, and edges that lack a name or a weight
+    #[arg(long)]
+    skip_missing: bool,
+    /// Add up rows, or columns, that have the same name
+    #[arg(long)]
+    sum_repeats: bool,
+    /// Whether the edges are undirected, and the two sides have to be found
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
+    split_sides: Option<bool>,
+    /// The sheet of a workbook
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    sheet: Option<String>,
     /// The encoding, such as windows-1251
     #[arg(long, value_name = "LABEL")]
     encoding: Option<String>,
@@ -55,6 +76,10 @@ enum Layout {
     EdgeList,
     Table,
     MatrixMarket,
+    Svmlight,
+    Pajek,
+    Gml,
+    Graphml,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -73,13 +98,17 @@ impl Reading {
             Layout::EdgeList => Format::EdgeList,
             Layout::Table => Format::Table,
             Layout::MatrixMarket => Format::MatrixMarket,
+            Layout::Svmlight => Format::SvmLight,
+            Layout::Pajek => Format::Pajek,
+            Layout::Gml => Format::Gml,
+            Layout::Graphml => Format::GraphMl,
         });
         let decimal = self.decimal.map(|mark| match mark {
             Mark::Point => Decimal::Point,
             Mark::Comma => Decimal::Comma,
         });
         let reader = with(Reader::new(), format, Reader::format);
-        let reader = with(reader, self.delimiter, Reader::delimiter);
+        let reader = with(reader, self.delimiter.as_deref(), Reader::separator);
         let reader = with(reader, decimal, Reader::decimal);
         let reader = with(reader, self.header, Reader::header);
         let reader = with(reader, self.row_names, Reader::row_names);
@@ -88,7 +117,14 @@ impl Reading {
         let reader =
             with(reader, self.names.as_ref(), |r, n| r.names(column(&n[0]), column(&n[1])));
         let reader = with(reader, self.weights.as_deref().map(column), Reader::weights);
-        let reader = with(reader, self.unweighted.then_some(()), |r, ()| r.unweighted());
+        let reader = if self.unweighted { reader.unweighted() } else { reader };
+        let reader = self.leave_out_row.iter().fold(reader, Reader::leave_out_row);
+        let reader = self.leave_out_col.iter().fold(reader, Reader::leave_out_col);
+        let reader = self.keep.iter().fold(reader, Reader::keep);
+        let reader = if self.skip_missing { reader.skip_missing() } else { reader };
+        let reader = if self.sum_repeats { reader.sum_repeats() } else { reader };
+        let reader = with(reader, self.split_sides, Reader::split_sides);
+        let reader = with(reader, self.sheet.as_deref(), Reader::sheet);
         let reader = with(reader, self.encoding.clone(), Reader::encoding);
         let reader = with(reader, self.max_nodes, Reader::max_nodes);
         let reader = with(reader, self.max_line_length, Reader::max_line_length);

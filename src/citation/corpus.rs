@@ -79,7 +79,7 @@ impl Corpus {
     pub fn read(paths: impl IntoIterator<Item: AsRef<Path>>) -> Result<Self> {
         let mut corpus = Self::new();
         for path in paths {
-            text::with_file(path.as_ref(), |file| corpus.add(file))?;
+            crate::io::with_file(path.as_ref(), |file| corpus.add(file))?;
         }
         Ok(corpus)
     }

@@ -20,6 +20,29 @@ impl Chunk {
         self.text.drain(..offset);
     }
 
+    /// A copy of the first lines.
+    pub(super) fn top(&self) -> Chunk {
+        const BYTES: usize = 1 << 14;
+        let ends = self.lines().map(|(start, line)| start + line.len());
+        let end = ends.take_while(|&end| end < BYTES).last().unwrap_or(0);
+        Chunk { text: self.text[..end].to_owned(), first_line: self.first_line }
+    }
+
+    pub(super) fn append(&mut self, next: Chunk) {
+        if self.text.is_empty() { self.text = next.text } else { self.text.push_str(&next.text) }
+    }
+
+    /// The lines that are neither blank nor comments, trimmed.
+    pub(crate) fn content(&self) -> impl Iterator<Item = &str> {
+        let lines = self.lines().map(|(_, line)| line.trim());
+        lines.filter(|line| line.starts_with(|c| c != '#' && c != '%'))
+    }
+
+    /// A fault in the line that holds byte `offset`.
+    pub(crate) fn fault_at(&self, offset: usize, message: impl Into<String>) -> Error {
+        fault(Some(self.line_at(offset.min(self.text.len()))), None, message)
+    }
+
     /// Each line's offset, and its text without the line ending.
     pub(crate) fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
         let mut next = 0;
@@ -61,4 +84,20 @@ pub(crate) fn quoted(text: &str) -> String {
         Some((cut, _)) => format!("{:?}…", &text[..cut]),
         None => format!("{text:?}"),
     }
+}
+
+/// The first few of `items`, and how many more there are.
+pub(crate) fn listed(items: impl IntoIterator<Item = String>) -> String {
+    const SHOWN: usize = 8;
+    let mut items = items.into_iter();
+    let shown = items.by_ref().take(SHOWN).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
+/// A count and its noun, which takes an s.
+pub(crate) fn counted(count: usize, noun: impl std::fmt::Display) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::syntax::Separator;
+
 /// The layout of a network file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -13,6 +15,14 @@ pub enum Format {
     /// Matrix Market: coordinate or array; integer, real or pattern; general, symmetric or
     /// skew-symmetric.
     MatrixMarket,
+    /// SVMlight or LIBSVM: a row a line, as a label and then `column:weight` pairs.
+    SvmLight,
+    /// Pajek, two-mode or one-mode, with edges, arcs, lists or a matrix.
+    Pajek,
+    /// The Graph Modelling Language.
+    Gml,
+    /// GraphML. Reading it needs the `graphml` feature.
+    GraphMl,
 }
 
 impl fmt::Display for Format {
@@ -21,6 +31,10 @@ impl fmt::Display for Format {
             Format::EdgeList => "edge list",
             Format::Table => "table",
             Format::MatrixMarket => "Matrix Market",
+            Format::SvmLight => "SVMlight",
+            Format::Pajek => "Pajek",
+            Format::Gml => "GML",
+            Format::GraphMl => "GraphML",
         })
     }
 }
@@ -86,13 +100,28 @@ pub struct Dialect {
     pub(super) format: Format,
     pub(super) encoding: &'static str,
     pub(super) is_gzip: bool,
-    pub(super) delimiter: u8,
+    /// `None` unless the file is delimited text.
+    pub(super) separator: Option<Separator>,
     pub(super) decimal: Decimal,
     pub(super) has_header: bool,
+    pub(super) comments: usize,
     pub(super) notes: Vec<String>,
 }
 
 impl Dialect {
+    pub(super) fn new() -> Self {
+        Self {
+            format: Format::EdgeList,
+            encoding: "UTF-8",
+            is_gzip: false,
+            separator: None,
+            decimal: Decimal::Point,
+            has_header: false,
+            comments: 0,
+            notes: Vec::new(),
+        }
+    }
+
     /// The layout.
     pub fn format(&self) -> Format {
         self.format
@@ -108,9 +137,9 @@ impl Dialect {
         self.is_gzip
     }
 
-    /// The separator. A space stands for any run of spaces and tabs.
+    /// The separator, or its first character. A space stands for any run of spaces and tabs.
     pub fn delimiter(&self) -> char {
-        self.delimiter.into()
+        self.separator.and_then(|separator| separator.as_str().chars().next()).unwrap_or(' ')
     }
 
     /// The decimal mark; a point if no weight has one.
@@ -123,7 +152,7 @@ impl Dialect {
         self.has_header
     }
 
-    /// Which columns were used, and whatever was left out other than comments and blank lines.
+    /// Which columns were used, and whatever was guessed or left out, blank lines aside.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
@@ -138,9 +167,9 @@ impl fmt::Display for Dialect {
             self.format,
             self.encoding
         )?;
-        if self.format != Format::MatrixMarket {
+        if let Some(separator) = self.separator {
             let header = if self.has_header { "a header" } else { "no header" };
-            write!(f, ", separated by {:?}, {}, {header}", self.delimiter(), self.decimal)?;
+            write!(f, ", separated by {separator:?}, {}, {header}", self.decimal)?;
         }
         self.notes.iter().try_for_each(|note| write!(f, "; {note}"))
     }

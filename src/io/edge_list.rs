@@ -4,12 +4,13 @@ use std::collections::HashMap;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::chunk::{Chunk, fault, quoted};
-use super::fields::{Fields, Syntax, used};
-use super::number::{Weights, is_number, settle};
+use super::chunk::{Chunk, counted};
+use super::fields::{Fields, Records, used};
+use super::number::{SKIP_MISSING, Weights, is_missing, is_number, settle};
 use super::spreadsheet::unguard;
+use super::syntax::Syntax;
 use super::text::Text;
-use super::{Dialect, Reader};
+use super::{Decimal, Dialect, Reader, doubts};
 use crate::error::Result;
 use crate::network::{Interner, NamedNetwork, Triplet};
 use crate::side::{Both, Side};
@@ -20,6 +21,7 @@ pub(super) const HEADER: [&str; 3] = ["row", "col", "weight"];
 
 pub(super) struct Plan {
     pub(super) syntax: Syntax,
+    pub(super) decimal: Option<Decimal>,
     pub(super) width: usize,
     pub(super) ends: Both<usize>,
     pub(super) weight: Option<usize>,
@@ -27,8 +29,10 @@ pub(super) struct Plan {
     pub(super) header: Vec<String>,
     /// Whether the file has our header, so that names are exact but for the guard on formulas.
     pub(super) is_ours: bool,
-    /// The line of the first edge, if nothing so far shows that it is not a header.
-    pub(super) possible_header: Option<u64>,
+    /// Whether the file says that the two ends are different kinds of thing.
+    pub(super) names_sides: bool,
+    /// The line of the first edge, if nothing so far shows that it is one.
+    pub(super) doubtful_line: Option<u64>,
 }
 
 /// One chunk's edges, with their names still as text.
@@ -37,7 +41,15 @@ struct Parsed {
     names: Both<(String, Vec<usize>)>,
     values: Vec<f64>,
     weights: Weights,
+    skipped: Skipped,
+}
+
+/// Lines that gave no edge.
+#[derive(Default)]
+struct Skipped {
     headers: usize,
+    comments: usize,
+    missing: usize,
 }
 
 pub(super) fn read(
@@ -47,7 +59,7 @@ pub(super) fn read(
     reader: &Reader,
     dialect: &mut Dialect,
 ) -> Result<NamedNetwork> {
-    let (mut names, mut headers) = (Both::<Interner>::default(), 0);
+    let (mut names, mut skipped) = (Both::<Interner>::default(), Skipped::default());
     let (mut batches, mut weights) = (Vec::<Vec<Triplet>>::new(), Vec::new());
     text.parse(
         head,
@@ -72,17 +84,25 @@ pub(super) fn read(
                         .collect(),
                 );
                 weights.push(chunk.weights);
-                headers += chunk.headers;
+                skipped.headers += chunk.skipped.headers;
+                skipped.missing += chunk.skipped.missing;
+                skipped.comments += chunk.skipped.comments;
             }
             Side::BOTH
                 .into_iter()
                 .try_for_each(|side| reader.check_nodes(side, names[side].len(), None))
         },
     )?;
-    dialect.decimal = settle(&weights, &mut batches, plan.syntax.delimiter)?;
+    dialect.decimal = settle(&weights, &mut batches, plan.syntax.separator)?;
 
-    if headers > 0 {
-        dialect.notes.push(format!("skipped {headers} repeats of the header"));
+    dialect.comments += skipped.comments;
+    for (count, noun, what) in [
+        (skipped.headers, "repeat", "of the header"),
+        (skipped.missing, "line", "with a missing value"),
+    ] {
+        dialect
+            .notes
+            .extend((count > 0).then(|| format!("skipped {} {what}", counted(count, noun))));
     }
 
     let mut names = names.map(Interner::into_names);
@@ -94,17 +114,20 @@ pub(super) fn read(
             ));
         }
     }
+    let first = plan.doubtful_line.map(|line| (line, doubts::FirstEdge::new(&names, &batches)));
     let network = NamedNetwork::from_triplets(names, batches)?;
-    plan.possible_header.map_or(Ok(()), |line| check_first_edge(&network, line))?;
-    Ok(network)
+    if let Some((line, Some(first))) = first {
+        first.check(&network, line, reader)?;
+    }
+    doubts::with_sides(network, plan.names_sides, reader, &mut dialect.notes)
 }
 
 fn parse(chunk: &Chunk, plan: &Plan, reader: &Reader) -> Result<(Parsed, Option<usize>)> {
     let mut parsed = Parsed {
         names: Both::default(),
         values: Vec::new(),
-        weights: Weights::new(reader.decimal),
-        headers: 0,
+        weights: Weights::new(plan.decimal),
+        skipped: Skipped::default(),
     };
     let needed = plan.ends.rows.max(plan.ends.cols).max(plan.weight.unwrap_or(0)) + 1;
     let fits = |fields: &Fields<'_>| {
@@ -112,43 +135,54 @@ fn parse(chunk: &Chunk, plan: &Plan, reader: &Reader) -> Result<(Parsed, Option<
     };
     let is_data =
         |fields: &Fields<'_>| fits(fields) && plan.weight.is_none_or(|w| is_number(&fields[w]));
-    let unfinished = plan.syntax.for_each(chunk, is_data, |fields, records| {
-        if plan.header.len() > 1 && fields.iter().take(plan.header.len()).eq(&plan.header) {
-            parsed.headers += 1;
-            return Ok(());
-        }
-        if !fits(fields) {
-            let (found, line) = (
-                used(fields),
-                quoted(&fields.join(&char::from(plan.syntax.delimiter).to_string())),
-            );
-            let message = format!("expected {} fields, found {found}: {line}", plan.width);
-            return Err(records.fault(Some(found.min(plan.width)), message));
-        }
-        for side in Side::BOTH {
-            let (name, (text, ends)) = (&fields[plan.ends[side]], &mut parsed.names[side]);
-            if name.is_empty() {
-                return Err(records.fault(
-                    Some(plan.ends[side]),
-                    format!("expected the name of a {side} node, found nothing"),
-                ));
+    let lacks_value = |fields: &Fields<'_>| {
+        fields.len() < needed
+            || Side::BOTH.iter().any(|&side| fields[plan.ends[side]].is_empty())
+            || plan.weight.is_some_and(|weight| is_missing(&fields[weight]))
+    };
+    let (comments, unfinished) =
+        Records::new(chunk, plan.syntax).for_each(is_data, |fields, records| {
+            if plan.header.len() > 1 && fields.iter().take(plan.header.len()).eq(&plan.header) {
+                parsed.skipped.headers += 1;
+                return Ok(());
             }
-            text.push_str(if plan.is_ours { unguard(name) } else { name });
-            ends.push(text.len());
-        }
-        let position = parsed.values.len();
-        let weight =
-            plan.weight.map(|field| parsed.weights.read(&fields[field], position, field, records));
-        parsed.values.push(weight.unwrap_or(Ok(1.0))?);
-        Ok(())
-    })?;
+            if reader.skips_missing && lacks_value(fields) {
+                parsed.skipped.missing += 1;
+                return Ok(());
+            }
+            if !fits(fields) {
+                let (found, line) = (used(fields), records.shown());
+                let advice = if fields.len() < needed { SKIP_MISSING } else { "" };
+                let message =
+                    format!("expected {} fields, found {found}: {line}{advice}", plan.width);
+                return Err(records.fault(Some(found.min(plan.width)), message));
+            }
+            for side in Side::BOTH {
+                let (name, (text, ends)) = (&fields[plan.ends[side]], &mut parsed.names[side]);
+                if name.is_empty() {
+                    return Err(records.fault(
+                        Some(plan.ends[side]),
+                        format!("expected the name of a {side} node, found nothing{SKIP_MISSING}"),
+                    ));
+                }
+                text.push_str(if plan.is_ours { unguard(name) } else { name });
+                ends.push(text.len());
+            }
+            let position = parsed.values.len();
+            let weight = plan
+                .weight
+                .map(|field| parsed.weights.read(&fields[field], position, field, records));
+            parsed.values.push(weight.unwrap_or(Ok(1.0))?);
+            Ok(())
+        })?;
+    parsed.skipped.comments = comments;
     Ok((parsed, unfinished))
 }
 
 /// Makes one node of names that Unicode holds to be the same, such as é as one character and as
 /// two. The first spelling stays. Returns how many went.
 fn merge_spellings(side: Side, names: &mut Vec<String>, batches: &mut [Vec<Triplet>]) -> usize {
-    if names.iter().all(|name| name.is_ascii()) {
+    if names.iter().all(|name| name.is_ascii() || unicode_normalization::is_nfc(name)) {
         return 0;
     }
     let (before, mut numbers, mut seen) = (names.len(), Vec::new(), HashMap::new());
@@ -162,24 +196,4 @@ fn merge_spellings(side: Side, names: &mut Vec<String>, batches: &mut [Vec<Tripl
         *node = numbers[*node as usize];
     }
     before - names.len()
-}
-
-/// A header that has been read as an edge joins two names that never come again. Refuses a first
-/// edge like that, unless such edges are common.
-fn check_first_edge(network: &NamedNetwork, line: u64) -> Result<()> {
-    let matrix = network.matrix();
-    let mut col_edges = vec![0u32; matrix.ncols()];
-    matrix.col_indices().iter().for_each(|&col| col_edges[col] += 1);
-    let is_alone =
-        |row: usize| matches!(matrix.row(row).col_indices(), &[col] if col_edges[col] == 1);
-    let is_rare =
-        || 4 * ((0..matrix.nrows()).filter(|&row| is_alone(row)).count() - 1) < matrix.nnz() - 1;
-    if matrix.nnz() > 0 && is_alone(0) && matrix.values()[0] == 1.0 && is_rare() {
-        let [row, col] = Side::BOTH.map(|side| quoted(&network.names(side)[0]));
-        let message = format!(
-            "{row} and {col} never come again, so they could be a header or an edge; set `header`"
-        );
-        return Err(fault(Some(line), None, message));
-    }
-    Ok(())
 }

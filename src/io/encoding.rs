@@ -1,9 +1,8 @@
 //! Finds a file's encoding, and decodes it.
 
-use std::io::Read;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::chunk::{count_lines, fault};
 use crate::error::{Result, invalid};
@@ -35,8 +34,11 @@ impl Decoder {
         let known =
             marked.map(|mark| mark.0).or(given.transpose()?).or_else(|| unmarked_utf16(start));
         source.read_exact(&mut [0; 3][..marked.map_or(0, |mark| mark.1)])?;
-        if known.is_some_and(|encoding| encoding != UTF_8) {
-            source = Box::new(DecodeReaderBytesBuilder::new().encoding(known).build(source));
+        if let Some(encoding) = known.filter(|&encoding| encoding != UTF_8) {
+            let (bytes, decoder) =
+                (BufReader::new(source), encoding.new_decoder_without_bom_handling());
+            source =
+                Box::new(Transcoder { bytes, decoder: Some(decoder), ready: Cursor::default() });
         }
         Ok((Self { known, utf8: None, legacy: None }, source))
     }
@@ -74,13 +76,7 @@ impl Decoder {
                 }
                 text
             }
-            // Transcoding marks what it could not read.
-            (Ok(text), Some(encoding)) => {
-                match (encoding != UTF_8).then(|| text.find('\u{fffd}')).flatten() {
-                    Some(at) => return Err(malformed(line_at(text.as_bytes(), at), encoding)),
-                    None => text,
-                }
-            }
+            (Ok(text), Some(_)) => text,
             (Err(error), Some(encoding)) => {
                 return Err(malformed(
                     line_at(error.as_bytes(), error.utf8_error().valid_up_to()),
@@ -90,8 +86,11 @@ impl Decoder {
             (Err(error), None) => self.decode_legacy(error.as_bytes(), first)?,
         };
         if let Some((utf8, legacy)) = self.utf8.zip(self.legacy) {
+            let other =
+                if utf8 == legacy { "the rest of it".to_owned() } else { format!("line {utf8}") };
             let message = format!(
-                "this line is not UTF-8, but line {utf8} has UTF-8 in it; mend the file, or set `encoding`"
+                "a byte in this line is not UTF-8, though {other} is; mend the file, or accept \
+                 some garbled names with `.encoding(\"windows-1252\")`"
             );
             return Err(fault(Some(legacy), None, message));
         }
@@ -122,6 +121,37 @@ impl Decoder {
             start += line.len() + 1;
         }
         Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())
+    }
+}
+
+/// Gives UTF-8, with an invalid byte for whatever it cannot decode. U+FFFD would not do for that,
+/// since files have it too.
+struct Transcoder<R> {
+    bytes: R,
+    /// `None` at the end.
+    decoder: Option<encoding_rs::Decoder>,
+    ready: Cursor<Vec<u8>>,
+}
+
+impl<R: BufRead> Read for Transcoder<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(decoder) = &mut self.decoder
+            && self.ready.fill_buf()?.is_empty()
+        {
+            let input = self.bytes.fill_buf()?;
+            let (is_last, mut output) = (input.is_empty(), vec![0; 3 * input.len() + 16]);
+            let (result, read, written) =
+                decoder.decode_to_utf8_without_replacement(input, &mut output, is_last);
+            output.truncate(written);
+            let is_malformed = matches!(result, DecoderResult::Malformed(..));
+            output.extend(is_malformed.then_some(0xff));
+            if is_last || is_malformed {
+                self.decoder = None;
+            }
+            self.bytes.consume(read);
+            self.ready = Cursor::new(output);
+        }
+        self.ready.read(buffer)
     }
 }
 

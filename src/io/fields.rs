@@ -6,10 +6,8 @@
 use std::borrow::Cow;
 
 use super::chunk::{Chunk, fault, line_end, next_line, quoted};
+use super::syntax::{Separator, Syntax};
 use crate::error::{Error, Result};
-
-/// The delimiter that stands for any run of spaces and tabs.
-pub(super) const SPACES: u8 = b' ';
 
 pub(super) type Fields<'a> = Vec<Cow<'a, str>>;
 
@@ -23,39 +21,102 @@ pub(super) enum Line {
     End(Option<usize>),
 }
 
+/// How a quote is written inside quotes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Escape {
+    Doubled,
+    /// As by R's `write.table`.
+    Backslash,
+    /// Once, at the end of a word, as in the Web of Life's `"Abundance""`.
+    Stray,
+}
+
 pub(super) struct Records<'a> {
     chunk: &'a Chunk,
-    delimiter: u8,
-    /// Which bytes end an unquoted field.
+    syntax: Syntax,
+    is_spaced: bool,
+    /// Which bytes can end an unquoted field.
     stops: [bool; 256],
     /// Where the last record started.
     pub(super) start: usize,
     pub(super) at: usize,
+    /// Whether a blank line came before the last record.
+    pub(super) follows_blank: bool,
 }
 
 impl<'a> Records<'a> {
-    /// `delimiter` must be ASCII.
-    pub(super) fn new(chunk: &'a Chunk, delimiter: u8) -> Self {
-        let mut stops = [false; 256];
-        let tab = if delimiter == SPACES { b'\t' } else { delimiter };
-        [b'\n', b'\r', delimiter, tab].into_iter().for_each(|byte| stops[usize::from(byte)] = true);
-        Self { chunk, delimiter, stops, start: 0, at: 0 }
+    pub(super) fn new(chunk: &'a Chunk, syntax: Syntax) -> Self {
+        let (mut stops, first) = ([false; 256], syntax.separator.as_bytes()[0]);
+        let is_spaced = syntax.separator == Separator::SPACES;
+        let tab = if is_spaced { b'\t' } else { first };
+        [b'\n', b'\r', first, tab].into_iter().for_each(|byte| stops[usize::from(byte)] = true);
+        Self { chunk, syntax, is_spaced, stops, start: 0, at: 0, follows_blank: false }
     }
 
     /// A fault in the field with this index in the last record.
     pub(super) fn fault(&self, field: Option<usize>, message: impl Into<String>) -> Error {
-        fault(Some(self.line()), field.map(|index| index + 1), message)
+        fault(Some(self.line()), field.map(|index| self.column(index)), message)
     }
 
     pub(super) fn line(&self) -> u64 {
         self.chunk.line_at(self.start)
     }
 
-    /// If the next line starts with `#` or `%`, skips it and returns it.
+    /// A field's column as a person counts it.
+    pub(super) fn column(&self, field: usize) -> usize {
+        self.syntax.indent + field + 1
+    }
+
+    /// The last record, for a message.
+    pub(super) fn shown(&self) -> String {
+        quoted(self.chunk.text[self.start..self.at].trim_end())
+    }
+
+    /// Calls `visit` for each record. Returns the number of comments, and where an unfinished record
+    /// starts.
+    ///
+    /// `is_data` tells whether fields would do as a record, so that a name such as `#rust` is not
+    /// lost as a comment.
+    #[inline]
+    pub(super) fn for_each(
+        mut self,
+        is_data: impl Fn(&Fields<'_>) -> bool,
+        mut visit: impl FnMut(&Fields<'_>, &Self) -> Result<()>,
+    ) -> Result<(usize, Option<usize>)> {
+        let (mut fields, mut comments) = (Vec::new(), 0);
+        loop {
+            if let Some(comment) = self.comment() {
+                let is_set_off = comment.trim_start_matches(['#', '%']).starts_with(' ');
+                if self.syntax.comments.is_none()
+                    && !is_set_off
+                    && is_data(&split(comment, self.syntax))
+                {
+                    let message = format!(
+                        "{} could be data or a comment; read such lines with `.comments(false)`, \
+                         or skip them with `.comments(true)`",
+                        quoted(comment),
+                    );
+                    return Err(self.fault(None, message));
+                }
+                comments += 1;
+                continue;
+            }
+            let line = self.read(&mut fields)?;
+            match line {
+                Line::Record => visit(&fields, &self)?,
+                Line::Blank => {}
+                Line::End(unfinished) => return Ok((comments, unfinished)),
+            }
+            self.follows_blank = line == Line::Blank;
+        }
+    }
+
+    /// If the next line is a comment, skips it and returns it.
     #[inline]
     pub(super) fn comment(&mut self) -> Option<&'a str> {
         let (bytes, first) = (self.chunk.text.as_bytes(), self.skip_padding(self.at));
-        matches!(bytes.get(first), Some(b'#' | b'%')).then(|| {
+        let is_marked = matches!(bytes.get(first), Some(b'#' | b'%'));
+        (is_marked && self.syntax.comments != Some(false)).then(|| {
             let end = line_end(bytes, first);
             (self.start, self.at) = (self.at, next_line(bytes, end));
             &self.chunk.text[first..end]
@@ -78,65 +139,129 @@ impl<'a> Records<'a> {
                 let Some((field, end)) = self.unquote(at + 1) else {
                     return Ok(Line::End(Some(self.start)));
                 };
-                at = if self.delimiter == SPACES { end } else { self.skip_padding(end) };
-                if bytes.get(at).is_some_and(|&byte| !self.stops[usize::from(byte)]) {
-                    let found = quoted(&text[at..line_end(bytes, at)]);
+                if !self.ends_field(end) {
+                    let found = quoted(&text[end..line_end(bytes, end)]);
                     let message =
                         format!("expected a separator after the closing quote, found {found}");
                     return Err(self.fault(Some(fields.len()), message));
                 }
+                at = self.skip_padding(end);
                 fields.push(field);
             } else {
-                let length = bytes[at..].iter().position(|&byte| self.stops[usize::from(byte)]);
-                let end = length.map_or(bytes.len(), |length| at + length);
+                let end = self.next_stop(at);
                 fields.push(Cow::Borrowed(trim(&text[at..end])));
-                at = end;
-            }
-            if self.delimiter == SPACES {
-                at = self.skip_padding(at);
+                at = if self.is_spaced { self.skip_padding(end) } else { end };
             }
             match bytes.get(at) {
                 None | Some(b'\n' | b'\r') => break,
-                _ => at += usize::from(self.delimiter != SPACES),
+                _ if fields.len() >= self.syntax.most_fields => return Err(self.too_wide()),
+                _ if self.is_spaced => {}
+                _ => at += self.syntax.separator.as_bytes().len(),
             }
         }
         self.at = next_line(bytes, at);
-        Ok(if fields.iter().all(|field| field.is_empty()) { Line::Blank } else { Line::Record })
+        let Some(first) = fields.iter().position(|field| !field.is_empty()) else {
+            return Ok(Line::Blank);
+        };
+        if (1..=first).contains(&self.syntax.indent) {
+            fields.drain(..self.syntax.indent);
+        }
+        Ok(Line::Record)
+    }
+
+    #[cold]
+    fn too_wide(&self) -> Error {
+        let (most, bytes) = (self.syntax.most_fields, Syntax::FIELD_BYTES);
+        let message = format!(
+            "this line has over {most} fields; raise `max_line_length` by {bytes} for each"
+        );
+        self.fault(None, message)
+    }
+
+    /// Where the unquoted field at `at` ends.
+    #[inline]
+    fn next_stop(&self, mut at: usize) -> usize {
+        let bytes = self.chunk.text.as_bytes();
+        loop {
+            let length = bytes[at..].iter().position(|&byte| self.stops[usize::from(byte)]);
+            at = length.map_or(bytes.len(), |length| at + length);
+            if self.syntax.separator.as_bytes().len() == 1 || self.is_stop(at) {
+                return at;
+            }
+            at += 1;
+        }
+    }
+
+    fn is_stop(&self, at: usize) -> bool {
+        let rest = &self.chunk.text.as_bytes()[at..];
+        matches!(rest.first(), None | Some(b'\n' | b'\r'))
+            || rest.starts_with(self.syntax.separator.as_bytes())
+            || (self.is_spaced && rest[0] == b'\t')
+    }
+
+    /// Whether a field can end with the quote before `at`.
+    #[inline]
+    fn ends_field(&self, at: usize) -> bool {
+        self.is_stop(if self.is_spaced { at } else { self.skip_padding(at) })
     }
 
     #[inline]
     fn skip_padding(&self, mut at: usize) -> usize {
         let bytes = self.chunk.text.as_bytes();
-        while bytes
-            .get(at)
-            .is_some_and(|&byte| byte == b' ' || (byte == b'\t' && self.delimiter != b'\t'))
-        {
+        let pads_with_tabs = self.syntax.separator.as_bytes()[0] != b'\t';
+        while bytes.get(at).is_some_and(|&byte| byte == b' ' || (byte == b'\t' && pads_with_tabs)) {
             at += 1;
         }
         at
     }
 
-    /// The text from `at` to the closing quote, and the position after that.
-    fn unquote(&self, mut at: usize) -> Option<(Cow<'a, str>, usize)> {
+    /// The text from `at` to the closing quote, and the position after that. The first way to escape
+    /// that ends the field on this line is taken. If none does, the field goes on over several.
+    #[inline]
+    fn unquote(&self, at: usize) -> Option<(Cow<'a, str>, usize)> {
+        use Escape::{Backslash, Doubled, Stray};
+        let escapes = match (self.syntax.is_strict, self.is_spaced) {
+            (true, _) => &[][..],
+            (false, true) => &[Backslash, Doubled, Stray],
+            (false, false) => &[Doubled, Backslash, Stray],
+        };
+        let on_line =
+            |&escape| self.close(at, escape, false).filter(|found| self.ends_field(found.1));
+        escapes.iter().find_map(on_line).or_else(|| self.close(at, Doubled, true))
+    }
+
+    #[inline]
+    fn close(
+        &self,
+        mut at: usize,
+        escape: Escape,
+        may_span: bool,
+    ) -> Option<(Cow<'a, str>, usize)> {
         let (text, bytes) = (self.chunk.text.as_str(), self.chunk.text.as_bytes());
         let mut unescaped = String::new();
         loop {
-            let quote = at + memchr::memchr(b'"', &bytes[at..])?;
-            let next = bytes.get(self.skip_padding(quote + 1));
-            // R's `write.table` puts a backslash before a quote, where CSV doubles it.
-            let could_close =
-                next.is_none_or(|&byte| byte == b'"' || self.stops[usize::from(byte)]);
-            if quote > at && bytes[quote - 1] == b'\\' && (self.delimiter == SPACES || !could_close)
-            {
-                unescaped.extend([&text[at..quote - 1], "\""]);
-                at = quote + 1;
-            } else if bytes.get(quote + 1) == Some(&b'"') {
-                unescaped.push_str(&text[at..=quote]);
-                at = quote + 2;
-            } else if unescaped.is_empty() {
-                return Some((Cow::Borrowed(&text[at..quote]), quote + 1));
-            } else {
-                return Some((Cow::Owned(unescaped + &text[at..quote]), quote + 1));
+            let quote = at
+                + match may_span {
+                    true => memchr::memchr(b'"', &bytes[at..])?,
+                    false => memchr::memchr3(b'"', b'\n', b'\r', &bytes[at..])?,
+                };
+            let (piece, is_doubled) = (&text[at..quote], bytes.get(quote + 1) == Some(&b'"'));
+            match escape {
+                _ if bytes[quote] != b'"' => return None,
+                Escape::Stray => {
+                    let is_stray = is_doubled && piece.ends_with(char::is_alphabetic);
+                    return is_stray.then_some((Cow::Borrowed(piece), quote + 2));
+                }
+                Escape::Doubled if is_doubled => {
+                    unescaped.extend([piece, "\""]);
+                    at = quote + 2;
+                }
+                Escape::Backslash if piece.ends_with('\\') => {
+                    unescaped.extend([&piece[..piece.len() - 1], "\""]);
+                    at = quote + 1;
+                }
+                _ if unescaped.is_empty() => return Some((Cow::Borrowed(piece), quote + 1)),
+                _ => return Some((Cow::Owned(unescaped + piece), quote + 1)),
             }
         }
     }
@@ -155,65 +280,11 @@ pub(super) fn used(fields: &[Cow<'_, str>]) -> usize {
 }
 
 /// The fields of one line of text; none if its quotes are broken.
-pub(super) fn split(line: &str, delimiter: u8) -> Fields<'static> {
+pub(crate) fn split(line: &str, syntax: Syntax) -> Fields<'static> {
     let chunk = Chunk { text: line.to_owned(), first_line: 1 };
     let mut fields = Vec::new();
-    if !matches!(Records::new(&chunk, delimiter).read(&mut fields), Ok(Line::Record)) {
+    if !matches!(Records::new(&chunk, syntax).read(&mut fields), Ok(Line::Record)) {
         fields.clear();
     }
     fields.into_iter().map(|field| Cow::Owned(field.into_owned())).collect()
-}
-
-/// How the records after the header are written.
-#[derive(Clone, Copy)]
-pub(super) struct Syntax {
-    pub(super) delimiter: u8,
-    /// Whether `#` and `%` start a comment, if the user has said.
-    pub(super) comments: Option<bool>,
-}
-
-impl Syntax {
-    /// Calls `visit` for each record of `chunk`. Returns where an unfinished one starts.
-    ///
-    /// `is_data` tells whether fields would do as a record, so that a name such as `#rust` is not
-    /// lost as a comment.
-    #[inline]
-    pub(super) fn for_each(
-        self,
-        chunk: &Chunk,
-        is_data: impl Fn(&Fields<'_>) -> bool,
-        mut visit: impl FnMut(&Fields<'_>, &Records<'_>) -> Result<()>,
-    ) -> Result<Option<usize>> {
-        let (mut records, mut fields) = (Records::new(chunk, self.delimiter), Vec::new());
-        loop {
-            if let Some(comment) =
-                (self.comments != Some(false)).then(|| records.comment()).flatten()
-            {
-                self.check_comment(comment, &is_data)
-                    .map_err(|message| records.fault(None, message))?;
-                continue;
-            }
-            match records.read(&mut fields)? {
-                Line::Record => visit(&fields, &records)?,
-                Line::Blank => {}
-                Line::End(unfinished) => return Ok(unfinished),
-            }
-        }
-    }
-
-    fn check_comment(
-        self,
-        comment: &str,
-        is_data: impl Fn(&Fields<'_>) -> bool,
-    ) -> Result<(), String> {
-        let is_joined = comment[1..].starts_with(char::is_alphanumeric);
-        if self.comments.is_none() && is_joined && is_data(&split(comment, self.delimiter)) {
-            return Err(format!(
-                "{} could be a comment, or data whose first name starts with {:?}; set `comments`",
-                quoted(comment),
-                &comment[..1]
-            ));
-        }
-        Ok(())
-    }
 }

@@ -178,10 +178,8 @@ pub fn read_labels(
     });
     let options = Options::default();
     let mut text = Text::open(input, &options)?;
-    let mut all = String::new();
-    while let Some(chunk) = text.next_chunk()? {
-        all.push_str(&chunk.text);
-    }
+    let head = text.head(0)?;
+    let all = text.rest(head)?.text;
     // A spreadsheet may have saved the file again with another separator.
     let delimiter = all.bytes().find(|byte| b",;\t".contains(byte)).unwrap_or(b',');
     let mut reader = csv::ReaderBuilder::new()

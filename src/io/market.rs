@@ -94,6 +94,7 @@ pub(super) fn read(text: &mut Text<'_>, mut head: Chunk, reader: &Reader) -> Res
         let message = "a symmetric matrix must list one triangle, but this has entries in both; call it general";
         return Err(fault(Some(1), None, message));
     }
+    reader.check_claim(header.shape.into(), entries as usize, Some(header.size_line))?;
     Ok(NamedNetwork::numbered(assemble(header.shape, batches)?))
 }
 
@@ -110,7 +111,7 @@ fn read_header(head: &mut Chunk, reader: &Reader) -> Result<Header> {
     let mut lines =
         head.lines().zip(head.first_line..).filter(|((_, text), _)| !text.trim().is_empty());
     let ((_, banner), line) = lines.next().unwrap_or(((0, ""), head.first_line));
-    let lower = banner.to_lowercase();
+    let lower = banner.chars().take(1000).collect::<String>().to_lowercase();
     let words: Vec<&str> = lower.split_whitespace().collect();
     if !is_marked(head) {
         let message =
@@ -145,7 +146,8 @@ fn read_header(head: &mut Chunk, reader: &Reader) -> Result<Header> {
             format!("expected a size line with {expected}, found the end of the file"),
         ));
     };
-    let sizes: Option<Vec<u64>> = text.split_whitespace().map(|word| word.parse().ok()).collect();
+    let sizes: Option<Vec<u64>> =
+        text.split_whitespace().take(4).map(|word| word.parse().ok()).collect();
     let Some(sizes) = sizes.filter(|sizes| sizes.len() == if is_array { 2 } else { 3 }) else {
         return Err(fault(
             Some(size_line),

@@ -1,14 +1,18 @@
 //! Reading networks from files, and writing networks and results. Needs the `io` feature.
 //!
-//! [`read`] opens an edge list, a table or a Matrix Market file, gzipped or not, and works out its
-//! encoding, separator, header and decimal mark. Where a file could be read two ways, it refuses
-//! and names the [`Reader`] option that settles it.
+//! [`read`] works out a file's format, encoding, separator, header and decimal mark, and the network
+//! that it gives [says](NamedNetwork::notes) what was guessed or left out. Where a file could be read
+//! two ways, it refuses, and gives the [`Reader`] options for each. Any file may be gzipped.
 //!
 //! | format | looks like | node names |
 //! |---|---|---|
 //! | [edge list](Format::EdgeList) | `AOS,JASA,4922` | the first two columns, or those called source and target |
 //! | [table](Format::Table) | `,JASA,AOS` then `AOS,4922,14471` | the first column and the header |
+//! | Excel workbook, with the `excel` feature | a sheet with either | the same |
 //! | [Matrix Market](Format::MatrixMarket) | `%%MatrixMarket matrix …` | 1, 2, … |
+//! | 10x Genomics | a folder with `matrix.mtx.gz` | features and barcodes |
+//! | [SVMlight](Format::SvmLight) | `0 1:5 2:4` | numbers |
+//! | [Pajek](Format::Pajek), [GML](Format::Gml), [GraphML](Format::GraphMl) | `*Vertices 8 4`, `graph [`, `<graphml>` | labels |
 //!
 //! ```
 //! use biscore::{BiScore, io};
@@ -23,24 +27,37 @@
 //! # Ok::<(), biscore::Error>(())
 //! ```
 
-// The plan: `text` turns bytes into `chunk`s of whole lines, through gzip, the `encoding` and the
-// limits. `detect` makes a plan from the first of them, and `edge_list`, `table` or `market` parses the
-// rest on all threads, with `fields` and `number`. The `reader` runs that and reports the `dialect`.
-// The writers, `write` and `labels`, put out CSV through `spreadsheet`.
+// The plan: a `source` of bytes becomes `text`, in `chunk`s of whole lines, through gzip, the
+// `encoding` and the limits. `load` recognises the format from the first of them, or a `foreign` one,
+// and reports the `dialect`. Delimited text, which a `workbook` is turned into, goes to `detect` for a
+// plan. `edge_list` or `table` then parses it on all threads, with `fields`, `syntax` and `number`, and
+// `doubts` or `margins` looks at the whole. `market`, `tenx`, `svmlight` and `graph` have the other
+// formats. The writers, `write` and `labels`, put out CSV through `spreadsheet`.
 
 pub(crate) mod chunk;
 mod detect;
 mod dialect;
+mod doubts;
 mod edge_list;
 mod encoding;
 mod fields;
+mod foreign;
+mod graph;
 mod labels;
+mod load;
+mod margins;
 mod market;
 mod number;
 mod reader;
+mod source;
 mod spreadsheet;
+mod svmlight;
+mod syntax;
 mod table;
+mod tenx;
 pub(crate) mod text;
+#[cfg(feature = "excel")]
+mod workbook;
 mod write;
 
 use std::path::Path;
@@ -48,10 +65,13 @@ use std::path::Path;
 use crate::error::Result;
 use crate::network::NamedNetwork;
 
-pub(crate) use detect::is_export;
 pub use dialect::{Column, Decimal, Dialect, Format};
+pub(crate) use foreign::is_export;
+pub use graph::write::{write_graphml, write_pajek, write_pajek_partition};
 pub use labels::{read_labels, write_labels, write_labels_with_posteriors, write_levels};
-pub use reader::{Loaded, Reader};
+pub use load::Loaded;
+pub use reader::Reader;
+pub(crate) use source::with_file;
 pub use write::{write_edge_list, write_matrix_market};
 #[cfg(feature = "plot")]
 pub(crate) use {
@@ -59,8 +79,8 @@ pub(crate) use {
     write::create,
 };
 
-/// Reads the network in a file, with its names. [`Reader`] has the options, and reports what it
-/// detected and what it skipped.
+/// Reads the network in a file, with its names. Print it, or see its [`notes`](NamedNetwork::notes),
+/// for what was guessed or left out. [`Reader`] has the options.
 ///
 /// # Errors
 ///
@@ -73,7 +93,8 @@ pub(crate) use {
 ///
 /// ```
 /// let network = biscore::io::read("examples/data/top10_references.csv")?;
-/// assert_eq!(network.names(biscore::Side::Row).len(), 8);
+/// assert!(network.to_string().starts_with("8 x 29, 80 edges of total weight"));
+/// assert!(network.notes()[0].starts_with("rows from"));
 /// # Ok::<(), biscore::Error>(())
 /// ```
 pub fn read(path: impl AsRef<Path>) -> Result<NamedNetwork> {

@@ -6,8 +6,12 @@
 use super::Decimal;
 use super::chunk::{fault, quoted};
 use super::fields::Records;
+use super::syntax::Separator;
 use crate::error::Result;
 use crate::network::Triplet;
+
+/// No number has more characters than this, so that a huge name need not be tried as one.
+const LONGEST: usize = 1100;
 
 /// A finite number in the plain notation of programs.
 #[inline]
@@ -43,6 +47,9 @@ fn localized(text: &str, decimal: Decimal) -> Option<f64> {
 /// `text` with a decimal point, and with a decimal comma.
 #[inline]
 fn readings(text: &str) -> [Option<f64>; 2] {
+    if text.len() > LONGEST {
+        return [None; 2];
+    }
     let text = if text.starts_with(' ') || text.ends_with(' ') { text.trim() } else { text };
     match plain(text) {
         Some(value) => match text.bytes().position(|byte| byte == b'.') {
@@ -57,6 +64,29 @@ fn readings(text: &str) -> [Option<f64>; 2] {
 pub(super) fn is_number(text: &str) -> bool {
     readings(text) != [None; 2]
 }
+
+/// The value under either decimal mark, where its size is all that matters.
+pub(super) fn roughly(text: &str) -> Option<f64> {
+    let [point, comma] = readings(text);
+    point.or(comma)
+}
+
+/// Whether a field says that it has no value.
+pub(super) fn is_missing(field: &str) -> bool {
+    ["", "-", ".", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(field))
+}
+
+/// Whether a field was meant as a number, as `10%`, `$5` and `#DIV/0!` were.
+pub(super) fn is_failed_number(field: &str) -> bool {
+    field.starts_with(|c: char| c.is_ascii_digit() || "#+-$€£¥".contains(c))
+        || is_missing(field)
+        || field.eq_ignore_ascii_case("inf")
+}
+
+/// What a message says about a missing value.
+pub(super) const SKIP_MISSING: &str = "; skip and count missing values with `.skip_missing()`";
 
 /// A weight as it was written, and where.
 #[derive(Clone)]
@@ -95,7 +125,8 @@ impl Weights {
         field: usize,
         records: &Records<'_>,
     ) -> Result<f64> {
-        let sighting = || Sighting { line: records.line(), column: field + 1, text: quoted(text) };
+        let sighting =
+            || Sighting { line: records.line(), column: records.column(field), text: quoted(text) };
         match (readings(text), self.given) {
             ([Some(point), Some(comma)], _) if point == comma => {
                 self.has_bare = true;
@@ -121,10 +152,10 @@ impl Weights {
                 let found = if text.is_empty() { "nothing".to_owned() } else { quoted(text) };
                 let mark =
                     self.given.map(|decimal| format!(" with a {decimal}")).unwrap_or_default();
-                Err(records.fault(
-                    Some(field),
-                    format!("expected a finite number{mark} as the weight, found {found}"),
-                ))
+                let advice = if is_missing(text) { SKIP_MISSING } else { "" };
+                let message =
+                    format!("expected a finite number{mark} as the weight, found {found}{advice}");
+                Err(records.fault(Some(field), message))
             }
         }
     }
@@ -134,7 +165,7 @@ impl Weights {
 pub(super) fn settle(
     weights: &[Weights],
     batches: &mut [Vec<Triplet>],
-    delimiter: u8,
+    separator: Separator,
 ) -> Result<Decimal> {
     let first =
         |pick: &dyn Fn(&Weights) -> &Option<Sighting>| weights.iter().find_map(|w| pick(w).clone());
@@ -153,14 +184,16 @@ pub(super) fn settle(
         (None, None, None) => {
             // Where commas or spaces separate the fields, or every weight has three places, a
             // point is a decimal point. A comma is never so safe.
-            let is_uniform = delimiter != b';' && !weights.iter().any(|weights| weights.has_bare);
-            let trusts_point = matches!(delimiter, b',' | b' ') || is_uniform;
+            let is_uniform = separator != Separator::byte(b';')
+                && !weights.iter().any(|weights| weights.has_bare);
+            let trusts_point =
+                [Separator::COMMA, Separator::SPACES].contains(&separator) || is_uniform;
             let [point, comma] = [0, 1].map(|mark| first(&|weights| &weights.doubtful[mark]));
             if let Some(Sighting { line, column, text }) = comma.or(point.filter(|_| !trusts_point))
             {
                 let message = format!(
                     "{text} could be a fraction or have a thousands separator, and no other weight \
-                     settles it; set `decimal` to point or comma"
+                     settles it; choose `.decimal(Decimal::Point)` or `.decimal(Decimal::Comma)`"
                 );
                 return Err(fault(Some(line), Some(column), message));
             }

@@ -1,15 +1,7 @@
-//! The reader and its options.
+//! The reader's options.
 
-use std::io::Read;
-use std::path::Path;
-
-use super::chunk::fault;
-use super::detect::{self, Layout};
-use super::fields::SPACES;
-use super::text::{self, Text};
-use super::{Column, Decimal, Dialect, Format, edge_list, market, table};
-use crate::error::{Error, Result, ensure};
-use crate::network::NamedNetwork;
+use super::text;
+use super::{Column, Decimal, Format};
 use crate::side::{Both, Side};
 
 /// Reads network files. Whatever is not set is detected.
@@ -25,10 +17,10 @@ use crate::side::{Both, Side};
 /// assert_eq!(network.matrix().values(), [2000.0]);
 /// # Ok::<(), biscore::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Reader {
     pub(super) format: Option<Format>,
-    pub(super) delimiter: Option<char>,
+    pub(super) separator: Option<String>,
     pub(super) decimal: Option<Decimal>,
     pub(super) header: Option<bool>,
     pub(super) row_names: Option<bool>,
@@ -37,32 +29,20 @@ pub struct Reader {
     pub(super) names: Option<Both<Column>>,
     /// `Some(None)` if the edges have no weights.
     pub(super) weights: Option<Option<Column>>,
-    max_nodes: usize,
+    pub(super) left_out: Both<Vec<String>>,
+    pub(super) kept: Vec<String>,
+    pub(super) skips_missing: bool,
+    pub(super) sums_repeats: bool,
+    pub(super) splits_sides: Option<bool>,
+    pub(super) sheet: Option<String>,
+    pub(super) max_nodes: Option<usize>,
     pub(crate) text: text::Options,
-}
-
-impl Default for Reader {
-    fn default() -> Self {
-        Self::new()
-    }
 }
 
 impl Reader {
     /// A reader that detects everything.
     pub fn new() -> Self {
-        Self {
-            format: None,
-            delimiter: None,
-            decimal: None,
-            header: None,
-            row_names: None,
-            comments: None,
-            skip_lines: 0,
-            names: None,
-            weights: None,
-            max_nodes: 50_000_000,
-            text: text::Options::default(),
-        }
+        Self::default()
     }
 
     /// Sets the layout.
@@ -81,11 +61,23 @@ impl Reader {
         self
     }
 
-    /// Sets the separator, an ASCII character. A space stands for any run of spaces and tabs.
-    /// Comma, semicolon, tab, bar and spaces are detected.
+    /// Sets the separator. A space stands for any run of spaces and tabs. Comma, semicolon, tab, bar,
+    /// `::` and spaces are detected.
     #[must_use]
-    pub fn delimiter(mut self, delimiter: char) -> Self {
-        self.delimiter = Some(delimiter);
+    pub fn delimiter(self, delimiter: char) -> Self {
+        self.separator(delimiter)
+    }
+
+    /// As [`delimiter`](Self::delimiter), with up to 16 bytes.
+    ///
+    /// ```
+    /// let loaded = biscore::io::Reader::new().separator("->").read("a -> x\nb -> y\n".as_bytes())?;
+    /// assert_eq!(loaded.network().names(biscore::Side::Col), ["x", "y"]);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    #[must_use]
+    pub fn separator(mut self, separator: impl Into<String>) -> Self {
+        self.separator = Some(separator.into());
         self
     }
 
@@ -142,7 +134,8 @@ impl Reader {
         self
     }
 
-    /// Sets the column of an edge list that holds the weights, by header or by position from 0.
+    /// Sets the column of an edge list that holds the weights, by header or by position from 0. In a
+    /// graph, it is the name of the edges' attribute.
     #[must_use]
     pub fn weights(mut self, column: impl Into<Column>) -> Self {
         self.weights = Some(Some(column.into()));
@@ -156,6 +149,82 @@ impl Reader {
         self
     }
 
+    /// Leaves out the row node with this name. Call it once for each. A name that the file does not
+    /// have is an error.
+    ///
+    /// ```
+    /// use biscore::{BipartiteNetwork, io::Reader};
+    ///
+    /// let file = ",bee,fly,height\nclover,9,1,30\nyarrow,2,7,60\nunknown,1,1,NA\n";
+    /// let reader = Reader::new().leave_out_row("unknown").leave_out_col("height");
+    /// assert_eq!(reader.read(file.as_bytes())?.network().shape(), (2, 2));
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    #[must_use]
+    pub fn leave_out_row(mut self, name: impl Into<String>) -> Self {
+        self.left_out.rows.push(name.into());
+        self
+    }
+
+    /// As [`leave_out_row`](Self::leave_out_row), for a column node or any column of a table.
+    #[must_use]
+    pub fn leave_out_col(mut self, name: impl Into<String>) -> Self {
+        self.left_out.cols.push(name.into());
+        self
+    }
+
+    /// Keeps a table's row or column that would be left out as a total or a description.
+    #[must_use]
+    pub fn keep(mut self, name: impl Into<String>) -> Self {
+        self.kept.push(name.into());
+        self
+    }
+
+    /// Skips and counts cells such as `NA`, and edges that lack a name or a weight. By default they
+    /// are errors.
+    ///
+    /// ```
+    /// let loaded = biscore::io::Reader::new().skip_missing().read("a,x,1\nb,x,NA\n".as_bytes())?;
+    /// assert!(loaded.dialect().to_string().contains("skipped 1 line with a missing value"));
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    #[must_use]
+    pub fn skip_missing(mut self) -> Self {
+        self.skips_missing = true;
+        self
+    }
+
+    /// Makes one node of those on a side that have the same name, and adds up their weights. By
+    /// default that is an error in a table, and in other formats each gets its id after its name.
+    #[must_use]
+    pub fn sum_repeats(mut self) -> Self {
+        self.sums_repeats = true;
+        self
+    }
+
+    /// Sets whether the edges are undirected and the two sides have to be found, as in a list that
+    /// networkx wrote. If not, each edge runs from a row to a column, and a node can be both.
+    ///
+    /// ```
+    /// use biscore::{Side, io::Reader};
+    ///
+    /// let loaded = Reader::new().split_sides(true).read("ann chess\nchess bo\nann go\n".as_bytes())?;
+    /// assert_eq!(loaded.network().names(Side::Row), ["ann", "bo"]);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    #[must_use]
+    pub fn split_sides(mut self, split: bool) -> Self {
+        self.splits_sides = Some(split);
+        self
+    }
+
+    /// Sets the sheet of a workbook. It is needed only if several hold data.
+    #[must_use]
+    pub fn sheet(mut self, name: impl Into<String>) -> Self {
+        self.sheet = Some(name.into());
+        self
+    }
+
     /// Sets the encoding by a label of the WHATWG Encoding Standard, such as `shift_jis` or
     /// `windows-1251`. A byte-order mark overrules it. UTF-8, UTF-16 and Windows-1252 are detected.
     #[must_use]
@@ -164,10 +233,11 @@ impl Reader {
         self
     }
 
-    /// Sets the most nodes that a side may have. The default is 50 million.
+    /// Sets the most nodes that a side may have. The default is 50 million, and far fewer where a
+    /// header claims nodes that its few entries cannot touch.
     #[must_use]
     pub fn max_nodes(mut self, nodes: usize) -> Self {
-        self.max_nodes = nodes;
+        self.max_nodes = Some(nodes);
         self
     }
 
@@ -185,101 +255,17 @@ impl Reader {
         self
     }
 
-    /// Reads a file. One whose name ends in `.mtx` or `.mtx.gz` must be Matrix Market, unless a
-    /// [`format`](Self::format) is set.
-    ///
-    /// # Errors
-    ///
-    /// As for [`read`](Self::read), with the path in the message.
-    pub fn read_path(&self, path: impl AsRef<Path>) -> Result<Loaded> {
-        let name = path.as_ref().to_string_lossy().to_lowercase();
-        let by_name =
-            name.trim_end_matches(".gz").ends_with(".mtx").then_some(Format::MatrixMarket);
-        let reader = Self { format: self.format.or(by_name), ..self.clone() };
-        text::with_file(path.as_ref(), |file| reader.read(file))
+    /// The columns of an edge list that the user has picked.
+    pub(super) fn columns(&self) -> impl Iterator<Item = &Column> {
+        let ends = self.names.iter().flat_map(|names| [&names.rows, &names.cols]);
+        ends.chain(self.weights.iter().flatten())
     }
 
-    /// Reads any stream. It needs no buffering.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Io`] if the stream fails, and [`Error::Parse`] if its content is malformed,
-    /// ambiguous or past a limit.
-    pub fn read(&self, mut input: impl Read) -> Result<Loaded> {
-        self.load(&mut input)
+    pub(super) fn leaves_out(&self, side: Side, name: &str) -> bool {
+        self.left_out[side].iter().any(|left_out| left_out == name)
     }
 
-    fn load(&self, input: &mut dyn Read) -> Result<Loaded> {
-        ensure!(
-            self.delimiter.is_none_or(|c| c.is_ascii() && !matches!(c, '"' | '\n' | '\r')),
-            "the delimiter must be an ASCII character other than a quote or a line ending"
-        );
-        let mut text = Text::open(input, &self.text)?;
-        let mut head = detect::head(&mut text, self.skip_lines)?;
-        let mut dialect = Dialect {
-            format: Format::MatrixMarket,
-            encoding: "",
-            is_gzip: text.is_gzip,
-            delimiter: SPACES,
-            decimal: Decimal::Point,
-            has_header: false,
-            notes: Vec::new(),
-        };
-        let network =
-            if self.format.map_or_else(|| market::is_marked(&head), |f| f == dialect.format) {
-                market::read(&mut text, head, self)?
-            } else {
-                match detect::layout(&mut head, self, &mut dialect)? {
-                    Layout::EdgeList(plan) => {
-                        edge_list::read(&mut text, head, &plan, self, &mut dialect)?
-                    }
-                    Layout::Table(plan) => table::read(&mut text, head, plan, self, &mut dialect)?,
-                }
-            };
-        dialect.encoding = text.encoding();
-        if dialect.encoding == encoding_rs::WINDOWS_1252.name() && self.text.encoding.is_none() {
-            dialect.notes.push("the encoding is a guess, so set it if names look wrong".to_owned());
-        }
-        Ok(Loaded { network, dialect })
-    }
-
-    pub(super) fn check_nodes(
-        &self,
-        side: Side,
-        nodes: usize,
-        line: Option<u64>,
-    ) -> Result<(), Error> {
-        let limit = self.max_nodes.min(i32::MAX as usize);
-        if nodes <= limit {
-            return Ok(());
-        }
-        let message = format!(
-            "expected at most {limit} {side}s, found {nodes}; raise `max_nodes` if that is right"
-        );
-        Err(fault(line, None, message))
-    }
-}
-
-/// A network, and how its file was read.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Loaded {
-    network: NamedNetwork,
-    dialect: Dialect,
-}
-
-impl Loaded {
-    /// The network.
-    pub fn network(&self) -> &NamedNetwork {
-        &self.network
-    }
-
-    /// The network, without the report.
-    pub fn into_network(self) -> NamedNetwork {
-        self.network
-    }
-
-    /// What was detected, and what was left out.
-    pub fn dialect(&self) -> &Dialect {
-        &self.dialect
+    pub(super) fn keeps(&self, name: &str) -> bool {
+        self.kept.iter().any(|kept| kept == name)
     }
 }

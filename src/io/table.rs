@@ -2,162 +2,189 @@
 
 use std::collections::HashSet;
 
-use super::chunk::{Chunk, fault, quoted};
-use super::fields::{Fields, Syntax, used};
-use super::number::{Weights, is_number, settle};
+use super::chunk::{Chunk, counted, fault, quoted};
+use super::fields::{Fields, Records, used};
+use super::number::{Weights, is_missing, is_number, settle};
+use super::syntax::Syntax;
 use super::text::Text;
-use super::{Dialect, Reader};
-use crate::error::Result;
-use crate::network::{BipartiteNetwork, NamedNetwork, Triplet};
-use crate::side::{Both, Side};
+use super::{Dialect, Reader, margins};
+use crate::error::{Error, Result};
+use crate::network::{NamedNetwork, Triplet, assemble};
+use crate::side::Side;
 
 pub(super) struct Plan {
     pub(super) syntax: Syntax,
     /// The fields of a line, its name included.
     pub(super) width: usize,
-    pub(super) has_row_names: bool,
-    pub(super) columns: Option<Vec<String>>,
+    /// The fields that make up a row's name. With none, the rows are numbered.
+    pub(super) names: Vec<usize>,
+    /// The field of each column node.
+    pub(super) cells: Vec<usize>,
+    /// Their names, and then those of the columns that the user leaves out.
+    pub(super) columns: Vec<String>,
     pub(super) header_line: u64,
+}
+
+struct Row {
+    name: String,
+    line: u64,
+    /// Whether it is nothing but a name, and whether it follows a blank line.
+    is_bare: bool,
+    is_apart: bool,
 }
 
 /// One chunk's rows, numbered from 0.
 struct Parsed {
-    /// Each row's name and line.
-    rows: Vec<(String, u64)>,
+    rows: Vec<Row>,
     edges: Vec<Triplet>,
     weights: Weights,
+    comments: usize,
+    missing: usize,
 }
 
 pub(super) fn read(
     text: &mut Text<'_>,
     head: Chunk,
-    mut plan: Plan,
+    plan: Plan,
     reader: &Reader,
     dialect: &mut Dialect,
 ) -> Result<NamedNetwork> {
-    let count = plan.width.saturating_sub(plan.has_row_names.into());
-    reader.check_nodes(Side::Col, count, Some(plan.header_line))?;
-    let cols =
-        plan.columns.take().unwrap_or_else(|| (1..=count).map(|col| col.to_string()).collect());
-    let mut seen = HashSet::new();
-    for (name, column) in cols.iter().zip(1 + usize::from(plan.has_row_names)..) {
-        check_name(Side::Col, name, &mut seen)
-            .map_err(|m| fault(Some(plan.header_line), Some(column), m))?;
-    }
-
-    let (mut rows, mut batches, mut weights) = (Vec::new(), Vec::new(), Vec::new());
-    let mut seen = HashSet::new();
+    reader.check_nodes(Side::Col, plan.cells.len(), Some(plan.header_line))?;
+    let (mut rows, mut batches, mut weights) = (Vec::<Row>::new(), Vec::new(), Vec::new());
+    let mut missing = 0;
     text.parse(
         head,
         |chunk| parse(chunk, &plan, reader),
         |parsed| {
             for mut chunk in parsed {
                 chunk.edges.iter_mut().for_each(|edge| edge.0 += rows.len() as u32);
-                for (name, line) in chunk.rows {
-                    reader.check_nodes(Side::Row, rows.len() + 1, Some(line))?;
-                    let name = if plan.has_row_names { name } else { (rows.len() + 1).to_string() };
-                    check_name(Side::Row, &name, &mut seen)
-                        .map_err(|message| fault(Some(line), Some(1), message))?;
-                    rows.push(name);
-                }
+                rows.append(&mut chunk.rows);
+                reader.check_nodes(Side::Row, rows.len(), rows.last().map(|row| row.line))?;
                 batches.push(chunk.edges);
                 weights.push(chunk.weights);
+                dialect.comments += chunk.comments;
+                missing += chunk.missing;
             }
             Ok(())
         },
     )?;
-    dialect.decimal = settle(&weights, &mut batches, plan.syntax.delimiter)?;
-    without_totals(NamedNetwork::from_triplets(Both { rows, cols }, batches)?, &mut dialect.notes)
+    dialect.decimal = settle(&weights, &mut batches, plan.syntax.separator)?;
+    dialect
+        .notes
+        .extend((missing > 0).then(|| format!("skipped {}", counted(missing, "missing cell"))));
+
+    let bare = rows.iter().rposition(|row| !row.is_bare).map_or(0, |last| last + 1);
+    if let Some(first) = (bare.max(1)..rows.len()).find(|&row| rows[row].is_apart) {
+        let (lines, text) = (counted(rows.len() - first, "line"), quoted(&rows[first].name));
+        dialect.notes.push(format!("skipped {lines} below the table, from {text}"));
+        rows.truncate(first);
+    }
+    let mut network = NamedNetwork::numbered(assemble((rows.len(), plan.columns.len()), batches)?);
+    let column = |field: Option<&usize>| field.map(|field| plan.syntax.indent + field + 1);
+    let place = |col: usize| (plan.header_line, column(plan.cells.get(col)));
+    network = named(network, Side::Col, &plan.columns, place, reader, dialect)?;
+    if !plan.names.is_empty() {
+        let names: Vec<String> = rows.iter_mut().map(|row| std::mem::take(&mut row.name)).collect();
+        let place = |row: usize| (rows[row].line, column(plan.names.first()));
+        network = named(network, Side::Row, &names, place, reader, dialect)?;
+    }
+    margins::without(network, reader, &mut dialect.notes)
 }
 
-fn check_name(side: Side, name: &str, seen: &mut HashSet<String>) -> Result<(), String> {
-    if name.is_empty() {
-        return Err(format!("expected the name of a {side}, found nothing"));
+/// `place` gives the line and the column of a node's name.
+fn named(
+    network: NamedNetwork,
+    side: Side,
+    names: &[String],
+    place: impl Fn(usize) -> (u64, Option<usize>),
+    reader: &Reader,
+    dialect: &mut Dialect,
+) -> Result<NamedNetwork> {
+    let mut seen = HashSet::with_hasher(foldhash::fast::RandomState::default());
+    for (node, name) in names.iter().enumerate().filter(|(_, name)| !reader.leaves_out(side, name))
+    {
+        let message = if name.is_empty() {
+            let option = side.pick(("row", "col"));
+            format!(
+                "expected the name of a {side}, found nothing; leave it out with `.leave_out_{option}(\"\")`"
+            )
+        } else if !seen.insert(name) && !reader.sums_repeats {
+            format!(
+                "a second {side} is named {}; add such {side}s up with `.sum_repeats()`",
+                quoted(name)
+            )
+        } else {
+            continue;
+        };
+        let (line, column) = place(node);
+        return Err(fault(Some(line), column, message));
     }
-    if !seen.insert(name.to_owned()) {
-        let name = quoted(name);
-        return Err(format!(
-            "a second {side} is named {name}; rename it, or set `format` if this is an edge list"
-        ));
+    let network = network.renamed(side, names)?;
+    let repeats = names.len() - network.names(side).len();
+    if repeats > 0 && reader.sums_repeats {
+        dialect.notes.push(format!("added {} to others of the same name", counted(repeats, side)));
     }
-    Ok(())
+    Ok(network)
 }
 
 fn parse(chunk: &Chunk, plan: &Plan, reader: &Reader) -> Result<(Parsed, Option<usize>)> {
-    let mut parsed =
-        Parsed { rows: Vec::new(), edges: Vec::new(), weights: Weights::new(reader.decimal) };
-    let first = usize::from(plan.has_row_names);
+    let (mut rows, mut edges, mut missing) = (Vec::new(), Vec::new(), 0);
+    let mut weights = Weights::new(reader.decimal);
     let fits = |fields: &Fields<'_>| fields.len() >= plan.width && used(fields) <= plan.width;
     let is_data = |fields: &Fields<'_>| {
-        fits(fields) && fields.iter().skip(1).all(|cell| cell.is_empty() || is_number(cell))
+        fits(fields) && plan.cells.iter().all(|&c| fields[c].is_empty() || is_number(&fields[c]))
     };
     let mut lines = chunk.lines().zip(chunk.first_line..).peekable();
-    let unfinished = plan.syntax.for_each(chunk, is_data, |fields, records| {
-        if !fits(fields) {
-            let found = if fields.len() < plan.width { fields.len() } else { used(fields) };
-            let message = format!(
-                "expected {} fields, one for each column of the table, found {found}",
-                plan.width
-            );
-            return Err(records.fault(Some(found.min(plan.width)), message));
-        }
-        for (field, cell) in fields.iter().enumerate().take(plan.width).skip(first) {
-            if !matches!(&**cell, "" | "0") {
-                let weight = parsed.weights.read(cell, parsed.edges.len(), field, records)?;
-                parsed.edges.push((parsed.rows.len() as u32, (field - first) as u32, weight));
+    let (comments, unfinished) =
+        Records::new(chunk, plan.syntax).for_each(is_data, |fields, records| {
+            let parts = plan
+                .names
+                .iter()
+                .filter_map(|&field| fields.get(field))
+                .filter(|part| !part.is_empty());
+            let name = parts.map(|part| &**part).collect::<Vec<_>>().join(" ");
+            let is_bare = !plan.names.is_empty() && used(fields) == 1;
+            let is_note = is_bare
+                && (records.follows_blank
+                    || rows.last().is_some_and(|row: &Row| row.is_bare && row.is_apart));
+            // Spreadsheets pad a note under the table with empty cells, and other programs do not.
+            if !(is_note || (!plan.names.is_empty() && reader.leaves_out(Side::Row, &name))) {
+                let advised = |error| with_advice(error, &name);
+                if !fits(fields) {
+                    let found = if fields.len() < plan.width { fields.len() } else { used(fields) };
+                    let message = format!(
+                        "expected {} fields, one for each column of the table, found {found}",
+                        plan.width
+                    );
+                    return Err(advised(records.fault(Some(found.min(plan.width)), message)));
+                }
+                for (col, &field) in plan.cells.iter().enumerate() {
+                    match &*fields[field] {
+                        "" | "0" => {}
+                        cell if reader.skips_missing && is_missing(cell) => missing += 1,
+                        cell => {
+                            let weight = weights.read(cell, edges.len(), field, records);
+                            let weight = weight
+                                .map_err(|e| if is_missing(cell) { e } else { advised(e) })?;
+                            edges.push((rows.len() as u32, col as u32, weight));
+                        }
+                    }
+                }
             }
-        }
-        while lines.next_if(|((offset, _), _)| *offset < records.start).is_some() {}
-        parsed
-            .rows
-            .push((fields[0].to_string(), lines.peek().map_or(chunk.first_line, |line| line.1)));
-        Ok(())
-    })?;
-    Ok((parsed, unfinished))
+            while lines.next_if(|((offset, _), _)| *offset < records.start).is_some() {}
+            let line = lines.peek().map_or(chunk.first_line, |line| line.1);
+            rows.push(Row { name, line, is_bare, is_apart: is_note });
+            Ok(())
+        })?;
+    Ok((Parsed { rows, edges, weights, comments, missing }, unfinished))
 }
 
-/// Leaves out a first or last row or column that is the sum of the others, as pivot tables have.
-/// It must be called a total, or in any language, the same as the other side's sum.
-fn without_totals(network: NamedNetwork, notes: &mut Vec<String>) -> Result<NamedNetwork> {
-    let shape = Both::from(network.shape());
-    let is_called_total = |name: &str| {
-        let name = name.to_lowercase();
-        ["sum", "all", "summe", "somme"].contains(&&*name)
-            || ["total", "totaal", "gesamt"].iter().any(|word| name.contains(word))
-    };
-    let name = |side: Side, node: usize| network.names(side)[node].as_str();
-    let last = shape.map(|len| len.saturating_sub(1));
-    let are_twins = last.rows.min(last.cols) > 1
-        && name(Side::Row, last.rows) == name(Side::Col, last.cols)
-        && Side::BOTH.iter().all(|&side| is_sum(&network, side, last[side]));
-    let totals = Both::new(|side| {
-        let is_total = |&node: &usize| {
-            last[side] > 0 && is_called_total(name(side, node)) && is_sum(&network, side, node)
-        };
-        are_twins.then_some(last[side]).or_else(|| [last[side], 0].into_iter().find(is_total))
-    });
-    if totals == Both::default() {
-        return Ok(network);
+fn with_advice(mut error: Error, row: &str) -> Error {
+    if let Error::Parse { message, .. } = &mut error
+        && (1..=200).contains(&row.len())
+    {
+        message
+            .push_str(&format!("; mend it, or leave out the row with `.leave_out_row({row:?})`"));
     }
-    let (rows, cols) = Both::new(|side| {
-        let note = |node| {
-            format!("left out the {side} {:?}, which is the sum of the others", name(side, node))
-        };
-        notes.extend(totals[side].map(note));
-        (0..shape[side]).filter(move |&node| Some(node) != totals[side])
-    })
-    .pair();
-    network.subnetwork(rows, cols)
-}
-
-fn is_sum(network: &NamedNetwork, side: Side, total: usize) -> bool {
-    /// Spreadsheets add up before they round.
-    const TOLERANCE: f64 = 1e-2;
-    let mut sums = vec![[0.0; 2]; side.other().pick(network.shape())];
-    network.for_each_edge(&mut |row, col, weight| {
-        let (node, neighbor) = side.orient((row, col));
-        sums[neighbor][usize::from(node == total)] += weight;
-    });
-    sums.iter().all(|[sum, total]| (sum - total).abs() <= TOLERANCE * total.abs())
-        && sums.iter().any(|sums| sums[1] != 0.0)
+    error
 }

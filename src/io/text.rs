@@ -1,36 +1,18 @@
-//! From bytes to chunks of whole lines: gzip and limits.
+//! From bytes to chunks of whole lines, within limits.
 
-use std::fs::File;
-use std::io::{self, Cursor, Read};
-use std::path::Path;
-
-use flate2::read::MultiGzDecoder;
+use std::io::Read;
 
 use super::chunk::{Chunk, fault, next_line};
 use super::encoding::Decoder;
-use crate::error::{Error, Result};
+use super::foreign;
+use super::source::{Source, read_error};
+use crate::error::Result;
 use crate::support::parallel;
 
 /// Large enough to be worth a thread, small enough to be parsed from cache.
 const CHUNK_BYTES: usize = 1 << 18;
 /// The chunks that are read before they are parsed side by side.
 const BATCH: usize = 32;
-
-/// How files begin that are not text, and what to do with them.
-const BINARY: [(&[u8], &str); 9] = [
-    (
-        b"PK\x03\x04",
-        "this is a workbook or a zip archive; save the sheet as CSV, or unpack the archive",
-    ),
-    (b"\xd0\xcf\x11\xe0", "this is an Excel workbook; save the sheet as CSV"),
-    (b"\xff\xfe\0\0", "this is UTF-32 text; save it as UTF-8"),
-    (b"\0\0\xfe\xff", "this is UTF-32 text; save it as UTF-8"),
-    (b"\xfd7zXZ\0", "this file is compressed with xz; unpack it, or use gzip"),
-    (b"\x28\xb5\x2f\xfd", "this file is compressed with zstd; unpack it, or use gzip"),
-    (b"BZh91AY", "this file is compressed with bzip2; unpack it, or use gzip"),
-    (b"\x89HDF", "this is an HDF5 file; export the matrix as Matrix Market"),
-    (b"%PDF-", "this is a PDF document; save the table as CSV"),
-];
 
 /// How to decode, and how much to accept.
 #[derive(Clone, Debug)]
@@ -46,9 +28,12 @@ impl Default for Options {
     }
 }
 
-/// Opens a file for `f`, and adds its path to any error about it.
-pub(crate) fn with_file<R>(path: &Path, f: impl FnOnce(File) -> Result<R>) -> Result<R> {
-    File::open(path).map_err(Error::from).and_then(f).map_err(|error| error.in_file(path))
+impl Options {
+    pub(super) fn check_bytes(&self, bytes: u64, line: Option<u64>) -> Result<()> {
+        let limit = self.max_bytes;
+        let message = || format!("the text runs past {limit} bytes; raise `max_bytes`");
+        if bytes > limit { Err(fault(line, None, message())) } else { Ok(()) }
+    }
 }
 
 /// Decoded text, a chunk at a time.
@@ -65,16 +50,13 @@ pub(crate) struct Text<'a> {
 
 impl<'a> Text<'a> {
     pub(crate) fn open(input: impl Read + 'a, options: &'a Options) -> Result<Self> {
-        let (mut start, mut source) = peek(Box::new(input))?;
-        let is_gzip = start.starts_with(b"\x1f\x8b");
-        if is_gzip {
-            (start, source) = peek(Box::new(MultiGzDecoder::new(source)))
-                .map_err(|cause| read_error(cause, true))?;
-        }
-        if let Some((_, message)) = BINARY.iter().find(|(magic, _)| start.starts_with(magic)) {
-            return Err(fault(None, None, *message));
-        }
-        let (decoder, source) = Decoder::new(&start, options.encoding.as_deref(), source)?;
+        Self::new(Source::open(input)?, options)
+    }
+
+    pub(super) fn new(source: Source<'a>, options: &'a Options) -> Result<Self> {
+        let Source { start, stream, is_gzip } = source;
+        foreign::check_binary(&start)?;
+        let (decoder, source) = Decoder::new(&start, options.encoding.as_deref(), stream)?;
         Ok(Self { source, options, is_gzip, decoder, carry: Vec::new(), next_line: 1, bytes: 0 })
     }
 
@@ -97,14 +79,7 @@ impl<'a> Text<'a> {
             let read = (&mut self.source).take(CHUNK_BYTES as u64).read_to_end(&mut bytes);
             let read = read.map_err(|cause| read_error(cause, self.is_gzip))?;
             self.bytes += read as u64;
-            if self.bytes > self.options.max_bytes {
-                let limit = self.options.max_bytes;
-                return Err(fault(
-                    here,
-                    None,
-                    format!("the text runs past {limit} bytes; raise `max_bytes`"),
-                ));
-            }
+            self.options.check_bytes(self.bytes, here)?;
             if read < CHUNK_BYTES {
                 break bytes.len();
             }
@@ -130,7 +105,36 @@ impl<'a> Text<'a> {
         Ok(Some(chunk))
     }
 
-    pub(super) fn check_length(&self, line: u64, length: usize) -> Result<()> {
+    /// The start of the text after `skip` lines, with enough lines to judge it by.
+    pub(crate) fn head(&mut self, skip: usize) -> Result<Chunk> {
+        const LINES: usize = 50;
+        /// Fewer lines will do if they are this long, or follow this much comment.
+        const BYTES: usize = 16 << 20;
+        let mut head = Chunk { text: String::new(), first_line: (skip as u64).saturating_add(1) };
+        let mut lines = 0;
+        while lines < LINES && (head.text.len() < BYTES || lines == 1) {
+            let Some(mut chunk) = self.next_chunk()? else { break };
+            let behind = head.first_line.saturating_sub(chunk.first_line) as usize;
+            let start = chunk.lines().nth(behind).map_or(chunk.text.len(), |line| line.0);
+            chunk.advance(start);
+            lines += chunk.content().take(LINES).count();
+            head.append(chunk);
+            if head.text.len() > 16 * BYTES {
+                break;
+            }
+        }
+        Ok(head)
+    }
+
+    /// `head` and all that follows it.
+    pub(crate) fn rest(&mut self, mut head: Chunk) -> Result<Chunk> {
+        while let Some(chunk) = self.next_chunk()? {
+            head.append(chunk);
+        }
+        Ok(head)
+    }
+
+    fn check_length(&self, line: u64, length: usize) -> Result<()> {
         let limit = self.options.max_line_length;
         if length <= limit {
             return Ok(());
@@ -189,19 +193,4 @@ impl<'a> Text<'a> {
         }
         Ok(chunks)
     }
-}
-
-/// The first bytes of `source`, and all of it again.
-fn peek<'a>(mut source: Box<dyn Read + 'a>) -> io::Result<(Vec<u8>, Box<dyn Read + 'a>)> {
-    let mut start = Vec::new();
-    (&mut source).take(256).read_to_end(&mut start)?;
-    Ok((start.clone(), Box::new(Cursor::new(start).chain(source))))
-}
-
-fn read_error(cause: io::Error, is_gzip: bool) -> Error {
-    use io::ErrorKind::{InvalidData, InvalidInput, UnexpectedEof};
-    if is_gzip && matches!(cause.kind(), InvalidData | InvalidInput | UnexpectedEof) {
-        return fault(None, None, format!("the gzip data is damaged or cut short ({cause})"));
-    }
-    cause.into()
 }

@@ -1,7 +1,7 @@
 //! A sparse network whose nodes have names.
 
 use std::collections::HashSet;
-use std::fmt::{Display, Write};
+use std::fmt::{self, Display, Write};
 use std::sync::OnceLock;
 
 use nalgebra_sparse::CsrMatrix;
@@ -31,6 +31,7 @@ pub struct NamedNetwork {
     matrix: CsrMatrix<f64>,
     /// Left unset for nodes that are named by their number, until someone asks.
     names: Both<OnceLock<Vec<String>>>,
+    notes: Vec<String>,
 }
 
 impl NamedNetwork {
@@ -107,7 +108,7 @@ impl NamedNetwork {
                 return Err(invalid!("two {side}s are named {name:?}; names must differ"));
             }
         }
-        Ok(Self { matrix: to_csr(&network)?, names: names.map(OnceLock::from) })
+        Ok(Self { matrix: to_csr(&network)?, names: names.map(OnceLock::from), notes: Vec::new() })
     }
 
     /// `names` must be distinct on each side, and cover every index in `batches`.
@@ -118,7 +119,7 @@ impl NamedNetwork {
         let shape = (names.rows.len(), names.cols.len());
         check_size(shape)?;
         match assemble(shape, batches) {
-            Ok(matrix) => Ok(Self { matrix, names: names.map(OnceLock::from) }),
+            Ok(matrix) => Ok(Self { matrix, names: names.map(OnceLock::from), notes: Vec::new() }),
             Err(Error::InvalidWeight { row, col, weight, .. }) => {
                 let names = Some((names.rows[row].clone(), names.cols[col].clone()));
                 Err(Error::InvalidWeight { row, col, weight, names })
@@ -136,6 +137,21 @@ impl NamedNetwork {
     /// The weights. No zero is stored, so `matrix().nnz()` is the number of edges.
     pub fn matrix(&self) -> &CsrMatrix<f64> {
         &self.matrix
+    }
+
+    /// What the reader guessed or left out, if the network came from a file. It prints them too.
+    ///
+    /// ```
+    /// # #[cfg(feature = "io")] {
+    /// let file = ",bee,fly,Total\nclover,9,1,10\nyarrow,2,7,9\n";
+    /// let network = biscore::io::Reader::new().read(file.as_bytes())?.into_network();
+    /// assert!(network.notes()[1].starts_with(r#"left out the column "Total""#));
+    /// assert!(network.to_string().starts_with("2 x 2, 4 edges of total weight 19; took the first"));
+    /// # }
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// The network among the given rows and columns, in that order and with their names.
@@ -182,11 +198,54 @@ impl NamedNetwork {
         }
         Ok((names, numbers))
     }
+}
 
+#[cfg(feature = "io")]
+impl NamedNetwork {
     /// Names the nodes 1, 2, …. The matrix must be finite and store no zero.
-    #[cfg(feature = "io")]
     pub(crate) fn numbered(matrix: CsrMatrix<f64>) -> Self {
-        Self { matrix, names: Both::default() }
+        Self { matrix, names: Both::default(), notes: Vec::new() }
+    }
+
+    /// There must be a name for each node of `side`. Nodes with the same name become one.
+    pub(crate) fn renamed(mut self, side: Side, names: &[String]) -> Result<Self> {
+        let mut distinct = Interner::default();
+        let numbers: Vec<u32> = names.iter().map(|name| distinct.number(name)).collect();
+        let shape = side.orient((distinct.len(), side.other().pick(self.shape())));
+        if distinct.len() < names.len() {
+            let edge = |(row, col, &weight): (usize, usize, &f64)| {
+                let (node, neighbor) = side.orient((row, col));
+                let (row, col) = side.orient((numbers[node], neighbor as u32));
+                (row, col, weight)
+            };
+            self.matrix = assemble(shape, vec![self.matrix.triplet_iter().map(edge).collect()])?;
+        }
+        self.names[side] = distinct.into_names().into();
+        Ok(self)
+    }
+
+    /// Without the nodes whose side and name pass `test`.
+    pub(crate) fn without(&self, test: impl Fn(Side, &str) -> bool) -> Result<Self> {
+        let test = &test;
+        let kept = |side| {
+            let names = self.names(side);
+            (0..names.len()).filter(move |&node| !test(side, &names[node]))
+        };
+        self.subnetwork(kept(Side::Row), kept(Side::Col))
+    }
+
+    pub(crate) fn with_notes(self, notes: Vec<String>) -> Self {
+        Self { notes, ..self }
+    }
+}
+
+/// One line: the size, and then the [notes](Self::notes).
+impl Display for NamedNetwork {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let ((rows, cols), weights) = (self.shape(), self.matrix.values());
+        let total = weights.iter().fold(0.0, |sum, weight| sum + weight);
+        write!(f, "{rows} x {cols}, {} edges of total weight {total}", weights.len())?;
+        self.notes.iter().try_for_each(|note| write!(f, "; {note}"))
     }
 }
 

@@ -93,7 +93,13 @@ impl Prepared {
             _ => found.sizes().find(|p| p.1 == largest).map(|p| p.0).into_iter().collect(),
         };
         if kept.len() > limit {
-            return Err(Error::TooManyComponents { found: kept.len(), limit });
+            let giant = found.sizes().find(|p| p.1 == largest).map(|p| p.0);
+            let largest = Both::new(|side| found.membership(side).filter(|&c| c == giant).count());
+            return Err(Error::TooManyComponents {
+                found: kept.len(),
+                limit,
+                largest: largest.pair(),
+            });
         }
         let unassigned = Both::new(|side| {
             let reason = |(node, name): (usize, Option<u32>)| match name {

@@ -48,7 +48,10 @@ impl<'a> Observations<'a> {
         let (k, l) = counts.map(|count| (count - 1) as f64).pair();
         let (n, m) = self.network.shape().map(|len| libm::log(len as f64)).pair();
         let informative = self.total / (k * l / SHARED_BLOCKS).max(1.0);
-        0.5 * k * l * libm::log(informative.max(self.total.min(LEAST_PER_BLOCK)).max(1.0)) + k * n + l * m + (k + l) * self.margin()
+        0.5 * k * l * libm::log(informative.max(self.total.min(LEAST_PER_BLOCK)).max(1.0))
+            + k * n
+            + l * m
+            + (k + l) * self.margin()
     }
 
     /// What one more community on `side` adds to the [`penalty`](Self::penalty).

@@ -6,8 +6,8 @@ use std::path::Path;
 use super::{Analysis, Report};
 use crate::citation::Corpus;
 use crate::error::{Result, ensure, invalid};
-use crate::io::text::{Text, with_file};
-use crate::io::{Reader, is_export};
+use crate::io::text::Text;
+use crate::io::{Reader, is_export, with_file};
 use crate::network::{BipartiteNetwork, NamedNetwork};
 use crate::side::Side;
 
@@ -43,7 +43,9 @@ impl Analysis {
         let paths: Vec<_> = paths.into_iter().collect();
         let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
         let first = paths.first().ok_or_else(|| invalid!("there are no files to analyse"))?;
-        let start = with_file(first, |file| Text::open(file, &self.reader.text)?.next_chunk())?;
+        let start = with_file(first, |file| Text::open(file, &self.reader.text)?.next_chunk());
+        // Whatever is not text is left to the reader of networks.
+        let start = start.ok().flatten();
         let (notes, mut report) = if start.is_some_and(|start| is_export(&start.text)) {
             self.of_exports(&paths)
         } else {

@@ -1,84 +1,56 @@
-//! Works out from a file's first lines how it is laid out.
+//! Works out from its first lines how delimited text is laid out.
 //!
-//! It finds the `delimiter`, splits a `sample` of records with it, and looks for the `header`, which
-//! it knows by its `words` or by what follows it. `columns` then tells a table from an edge list, and
-//! gives the plan that reads the whole file. An option of the reader overrules its step.
+//! **Guess only when one reading fits.** Each question below lists its candidate answers and puts
+//! them to a `vote` of named rules. Every combination of the answers that are left is a `reading`.
+//! If there is one, it becomes the plan for the whole file. If there are several, the file is refused
+//! with the options that choose each. An option of the reader answers its question outright.
+//!
+//! | question | module |
+//! |---|---|
+//! | What separates the fields? | `separator`, which then splits a `sample` |
+//! | Where do the records start, and is there a header? | `title`, `header` |
+//! | A table or an edge list? | `layout` |
+//! | In a table, which columns name the rows, and which only describe them? | `cells` |
+//! | In an edge list, which columns are the ends and the weight? | `roles` |
+//!
+//! The rules go by the `words` of the header and by each column's `profile`.
 
-mod columns;
-mod delimiter;
+mod cells;
 mod header;
+mod layout;
+mod profile;
+mod reading;
+mod roles;
 mod sample;
-mod words;
+mod separator;
+mod title;
+mod vote;
+pub(super) mod words;
 
-use super::chunk::{Chunk, fault};
-use super::fields::Syntax;
-use super::text::Text;
-use super::{Dialect, Format, Reader, edge_list, table};
+use super::chunk::Chunk;
+use super::reader::Reader;
+use super::{Dialect, Format};
 use crate::error::Result;
 
+pub(super) use reading::Plan;
 use sample::Sample;
 
-pub(super) enum Layout {
-    EdgeList(edge_list::Plan),
-    Table(table::Plan),
-}
-
-/// The start of the text after `skip` lines, with enough lines to judge by.
-pub(super) fn head(text: &mut Text<'_>, skip: usize) -> Result<Chunk> {
-    const LINES: usize = 50;
-    /// Fewer lines will do if they are this long, or follow this much comment.
-    const BYTES: usize = 16 << 20;
-    let mut head = Chunk { text: String::new(), first_line: (skip as u64).saturating_add(1) };
-    let mut lines = 0;
-    while lines < LINES && (head.text.len() < BYTES || lines == 1) {
-        let Some(mut chunk) = text.next_chunk()? else { break };
-        let behind = head.first_line.saturating_sub(chunk.first_line) as usize;
-        let start = chunk.lines().nth(behind).map_or(chunk.text.len(), |line| line.0);
-        chunk.advance(start);
-        let has_content =
-            |line: &(usize, &str)| line.1.trim_start().starts_with(|c| c != '#' && c != '%');
-        lines += chunk.lines().filter(has_content).take(LINES).count();
-        head.text.push_str(&chunk.text);
-        if head.text.len() > 16 * BYTES {
-            break;
-        }
-    }
-    Ok(head)
-}
-
-/// Finds the layout of delimited text, and drops from `head` what comes before the data.
-pub(super) fn layout(head: &mut Chunk, reader: &Reader, dialect: &mut Dialect) -> Result<Layout> {
-    if is_export(&head.text) && reader.format.is_none() && reader.names.is_none() {
-        let message = "this is a Web of Science export, not a network; read it with `citation::Corpus` or the knowledge_sources example";
-        return Err(fault(None, None, message));
-    }
-    let delimiter = delimiter::find(head, reader);
-    let syntax = Syntax { delimiter, comments: reader.comments };
+/// Finds the one reading that fits, and drops from `head` what comes before the data.
+pub(super) fn plan(head: &mut Chunk, reader: &Reader, dialect: &mut Dialect) -> Result<Plan> {
+    let syntax = separator::find(head, reader)?;
     let mut sample = Sample::new(head, syntax)?;
     header::find(&mut sample, reader, &mut dialect.notes)?;
-    (dialect.delimiter, dialect.has_header) = (delimiter, sample.header.is_some());
+    (dialect.separator, dialect.has_header) = (Some(syntax.separator), sample.header.is_some());
 
-    let wants_edges = reader.names.is_some() || reader.weights.is_some();
-    let wanted =
-        wants_edges.then_some(Format::EdgeList).or(reader.row_names.map(|_| Format::Table));
-    dialect.format = match reader.format.or(wanted) {
-        Some(format) => format,
-        None => columns::format(&sample)?,
-    };
-    let layout = match dialect.format {
-        Format::Table => Layout::Table(columns::table(&sample, syntax, reader)?),
-        _ => Layout::EdgeList(columns::edge_list(&sample, syntax, reader, &mut dialect.notes)?),
-    };
+    let plan = reading::choose(&sample, reader, &mut dialect.notes)?;
+    dialect.format = if matches!(plan, Plan::Table(_)) { Format::Table } else { Format::EdgeList };
     let start = sample.start;
+    dialect.comments += sample.comments.iter().filter(|comment| comment.1 <= start).count();
     head.advance(start);
-    Ok(layout)
+    Ok(plan)
 }
 
-/// Whether text begins as the exports of the Web of Science do.
-pub(crate) fn is_export(text: &str) -> bool {
-    let first = text.trim_start().split(['\n', '\r']).next().unwrap_or("");
-    let has_tag = |tag| first.split('\t').any(|field| field.trim().trim_matches('"') == tag);
-    let is_plain = text.contains("\nPT ") || text.contains("\rPT ") || first.starts_with("PT ");
-    (is_plain && (first.starts_with("FN ") || first.trim_end().len() == 4))
-        || (has_tag("SO") && ["PT", "UT", "CR"].into_iter().any(has_tag))
+/// Whether the first lines have all sorts of lengths, and not because names have spaces in them.
+pub(super) fn is_ragged(head: &mut Chunk, reader: &Reader) -> bool {
+    separator::find(head, reader).is_ok_and(|syntax| sample::is_ragged(head, syntax))
 }

@@ -1,12 +1,15 @@
-//! The first records of a file, and what their columns hold.
+//! The first records of a file.
 
+use std::cell::OnceCell;
 use std::collections::HashSet;
 
+use super::profile::Profile;
 use super::words;
-use crate::error::Result;
-use crate::io::chunk::{Chunk, fault};
-use crate::io::fields::{Fields, Line, Records, Syntax, used};
+use crate::error::{Error, Result};
+use crate::io::chunk::{Chunk, fault, quoted};
+use crate::io::fields::{Fields, Line, Records, used};
 use crate::io::number::is_number;
+use crate::io::syntax::Syntax;
 
 pub(super) struct Record<'a> {
     pub(super) fields: Fields<'a>,
@@ -20,21 +23,39 @@ impl Record<'_> {
     pub(super) fn get(&self, column: usize) -> &str {
         self.fields.get(column).map_or("", |field| field)
     }
+
+    /// Whether any field but the first is a number.
+    pub(super) fn has_numbers(&self) -> bool {
+        self.fields.iter().skip(1).any(|field| is_number(field))
+    }
+
+    pub(super) fn filled(&self) -> usize {
+        self.fields.iter().filter(|field| !field.is_empty()).count()
+    }
+
+    /// The empty fields at its start.
+    pub(super) fn indent(&self) -> usize {
+        self.fields.iter().take_while(|field| field.is_empty()).count()
+    }
 }
 
 pub(super) struct Sample<'a> {
     pub(super) head: &'a Chunk,
-    pub(super) delimiter: u8,
-    /// The comments before the first record, and where each ends.
+    pub(super) syntax: Syntax,
+    /// The comments, and where each ends.
     pub(super) comments: Vec<(&'a str, usize)>,
     /// The columns' names. A header that leaves out the first column's gets an empty one.
     pub(super) header: Option<Vec<String>>,
+    /// The empty fields that the header starts with.
+    pub(super) corner: usize,
     /// The records after the header, once that has been found.
     pub(super) records: Vec<Record<'a>>,
-    /// The columns, without those at the end that are always empty.
+    /// The columns, without those on either side that are always empty.
     pub(super) width: usize,
     /// Where the lines after the header start.
     pub(super) start: usize,
+    /// Made at the first question about a column, when the header is known.
+    profiles: OnceCell<Vec<Profile>>,
 }
 
 impl<'a> Sample<'a> {
@@ -44,25 +65,33 @@ impl<'a> Sample<'a> {
             failure?;
         }
         if records.is_empty() {
-            let hint = if comments.is_empty() {
-                ""
-            } else {
-                ", only comments; set `comments` to false if they are data"
-            };
+            let hint = ", only comments; if they are data, read them with `.comments(false)`";
+            let hint = if comments.is_empty() { "" } else { hint };
             return Err(fault(None, None, format!("the file has no data{hint}")));
+        }
+        // A title can stand to the left of the table.
+        let indents = records.iter().filter(|record| record.filled() > 1).map(Record::indent);
+        if let Some(indent @ 1..) =
+            indents.min().filter(|_| syntax.indent == 0 && records.len() > 1)
+        {
+            drop(records);
+            return Self::new(head, Syntax { indent, ..syntax });
         }
         // Titles and broken lines are outvoted. The empty cells of a table's rows are not.
         let usual = mode(records.iter().map(|record| record.fields.len())).0;
         let typical = records.iter().filter(|record| record.fields.len() == usual);
         let width = typical.map(|record| used(&record.fields)).max().unwrap_or(0);
+        let profiles = OnceCell::new();
         Ok(Self {
             head,
-            delimiter: syntax.delimiter,
+            syntax,
             comments,
             header: None,
+            corner: 0,
             records,
             width,
             start: 0,
+            profiles,
         })
     }
 
@@ -70,64 +99,81 @@ impl<'a> Sample<'a> {
         self.head.line_at(record.start)
     }
 
+    /// Refuses the file, at its first record.
+    pub(super) fn refusal(&self, message: impl Into<String>) -> Error {
+        fault(Some(self.line(&self.records[0])), None, message)
+    }
+
+    /// The comments before the first record.
+    pub(super) fn preamble(&self) -> &[(&'a str, usize)] {
+        let start = self.records[0].start;
+        &self.comments[..self.comments.partition_point(|comment| comment.1 <= start)]
+    }
+
+    /// KONECT's columns are the two ends, then perhaps the weight, then perhaps a time.
+    pub(super) fn is_konect(&self) -> bool {
+        let kind = self.preamble().first().and_then(|c| c.0[1..].split_whitespace().next());
+        matches!(kind, Some("bip" | "asym" | "sym")) && self.header.is_none()
+    }
+
     pub(super) fn name(&self, column: usize) -> &str {
         self.header.as_ref().and_then(|header| header.get(column)).map_or("", |name| name)
+    }
+
+    /// What a message calls a column.
+    pub(super) fn title(&self, column: usize) -> String {
+        match self.name(column) {
+            "" => format!("column {}", self.syntax.indent + column + 1),
+            name => quoted(name),
+        }
     }
 
     pub(super) fn values(&self, column: usize) -> impl Iterator<Item = &str> {
         self.records.iter().map(move |record| record.get(column))
     }
 
-    /// Whether at least half of a column's values are numbers, missing ones aside. The rest are
-    /// then faults to be reported, not a reason to read the file another way.
-    pub(super) fn is_numeric(&self, column: usize) -> bool {
-        let filled = self.values(column).filter(|value| !words::is_missing(value));
-        filled.map(|value| if is_number(value) { 1 } else { -1 }).sum::<i64>() >= 0
+    /// A column beyond the last is empty.
+    pub(super) fn column(&self, column: usize) -> &Profile {
+        let all = || (0..=self.width).map(|column| Profile::new(self.values(column))).collect();
+        &self.profiles.get_or_init(all)[column.min(self.width)]
     }
 
-    pub(super) fn is_empty(&self, column: usize) -> bool {
-        self.values(column).all(str::is_empty)
-    }
-
-    /// Whether a column's values could be the numbers of nodes.
-    pub(super) fn has_ids(&self, column: usize) -> bool {
-        self.values(column)
-            .all(|value| !value.is_empty() && value.bytes().all(|b| b.is_ascii_digit()))
-    }
-
-    /// Whether the first column is the row numbers that pandas and R add.
-    pub(super) fn has_index(&self) -> bool {
-        self.header.is_some()
-            && words::is_index(self.name(0))
-            && self.has_ids(0)
-            && !self.has_repeats(0)
-    }
-
-    pub(super) fn count(&self, column: usize, test: impl Fn(&str) -> bool) -> usize {
-        self.values(column).filter(|value| test(value)).count()
+    fn distinct(&self, column: usize) -> usize {
+        self.values(column).collect::<HashSet<_>>().len()
     }
 
     pub(super) fn has_repeats(&self, column: usize) -> bool {
-        let mut seen = HashSet::new();
-        !self.values(column).all(|value| seen.insert(value))
+        self.distinct(column) < self.records.len()
+    }
+
+    /// A table may have a name twice by accident, but not often.
+    pub(super) fn is_mostly_distinct(&self, column: usize) -> bool {
+        4 * self.distinct(column) >= 3 * self.records.len()
+    }
+
+    /// Whether the first column is the row numbers that pandas and R add. They repeat where frames
+    /// were joined.
+    pub(super) fn has_index(&self) -> bool {
+        let is_joined = || self.name(0).is_empty() && !self.column(1).is_numeric();
+        self.header.is_some()
+            && words::is_index(self.name(0))
+            && self.column(0).has_ids()
+            && (!self.has_repeats(0) || is_joined())
     }
 }
 
-/// The comments before the first record, up to `limit` records, and the fault that ended the scan.
+/// The comments and up to `limit` records, and the fault that ended the scan.
 pub(super) fn scan(
     head: &Chunk,
     syntax: Syntax,
     limit: usize,
 ) -> (Vec<(&str, usize)>, Vec<Record<'_>>, Result<()>) {
-    let mut reader = Records::new(head, syntax.delimiter);
+    let mut reader = Records::new(head, syntax);
     let (mut comments, mut records, mut fields) = (Vec::new(), Vec::new(), Vec::new());
     let mut follows_blank = false;
     while records.len() < limit {
-        if let Some(comment) = (syntax.comments != Some(false)).then(|| reader.comment()).flatten()
-        {
-            if records.is_empty() {
-                comments.push((comment, reader.at));
-            }
+        if let Some(comment) = reader.comment() {
+            comments.push((comment, reader.at));
             continue;
         }
         match reader.read(&mut fields) {
@@ -139,16 +185,25 @@ pub(super) fn scan(
             Ok(Line::Blank) => follows_blank = true,
             Ok(Line::End(None)) => break,
             Ok(Line::End(Some(_))) => {
-                return (
-                    comments,
-                    records,
-                    Err(reader.fault(None, "a quote opens here and never closes")),
-                );
+                let error = reader.fault(None, "a quote opens here and never closes");
+                return (comments, records, Err(error));
             }
             Err(error) => return (comments, records, Err(error)),
         }
     }
     (comments, records, Ok(()))
+}
+
+/// Whether over a fifth of the first records have another length than the rest, and all fields of a
+/// record are of one kind.
+pub(super) fn is_ragged(head: &Chunk, syntax: Syntax) -> bool {
+    const RECORDS: usize = 100;
+    let records = scan(head, syntax, RECORDS).1;
+    let usual = mode(records.iter().map(|record| used(&record.fields))).1;
+    let is_uniform = |record: &Record<'_>| {
+        record.fields.iter().take(RECORDS).all(|f| is_number(f) == is_number(record.get(0)))
+    };
+    records.len() > 2 && 5 * usual < 4 * records.len() && records.iter().all(is_uniform)
 }
 
 /// The commonest value and its count; of several, the largest.

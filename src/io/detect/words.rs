@@ -19,10 +19,14 @@ const ENDS: [(&str, &str); 13] = [
     ("fromnode", "tonode"),
 ];
 
-const WEIGHTS: &str = "weight w value count n freq frequency citation rating score amount quantity strength visit abundance";
+const WEIGHTS: &str = "weight w value count n freq frequency citation rating score amount quantity \
+    qty strength visit abundance";
+
+/// Other numbers that a record of a sale has.
+const MEASURES: &str = "price unitprice discount cost tax total revenue profit";
 
 /// Columns that describe an edge and are neither an end nor a weight.
-const ATTRIBUTES: &str = "year date time timestamp datetime month day id index type label \
+const ATTRIBUTES: &str = "year date time timestamp ts epoch datetime month day at index type label \
     jahr datum année annee año ano anno jaar";
 
 /// Kinds of node, as two-column files name them.
@@ -30,38 +34,73 @@ const NODES: &str = "user item product customer movie actor author paper journal
     term tag plant pollinator visitor species site gene cell host parasite person group member \
     left right node name student course";
 
-/// Lower case, without punctuation, a plural s, or a final "id" or "name".
-fn stem(header: &str) -> String {
-    let word: String =
-        header.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
+/// Columns that tools for genes and microbes put beside their counts, and that can hold numbers.
+const DESCRIPTIONS: &str = "chr chrom chromosome strand start end stop length genelength \
+    effectivelength efflength transcriptlength gc entrez entrezid taxid ncbitaxid taxonomyid confidence \
+    numotus numasvs label no";
+
+/// No word that we know has more bytes.
+const LONGEST: usize = 64;
+/// The columns in which the ends are looked for.
+const SEARCHED: usize = 1000;
+
+/// Lower case, without punctuation.
+fn bare(header: &str) -> String {
+    let letters = header.chars().take(LONGEST).filter(|c| c.is_alphanumeric());
+    letters.flat_map(char::to_lowercase).collect()
+}
+
+/// [`bare`], and without a plural s or a final "id" or "name".
+pub(super) fn stem(header: &str) -> String {
+    let word = bare(header);
     let suffix = |suffix| word.strip_suffix(suffix).filter(|stem| stem.len() > 1);
     ["id", "name", "s"].into_iter().find_map(suffix).unwrap_or(&word).to_owned()
 }
 
 fn is_among(words: &str, header: &str) -> bool {
     let stem = stem(header);
-    words.split(' ').any(|word| word == stem || self::stem(word) == stem)
+    words.split(' ').any(|word| word == stem || word.strip_suffix('s') == Some(&stem))
+}
+
+fn last_word(header: &str) -> String {
+    bare(header.rsplit(['_', ' ', '.', '-']).next().unwrap_or(header))
+}
+
+pub(in crate::io) fn same_name(a: &str, b: &str) -> bool {
+    a.trim().chars().flat_map(char::to_lowercase).eq(b.trim().chars().flat_map(char::to_lowercase))
 }
 
 /// The positions of the row end and the column end, if the headers say.
 pub(super) fn ends(headers: &[impl AsRef<str>]) -> Option<(usize, usize)> {
-    let stems: Vec<String> = headers.iter().map(|header| stem(header.as_ref())).collect();
+    let stems: Vec<String> = headers.iter().take(SEARCHED).map(|h| stem(h.as_ref())).collect();
     let find = |word| stems.iter().position(|stem| stem == word);
     ENDS.into_iter().find_map(|(row, col)| find(row).zip(find(col)))
 }
 
-pub(super) fn is_weight(header: &str) -> bool {
-    is_among(WEIGHTS, header)
+pub(in crate::io) fn is_weight(header: &str) -> bool {
+    is_among(WEIGHTS, header) && !is_id(header)
 }
 
-pub(super) fn is_called_weight(header: &str) -> bool {
+pub(in crate::io) fn is_called_weight(header: &str) -> bool {
     stem(header) == "weight"
 }
 
 pub(super) fn is_attribute(header: &str) -> bool {
     // The last word decides, as in `pub_year`. A plural, such as "times", is an amount.
-    let last = header.rsplit(['_', ' ', '.', '-']).next().unwrap_or(header).to_lowercase();
+    let last = last_word(header);
     ATTRIBUTES.split(' ').any(|word| word == last) && !is_node(header)
+}
+
+/// Whether a header such as `unixReviewTime` speaks of time anywhere.
+pub(super) fn mentions_time(header: &str) -> bool {
+    let header = bare(header);
+    ["time", "date", "stamp", "unix", "created", "updated"].iter().any(|word| header.contains(word))
+}
+
+/// `id`, `sample_id` or `orderID`, but not `orchid`.
+pub(super) fn is_id(header: &str) -> bool {
+    let before = header.strip_suffix("ID").or_else(|| header.strip_suffix("Id"));
+    last_word(header) == "id" || before.is_some_and(|before| before.ends_with(char::is_lowercase))
 }
 
 /// The headers of a column of row numbers.
@@ -69,9 +108,11 @@ pub(super) fn is_index(header: &str) -> bool {
     ["", "unnamed0", "id", "index"].contains(&stem(header).as_str())
 }
 
-/// The headers that pandas and R make up: `0`, `V1`, `X1`.
-pub(super) fn is_serial(header: &str) -> bool {
-    header.trim_start_matches(['V', 'X']).parse::<u32>().is_ok()
+/// The headers that pandas, R and spreadsheets make up: `0`, `V1`, `X1`, `Column1`.
+pub(super) fn is_made_up(header: &str) -> bool {
+    let word = bare(header);
+    let letters = word.trim_end_matches(|c: char| c.is_ascii_digit());
+    letters.len() < word.len() && ["", "v", "x", "c", "col", "column", "field"].contains(&letters)
 }
 
 pub(super) fn is_node(header: &str) -> bool {
@@ -80,15 +121,32 @@ pub(super) fn is_node(header: &str) -> bool {
         || ENDS.iter().any(|&ends| Side::BOTH.iter().any(|side| side.pick(ends) == stem))
 }
 
-pub(super) fn is_missing(field: &str) -> bool {
-    ["", "-", "na", "n/a", "nan", "null", "none", "?"]
-        .iter()
-        .any(|word| word.eq_ignore_ascii_case(field))
+/// Whether a header is that of an id, an amount or a time, as the fields of a record have.
+pub(super) fn is_field(header: &str) -> bool {
+    is_id(header) || is_weight(header) || is_attribute(header) || is_among(MEASURES, header)
 }
 
-/// Whether a field was meant as a number, as `10%`, `$5` and `#DIV/0!` were.
-pub(super) fn is_failed_number(field: &str) -> bool {
-    field.starts_with(|c: char| c.is_ascii_digit() || "#+-$€£¥".contains(c))
-        || is_missing(field)
-        || field.eq_ignore_ascii_case("inf")
+pub(super) fn is_description(header: &str) -> bool {
+    let word = bare(header);
+    DESCRIPTIONS.split(' ').any(|known| known == word) || is_id(header)
+}
+
+pub(super) fn is_of_genes(header: &str) -> bool {
+    let header = bare(header);
+    ["gene", "transcript", "feature", "otu", "contig"].iter().any(|word| header.contains(word))
+}
+
+/// Whether headers name things of one kind, as `s1, s2` and `siteA, siteB` do.
+pub(super) fn are_family<'a>(headers: impl Iterator<Item = &'a str>) -> bool {
+    /// The letters that they must share, and the headers that are compared.
+    const SHARED: usize = 3;
+    let headers: Vec<&str> = headers.take(SEARCHED).collect();
+    let words: Vec<String> = headers.iter().map(|header| bare(header)).collect();
+    let is_numbered = |word: &String| word.contains(|c: char| c.is_ascii_digit());
+    let share = |part: &dyn Fn(&String) -> String| {
+        words.iter().all(|word| word.len() > SHARED && part(word) == part(&words[0]))
+    };
+    headers.len() > 1
+        && !headers.iter().any(|header| is_id(header))
+        && (words.iter().all(is_numbered) || share(&|word| word.chars().take(SHARED).collect()))
 }

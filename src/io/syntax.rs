@@ -1,0 +1,71 @@
+//! How the records of delimited text are written.
+
+use std::fmt;
+
+/// What stands between two fields: a few bytes of UTF-8.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Separator {
+    bytes: [u8; Self::LONGEST],
+    len: usize,
+}
+
+impl Separator {
+    pub(super) const LONGEST: usize = 16;
+    /// Stands for any run of spaces and tabs.
+    pub(super) const SPACES: Self = Self::byte(b' ');
+    pub(crate) const TAB: Self = Self::byte(b'\t');
+    pub(crate) const COMMA: Self = Self::byte(b',');
+
+    /// `byte` must be ASCII.
+    pub(crate) const fn byte(byte: u8) -> Self {
+        Self { bytes: [byte; Self::LONGEST], len: 1 }
+    }
+
+    /// `None` if `text` cannot separate fields. Spaces around it are only padding.
+    pub(super) fn new(text: &str) -> Option<Self> {
+        let text = match text.trim_matches(' ') {
+            "" if !text.is_empty() => " ",
+            trimmed => trimmed,
+        };
+        let mut separator = Self::byte(*text.as_bytes().first()?);
+        separator.bytes.get_mut(..text.len())?.copy_from_slice(text.as_bytes());
+        separator.len = text.len();
+        (!text.contains(['"', '\n', '\r'])).then_some(separator)
+    }
+
+    #[inline]
+    pub(super) fn as_bytes(&self) -> &[u8] {
+        &self.bytes[..self.len]
+    }
+
+    pub(super) fn as_str(&self) -> &str {
+        str::from_utf8(self.as_bytes()).unwrap_or_default()
+    }
+}
+
+impl fmt::Debug for Separator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "'{}'", self.as_str().escape_debug())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Syntax {
+    pub(super) separator: Separator,
+    /// Whether `#` and `%` start a comment, if that is known.
+    pub(super) comments: Option<bool>,
+    /// The empty columns on the left, which are dropped.
+    pub(super) indent: usize,
+    /// Whether quotes are known to be written as CSV demands.
+    pub(super) is_strict: bool,
+    pub(super) most_fields: usize,
+}
+
+impl Syntax {
+    /// A field takes this many bytes of the limit on a line, which is about what it takes in memory.
+    pub(super) const FIELD_BYTES: usize = 32;
+
+    pub(crate) fn new(separator: Separator) -> Self {
+        Self { separator, comments: None, indent: 0, is_strict: false, most_fields: 1 << 21 }
+    }
+}
