@@ -240,6 +240,8 @@ fn network_files_read_as_their_sources_say() {
         ("karate.mtx", (34, 34), 156, 156.0),
         ("out.moreno_crime_crime", (829, 551), 1476, 1476.0),
         ("M_PL_006.csv", (17, 61), 146, 3150.0),
+        ("M_PL_069_01.csv", (18, 6), 29, 562.0),
+        ("davis.net", (18, 14), 89, 89.0),
         ("Edgelist_journal_citation_network.csv", (42, 42), 1713, 517_079.0),
     ];
     for (name, shape, edges, weight) in files {

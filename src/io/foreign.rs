@@ -166,7 +166,7 @@ fn is_cluto(head: &Chunk) -> bool {
 }
 
 /// What to add to a refusal of text whose lines have all sorts of lengths.
-pub(super) const ADJACENCY_LIST: &str = "these lines differ in length, as in an adjacency list; if it \
+pub(super) const ADJACENCY_LIST: &str = "the lines differ in length, as in an adjacency list; if it \
     is one, convert it: awk '!/^#/ { for (i = 2; i <= NF; i++) print $1, $i }' FILE > out.txt";
 
 /// Whether text begins as the exports of the Web of Science do.

@@ -130,13 +130,10 @@ impl Reader {
             Plan::Table(plan) => table::read(text, head, plan, self, dialect),
         });
         result.map_err(|error| match error {
-            // No choice of columns would read it, so that advice must not be given.
-            Error::Parse { line, .. }
-                if dialect.separator.is_some()
-                    && !dialect.has_header
-                    && detect::is_ragged(&mut top, self) =>
-            {
-                fault(line, None, foreign::ADJACENCY_LIST)
+            // No option would read it, so their advice is dropped.
+            Error::Parse { line, column, message, .. } if dialect.separator.is_some() && detect::is_ragged(&mut top, self) => {
+                let cause = message.split("; ").next().unwrap_or_default();
+                fault(line, column, format!("{cause}; {}", foreign::ADJACENCY_LIST))
             }
             error => error,
         })

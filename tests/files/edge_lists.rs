@@ -71,7 +71,7 @@ fn two_columns_count_their_lines() {
         &visits,
     );
     assert_reads("\"a\" \"b\"\n\"1\" clover bee\n\"2\" clover fly\n\"3\" vetch bee\n", &visits);
-    assert_fails(read(format!("Pflanze,Gast\n{body}")), &["line 1", "Pflanze", "`header`"]);
+    assert_fails(read(format!("Pflanze,Gast\n{body}")), &["line 1", "Pflanze", "`.header(true)`"]);
     assert_eq!(
         read_with(Reader::new().header(true), format!("Pflanze,Gast\n{body}")).unwrap(),
         visits
@@ -111,7 +111,7 @@ fn the_rest_of_the_file_settles_the_decimal_mark() {
         "a;x;7\nb;x;1.250\n",
         "a\tx\t7\nb\tx\t1.250\n",
     ] {
-        assert_fails(read(file), &["line 2, column 3", "250", "`decimal`"]);
+        assert_fails(read(file), &["line 2, column 3", "250", "`.decimal(Decimal::Comma)`"]);
     }
     assert_fails(read("a;x;2.5\nb;x;2,5\n"), &["line 2", "line 1"]);
     let with = |decimal| {
@@ -122,13 +122,13 @@ fn the_rest_of_the_file_settles_the_decimal_mark() {
 
 #[test]
 fn doubtful_files_are_refused_with_the_option_that_settles_them() {
-    assert_fails(read("a,x,1\n#rust,x,3\n"), &["line 2", "#rust", "`comments`"]);
-    assert_fails(read("#rust,x,3\na,x,1\n"), &["line 1", "#rust", "`comments`"]);
+    assert_fails(read("a,x,1\n#rust,x,3\n"), &["line 2", "#rust", "`.comments(false)`"]);
+    assert_fails(read("#rust,x,3\na,x,1\n"), &["line 1", "#rust", "`.comments(false)`"]);
     assert_eq!(read_with(Reader::new().comments(true), "a,x,1\n#b,x,3\n").unwrap().shape(), (1, 1));
-    assert_fails(read("a,b,c,d\np,q,r,1\np,s,t,2\n"), &["`names`"]);
-    assert_fails(read("source,target,p,q\na,x,1,2\n"), &["column 3 or 4", "`weights`"]);
+    assert_fails(read("a,b,c,d\np,q,r,1\np,s,t,2\n"), &[r#"`.names("a", "c").weights("d")`"#]);
+    assert_fails(read("source,target,p,q\na,x,1,2\n"), &[r#".weights("p")`"#, r#".weights("q")`"#]);
     assert_fails(read("target,weight\nx,1\nx,2\n"), &["two columns of names"]);
-    assert_fails(read("a:x:1\nb:x:2\n"), &["`delimiter`"]);
+    assert_fails(read("a:x:1\nb:x:2\n"), &["`separator`"]);
     let file = "ignore me, please, 1\n5:x:a\n7:x:b\n";
     let reader = Reader::new().skip_lines(1).delimiter(':').names(2, 1);
     assert_eq!(
@@ -159,8 +159,8 @@ fn faults_give_the_line_the_column_and_what_was_found() {
     assert_fails(read("p,x,1\nq,x,1\nTotal,,2\n"), &["line 3, column 2", "name"]);
     assert_fails(read("p,x,1\nq,x,1\n\"r,x,1\ns,x,1\n"), &["line 3", "quote"]);
     assert_fails(read("p,x,1\nq,x,1\n\"r\"s,x,1\n"), &["line 3, column 1", "closing quote"]);
-    assert_fails(read(b"caf\xc3\xa9,x,1\ncaf\xe9,x,1\n"), &["line 2", "`encoding`"]);
-    assert_fails(read(b"\xc3\xa9t\xc3\xa9 caf\xe9,x,1\n"), &["line 1", "`encoding`"]);
+    assert_fails(read(b"caf\xc3\xa9,x,1\ncaf\xe9,x,1\n"), &["line 2", "line 1", "`.encoding("]);
+    assert_fails(read(b"\xc3\xa9t\xc3\xa9 caf\xe9,x,1\n"), &["line 1", "the rest of it"]);
     assert_fails(read(b"a,x,1\n\xc4\xe5\xeb\xee,x,1\n"), &["line 2", "`encoding`"]);
     assert_fails(read(""), &["no data"]);
     assert_fails(read("source,target\n"), &["no data"]);

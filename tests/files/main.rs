@@ -1,14 +1,20 @@
 //! Reading and writing files.
 
+mod advice;
 #[path = "../common/mod.rs"]
 mod common;
 mod edge_lists;
 mod exports;
+mod graphs;
+mod guesses;
 mod limits;
 mod market;
 mod mutation;
 mod round_trip;
+mod sparse;
 mod tables;
+#[cfg(feature = "excel")]
+mod workbooks;
 
 use std::io::Write;
 
@@ -35,6 +41,28 @@ fn assert_reads(file: impl AsRef<[u8]>, expected: &NamedNetwork) {
         Ok(network) => assert!(network == *expected, "{text:?} gave {network:?}"),
         Err(error) => panic!("{text:?} gave: {error}"),
     }
+}
+
+/// Rows, columns, edges and total weight.
+fn size(network: &NamedNetwork) -> (usize, usize, usize, f64) {
+    let matrix = network.matrix();
+    (matrix.nrows(), matrix.ncols(), matrix.nnz(), matrix.values().iter().sum())
+}
+
+/// The file reads to this size, and says so in a note.
+#[track_caller]
+fn assert_size(
+    reader: Reader,
+    file: impl AsRef<[u8]>,
+    expected: (usize, usize, usize, f64),
+    note: &str,
+) {
+    let text = String::from_utf8_lossy(file.as_ref());
+    let network = read_with(reader, &file).unwrap_or_else(|error| panic!("{text:?} gave: {error}"));
+    assert!(
+        size(&network) == expected && network.to_string().contains(note),
+        "{text:?} gave {network}"
+    );
 }
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {

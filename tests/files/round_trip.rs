@@ -1,7 +1,7 @@
 //! What is written reads back the same.
 
 use biscore::nalgebra::DMatrix;
-use biscore::{BiScore, NamedNetwork, io};
+use biscore::{BiScore, Fit, NamedNetwork, Side, io};
 use proptest::prelude::*;
 
 use crate::common::*;
@@ -49,6 +49,24 @@ proptest! {
         io::write_edge_list(&mut file, &network).unwrap();
         prop_assert!(!has_formula(&file));
         prop_assert_eq!(read(&file).map_err(|e| e.to_string()), Ok(network), "{}", String::from_utf8_lossy(&file));
+    }
+
+    #[test]
+    fn graphs(network in networks()) {
+        let labels = |nodes: usize| (0..nodes).map(|node| node % 2).collect::<Vec<_>>();
+        let (rows, cols) = (labels(network.matrix().nrows()), labels(network.matrix().ncols()));
+        let Ok(fit) = Fit::from_labels(&network, &rows, &cols) else { return Ok(()) };
+        let mut file = Vec::new();
+        io::write_pajek(&mut file, &network, &fit).unwrap();
+        let back = read(&file).unwrap();
+        prop_assert_eq!((back.matrix(), back.names(Side::Row)), (network.matrix(), network.names(Side::Row)));
+        let cols = back.names(Side::Col).iter().map(|name| name.trim_end_matches(" (col)"));
+        prop_assert!(cols.eq(network.names(Side::Col)));
+        if cfg!(feature = "graphml") {
+            file.clear();
+            io::write_graphml(&mut file, &network, &fit).unwrap();
+            prop_assert_eq!(read(&file).unwrap(), network);
+        }
     }
 
     #[test]

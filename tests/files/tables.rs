@@ -82,7 +82,10 @@ fn three_columns_are_settled_by_the_rest_of_the_file_or_refused() {
         ",p,q,r\n0,1,101,3\n1,1,102,4\n",
         "3 1 0\n0 2 0\n1 1 4\n",
     ] {
-        assert_fails(format(doubtful), &["a table or an edge list", "`format`"]);
+        assert_fails(
+            format(doubtful),
+            &["a table or an edge list", "`.format(Format::Table)", "`.names("],
+        );
     }
     let with = |format| {
         read_with(Reader::new().format(format), "site,p,q\na,1,2\nb,3,4\n").unwrap().matrix().nnz()
@@ -135,7 +138,7 @@ fn a_first_column_of_numbers_is_not_lost_as_names() {
     };
     assert_reads(file("4"), &table(4.0));
     assert_reads(file("0.5"), &table(0.5));
-    assert_fails(read(file("1")), &["`row_names`"]);
+    assert_fails(read(file("1")), &[".row_names(true)`", ".row_names(false)`"]);
     assert_eq!(read_with(Reader::new().row_names(false), file("1")).unwrap(), table(1.0));
     assert_eq!(read(file("1").replace("Apis", "year")).unwrap().shape(), (3, 3));
     assert_reads(

@@ -62,7 +62,8 @@ impl Cells {
             first.has_ids() || self.cells.iter().all(|&c| !sample.column(c).has_fractions());
         let cannot_be_names = sample.has_repeats(column) || !(first.has_ids() || first.increases());
         Vote::among([true, false])
-            .favor(true, Stated, "it holds text", !first.is_numeric() || column > 0)
+            .favor(true, Stated, "it holds text", !first.is_numeric())
+            .favor(true, Stated, "it stands among descriptions", column > 0)
             .favor(true, Stated, "its header says so", is_called_names)
             .favor(false, Shown, "nothing has a name", !has_header)
             .favor(false, Shown, "its header is like the others", is_like_cells && !is_worded)
@@ -80,19 +81,20 @@ impl Cells {
 /// Tells whether a column after the first holds no weights.
 fn describer(sample: &Sample<'_>, reader: &Reader) -> impl Fn(usize) -> bool {
     let is_text = |column: usize| !sample.column(column).is_numeric();
+    let is_mothurs_group = |c: usize| sample.name(c) == "Group" && sample.name(c + 1).starts_with("num");
     let is_near_edge = |column: usize| column < MARGIN || column + MARGIN >= sample.width;
     let is_known = move |c: usize| is_near_edge(c) && words::is_description(sample.name(c));
     // "Length" and "end" could as well be nodes, unless the rest of the header says otherwise.
     let others = (1..sample.width).filter(|&c| !is_text(c) && !is_known(c));
     let is_annotated = words::is_of_genes(sample.name(0))
-        || (1..sample.width.min(MARGIN)).any(is_text)
+        || (1..sample.width.min(MARGIN)).any(|column| is_text(column) || is_mothurs_group(column))
         || words::are_family(others.map(|column| sample.name(column)));
     move |column| {
         let (name, profile) = (sample.name(column), sample.column(column));
         let is_faulty = profile.is_meant_as_numbers() && !is_known(column);
         let is_described = (is_text(column) && !is_faulty)
             || (is_annotated && is_known(column))
-            || (name == "Group" && sample.name(column + 1).starts_with("num"));
+            || is_mothurs_group(column);
         let is_blank = sample.header.is_some() && name.is_empty() && profile.is_empty();
         column < sample.corner || is_blank || (is_described && !reader.keeps(name))
     }

@@ -86,7 +86,8 @@ fn is_header(sample: &Sample<'_>, reader: &Reader) -> bool {
         let filled = below(column).filter(|value| !value.is_empty());
         filled.map(|value| if is_number(value) { 1 } else { -1 }).sum::<i64>() >= 0
     };
-    let is_over_cells = (1..width).all(is_over_numbers);
+    let is_over_cells =
+        (1..width).all(|c| is_over_numbers(c) || words::is_annotation(first.get(c)));
     let (is_short, may_be_table) =
         (first.fields.len() + 1 == width, width > 3 || reader.format == Some(Format::Table));
 

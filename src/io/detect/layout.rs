@@ -36,14 +36,15 @@ struct Evidence<'a> {
 impl<'a> Evidence<'a> {
     fn new(sample: &'a Sample<'a>, cells: &'a Cells) -> Self {
         let texts = (1..sample.width).filter(|&column| !sample.column(column).is_numeric()).count();
+        let is_index = |column| column == 0 && texts > 0 && sample.has_index();
         let has_distinct_names =
-            cells.names.iter().any(|&column| sample.is_mostly_distinct(column));
+            cells.names.iter().any(|&c| !is_index(c) && sample.is_mostly_distinct(c));
         Self { sample, cells, width: sample.width, texts, has_distinct_names }
     }
 
     fn without_header(&self, vote: Vote<Format>) -> Vote<Format> {
         let column = |column| self.sample.column(column);
-        let has_measures = column(0).has_fractions() && column(1).has_fractions();
+        let has_measures = self.has_measures();
         let has_row_names =
             !self.sample.has_repeats(0) && !column(0).has_ids() && self.sample.records.len() > 1;
         let is_pair_or_triple = match self.width {
@@ -59,10 +60,12 @@ impl<'a> Evidence<'a> {
 
     fn by_header(&self, vote: Vote<Format>) -> Vote<Format> {
         let (sample, names_ends) = (self.sample, self.names_ends());
-        let is_family = self.is_family();
-        let names_nodes = self.names_nodes() && !(is_family && self.has_distinct_names);
+        let (is_family, is_annotated) = (self.is_family(), self.is_annotated());
+        let names_nodes =
+            self.names_nodes() && !((is_family || is_annotated) && self.has_distinct_names);
         let has_corner = !names_ends && !names_nodes && self.has_empty_corner();
-        let is_single = self.cells.cells.len() < 2 && (self.texts > 0 || self.width <= 2);
+        let is_single = self.cells.cells.len() < 2
+            && (self.texts > 0 || self.width <= 2 && !self.has_measures());
         let has_fields = !is_family && self.has_fields();
         let has_plain_rows = self.texts == 0 && !self.has_keys() && self.has_plain_rows();
         vote.favor(EdgeList, Stated, "its header names the two ends", names_ends)
@@ -73,6 +76,12 @@ impl<'a> Evidence<'a> {
                 Shown,
                 "its columns are named alike",
                 is_family && (self.texts == 0 || self.has_distinct_names),
+            )
+            .favor(
+                Table,
+                Shown,
+                "its text is what tools put beside counts",
+                is_annotated && self.has_distinct_names,
             )
             .favor(Table, Shown, "it has a row of numbers for each name", has_plain_rows)
             .favor(
@@ -97,6 +106,10 @@ impl<'a> Evidence<'a> {
             .favor(EdgeList, Shown, "names come again and again", self.has_repeated_ends(is_family))
     }
 
+    fn has_measures(&self) -> bool {
+        (0..2).all(|column| self.sample.column(column).has_fractions())
+    }
+
     fn has_empty_corner(&self) -> bool {
         let numbers = self.width - 1 - self.texts;
         self.sample.corner > 0
@@ -111,7 +124,16 @@ impl<'a> Evidence<'a> {
         let is_made_up =
             self.cells.cells.iter().take(NARROW).all(|&c| words::is_made_up(sample.name(c)));
         self.cells.are_family(sample)
-            && (!is_made_up || sample.has_index() || self.cells.cells.len() > NARROW)
+            && (!is_made_up
+                || (sample.has_index() && self.texts == 0 && !self.has_keys())
+                || self.cells.cells.len() > NARROW)
+    }
+
+    fn is_annotated(&self) -> bool {
+        let mut texts = (1..self.width).filter(|&column| !self.sample.column(column).is_numeric());
+        self.texts > 0
+            && self.cells.cells.len() > 1
+            && texts.all(|c| words::is_annotation(self.sample.name(c)))
     }
 
     /// Unique names under an empty corner, or before nothing but numbers, are a table's, whatever words
@@ -129,10 +151,14 @@ impl<'a> Evidence<'a> {
         };
         let are_in_front = row.min(col) == 0 && self.width <= NARROW
             || row.max(col) <= 2 && row.abs_diff(col) == 1;
-        let are_others_known = self.width <= 2 * NARROW && 2 * self.known_fields(0) >= self.width;
+        let is_compact =
+            self.width <= NARROW || (self.width <= 2 * NARROW && row.abs_diff(col) == 1);
+        let are_others_known = is_compact && 2 * self.known_fields(0) >= self.width;
         if self.has_row_names() && self.texts == 0 {
             return row.min(col) == 0
-                || (self.sample.corner == 0 && self.known_fields(1) + 1 == self.width);
+                || (self.sample.corner == 0
+                    && is_compact
+                    && self.known_fields(1) + 1 == self.width);
         }
         let has_text_end = [row, col].iter().any(|&end| !self.sample.column(end).is_numeric());
         has_text_end || are_in_front || are_others_known || self.width <= 4
@@ -158,10 +184,14 @@ impl<'a> Evidence<'a> {
         let numbers = (1..self.width).filter(|&column| sample.column(column).is_numeric());
         let is_known = |c: &usize| words::is_field(sample.name(*c));
         let (first, last) = (usize::from(sample.has_index()), self.width - 1);
-        let is_triple = self.width == first + 3 && words::is_weight(sample.name(last));
+        let is_triple = (3..=4).contains(&self.width) && words::is_weight(sample.name(last));
         let could_be_ends = (first..first + 2).all(|column| sample.column(column).could_be_names());
-        let is_mostly_known =
-            || 2 * numbers.clone().filter(is_known).count() >= numbers.clone().count();
+
+        let is_all_known = || self.width <= NARROW && self.known_fields(1) + 1 == self.width;
+        let is_mostly_known = || {
+            let known = numbers.clone().filter(is_known).count();
+            2 * known >= numbers.clone().count() || (known > 0 && is_all_known())
+        };
         let has_ids = || (first..first + 2).all(|column| words::is_id(sample.name(column)));
         self.width <= 2 * NARROW
             && (self.texts > 0 || could_be_ends)
@@ -169,7 +199,11 @@ impl<'a> Evidence<'a> {
     }
 
     fn has_moments(&self) -> bool {
-        let moments = (2..self.width).filter(|&column| self.sample.column(column).has_moments());
+        let is_time = |&column: &usize| {
+            let (name, profile) = (self.sample.name(column), self.sample.column(column));
+            profile.has_moments() || (profile.has_calendar_numbers() && words::is_attribute(name))
+        };
+        let moments = (2..self.width.min(2 * NARROW)).filter(is_time);
         self.width <= 2 * NARROW && moments.count() == 1 && !self.sample.column(1).has_moments()
     }
 
@@ -182,8 +216,10 @@ impl<'a> Evidence<'a> {
             |c| column(c).has_ids() && !column(c).has_zeros() && !sample.is_mostly_distinct(c);
         let is_in_band = |c| column(c).least > 100.0 && column(c).most < BAND * column(c).least;
         let has_measures = (2..self.width).any(|c| column(c).has_fractions());
-        is_repeated(0)
-            && (column(0).is_sorted_key() || is_in_band(0) || (is_repeated(1) && has_measures))
+        let is_key = |c| is_repeated(c) && (column(c).is_sorted_key() || is_in_band(c));
+        // A record can have an id of its own before its ends.
+        let is_narrow = (4..=NARROW).contains(&self.width);
+        is_key(0) || (is_narrow && is_key(1)) || (is_repeated(0) && is_repeated(1) && has_measures)
     }
 
     /// For a file with numbers in every column but perhaps the first.
@@ -240,6 +276,7 @@ impl<'a> Evidence<'a> {
         let is_sorted = column(0).is_sorted_key() || column(1).is_sorted_key();
         let is_made_up = (0..3).all(|column| words::is_made_up(sample.name(column)));
         let is_triple = self.width == 3 && column(0).could_be_names() && sample.has_repeats(0);
-        is_triple && (is_sorted || is_made_up || stands_apart)
+        let is_pair = words::are_family((0..2).map(|column| sample.name(column)));
+        is_triple && (is_sorted || is_made_up || is_pair || stands_apart)
     }
 }

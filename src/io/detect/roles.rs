@@ -82,7 +82,12 @@ impl<'a> Roles<'a> {
         let is_node = |column: usize| words::is_node(sample.name(column));
         // Of three columns, a date can be an end and the last a weight.
         let is_triple = matches!(roles[..], [first, _, Role::Number] if first != Role::Unused);
-        let are_numbers = rest.iter().all(|&column| roles[column] == Role::Number);
+        // A last column such as "papers" counts them.
+        let is_count = |&column: &usize| {
+            sample.column(column).is_numeric() && !words::is_id(sample.name(column))
+        };
+        let are_numbers = rest.iter().all(|&column| roles[column] == Role::Number)
+            || (rest.len() == 1 && is_count(&rest[0]) && !roles.contains(&Role::Weight));
         let is_plain =
             |(row, col): (usize, usize)| [row, col].iter().all(|end| named.contains(end));
 

@@ -194,14 +194,14 @@ pub(super) fn scan(
     (comments, records, Ok(()))
 }
 
-/// Whether over a fifth of the first records have another length than the rest, and all fields of a
-/// record are of one kind.
+/// Whether over a fifth of the first records have another length than the rest, and their fields are
+/// all numbers or all text.
 pub(super) fn is_ragged(head: &Chunk, syntax: Syntax) -> bool {
     const RECORDS: usize = 100;
     let records = scan(head, syntax, RECORDS).1;
     let usual = mode(records.iter().map(|record| used(&record.fields))).1;
     let is_uniform = |record: &Record<'_>| {
-        record.fields.iter().take(RECORDS).all(|f| is_number(f) == is_number(record.get(0)))
+        record.fields.iter().take(RECORDS).all(|f| is_number(f) == is_number(records[0].get(0)))
     };
     records.len() > 2 && 5 * usual < 4 * records.len() && records.iter().all(is_uniform)
 }

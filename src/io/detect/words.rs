@@ -39,6 +39,11 @@ const DESCRIPTIONS: &str = "chr chrom chromosome strand start end stop length ge
     effectivelength efflength transcriptlength gc entrez entrezid taxid ncbitaxid taxonomyid confidence \
     numotus numasvs label no";
 
+/// Those that hold text.
+const ANNOTATIONS: &str = "taxonomy lineage consensuslineage genename genesymbol symbol genetype biotype \
+    genebiotype externalgenename description chr chrom chromosome strand start end sequence kingdom \
+    phylum class order family genus";
+
 /// No word that we know has more bytes.
 const LONGEST: usize = 64;
 /// The columns in which the ends are looked for.
@@ -100,7 +105,9 @@ pub(super) fn mentions_time(header: &str) -> bool {
 /// `id`, `sample_id` or `orderID`, but not `orchid`.
 pub(super) fn is_id(header: &str) -> bool {
     let before = header.strip_suffix("ID").or_else(|| header.strip_suffix("Id"));
-    last_word(header) == "id" || before.is_some_and(|before| before.ends_with(char::is_lowercase))
+    let last = last_word(header);
+    ["id", "uid", "iid", "pid"].contains(&&*last)
+        || before.is_some_and(|before| before.ends_with(char::is_lowercase))
 }
 
 /// The headers of a column of row numbers.
@@ -129,6 +136,11 @@ pub(super) fn is_field(header: &str) -> bool {
 pub(super) fn is_description(header: &str) -> bool {
     let word = bare(header);
     DESCRIPTIONS.split(' ').any(|known| known == word) || is_id(header)
+}
+
+pub(super) fn is_annotation(header: &str) -> bool {
+    let word = bare(header);
+    ANNOTATIONS.split(' ').any(|known| known == word)
 }
 
 pub(super) fn is_of_genes(header: &str) -> bool {

@@ -1,0 +1,10 @@
+//! Edge lists, tables and labels, in any encoding and gzipped or not.
+#![no_main]
+
+use biscore::nalgebra::DMatrix;
+use biscore_fuzz::{check, check_error, reader};
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    check(reader(input).read(input));
+    biscore::io::read_labels(input, &DMatrix::repeat(2, 2, 1.0)).err().iter().for_each(check_error);
+});

@@ -1,0 +1,100 @@
+//! Every option that a refusal gives is followed, as the flags that the examples print.
+
+#[path = "../../examples/common/flags.rs"]
+mod flags;
+#[path = "../../examples/common/reading.rs"]
+mod reading;
+
+use clap::Parser;
+
+use crate::*;
+
+#[derive(Parser)]
+struct Arguments {
+    #[command(flatten)]
+    reading: reading::Reading,
+}
+
+/// Splits as a shell does, for single quotes and backslashes.
+fn words(line: &str) -> Vec<String> {
+    let (mut words, mut is_quoted, mut characters) = (vec![String::new()], false, line.chars());
+    while let Some(character) = characters.next() {
+        match character {
+            '\'' => is_quoted = !is_quoted,
+            ' ' if !is_quoted => words.push(String::new()),
+            '\\' if !is_quoted => words.last_mut().unwrap().extend(characters.next()),
+            other => words.last_mut().unwrap().push(other),
+        }
+    }
+    words
+}
+
+/// The size under each option that the refusal of `file` gives. All must read.
+#[track_caller]
+pub(crate) fn followed(file: impl AsRef<[u8]>) -> Vec<(usize, usize, usize, f64)> {
+    let text = String::from_utf8_lossy(file.as_ref());
+    let message = match read(&file) {
+        Ok(network) => panic!("{text:?} was read as {network}"),
+        Err(error) => flags::with_flags(&error.to_string()),
+    };
+    assert!(!message.contains("`."), "{message}");
+    let follow = |flags: &str| {
+        let arguments = Arguments::try_parse_from(words(&format!("cluster {flags}"))).unwrap();
+        let network = read_with(arguments.reading.reader(), &file);
+        size(&network.unwrap_or_else(|error| panic!("{text:?} with {flags} gave: {error}")))
+    };
+    message.split('`').filter(|part| part.starts_with("--")).map(follow).collect()
+}
+
+#[test]
+fn each_reading_of_a_doubtful_file_has_options_that_work() {
+    type Sizes = &'static [(usize, usize, usize, f64)];
+    let cases: [(&str, Sizes); 14] = [
+        ("site,p,q\na,1,2\nb,3,4\n", &[(2, 2, 4, 10.), (2, 2, 2, 6.)]),
+        ("oak,ash,elm\n5,4,1\n4,5,1\n1,2,5\n5,5,2\n", &[(4, 3, 12, 40.), (3, 3, 4, 9.)]),
+        (
+            "plot_id,\"it's a \"\"taxon\"\"\",-family,n\nP,a,F,2\nP,b,F,3\nQ,b,F,4\n",
+            &[(2, 2, 3, 9.), (2, 1, 2, 9.), (2, 1, 2, 9.)],
+        ),
+        ("a,b,when\nu,x,1500000000\nu,y,1500000001\n", &[(1, 2, 2, 3000000001.), (1, 2, 2, 2.)]),
+        ("u x 2001\nu y 2002\nv x 2001\n", &[(2, 2, 3, 6004.), (2, 2, 3, 3.)]),
+        ("3,2,9\n0,0,1\n0,1,2\n1,1,3\n2,0,4\n", &[(3, 2, 4, 10.), (4, 3, 5, 19.)]),
+        ("3 2 4\n1 1 1\n1 2 2\n2 2 3\n3 1 4\n", &[(3, 2, 4, 10.), (3, 2, 5, 14.)]),
+        ("tag,user,n\ngo,ann,1\n#☕,ann,2\n%,bo,4\n", &[(3, 2, 3, 7.), (1, 1, 1, 1.)]),
+        ("Pflanze,Gast\na,x\na,y\nb,x\n", &[(2, 2, 3, 3.), (3, 3, 4, 4.)]),
+        ("a;x;7\nb;x;1,250\n", &[(2, 1, 2, 1257.), (2, 1, 2, 8.25)]),
+        ("from,to,kg\na,x,1\na,y,\nb,y,2\n,y,3\n", &[(2, 2, 2, 3.)]),
+        (",x,y\na,1,NA\nb,NaN,4\nc,2,2\n", &[(3, 2, 4, 9.)]),
+        (",x,y\na,1,2\nb,3,4\nc,1,1\nshare,5%,7%\n", &[(3, 2, 6, 12.)]),
+        ("otu,s1,s2,s2\na,1,2,3\nb,3,4,5\n", &[(2, 2, 4, 18.)]),
+    ];
+    for (file, sizes) in cases {
+        assert_eq!(followed(file), sizes, "{file}");
+    }
+    assert_eq!(followed("gene,s1,s2\na,5,1\n1-Mar,4,2\n1-Mar,1,5\n"), [(2, 2, 4, 18.)]);
+    assert_eq!(followed(b"caf\xc3\xa9 \xc3\xa9 \xe9,x,1\nb,x,2\n"), [(2, 1, 2, 3.)]);
+    let claim = "%%MatrixMarket matrix coordinate real general\n3000000 2 1\n1 1 5\n";
+    assert_eq!(followed(claim), [(3_000_000, 2, 1, 5.)]);
+}
+
+#[test]
+fn an_undirected_list_is_split_only_when_asked() {
+    let file = "ann chess\nann go\nchess bo\ngo bo\nbo polo\nchess cy\npolo cy\nann polo\n";
+    assert_eq!(followed(file), [(3, 3, 8, 8.), (5, 5, 8, 8.)]);
+    // A chain of citations has two sides by chance.
+    assert_size(Reader::new(), "a,b,1\nb,c,1\nc,d,1\n", (3, 3, 3, 3.), "occur on both sides");
+    let triangle = read_with(Reader::new().split_sides(true), "a,b,1\nb,c,1\nc,a,1\n");
+    crate::common::assert_fails(triangle, &["odd cycle"]);
+}
+
+#[test]
+fn calls_become_flags() {
+    for (calls, flags) in [
+        ("`.components(Components::Giant)`", "`--giant`"),
+        ("`.rank(2)` or raise `max_bytes`", "`--rank 2` or raise `--max-bytes`"),
+        ("`.format(Format::EdgeList).names(\"a b\", 1)`", "`--format edge-list --names 'a b' 1`"),
+        ("\"a`.b(\" and `other`", "\"a`.b(\" and `other`"),
+    ] {
+        assert_eq!(flags::with_flags(calls), flags);
+    }
+}

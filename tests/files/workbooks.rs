@@ -1,0 +1,91 @@
+//! Excel workbooks, with the least that ECMA-376 demands. `tests/tools` has those of openpyxl.
+
+use std::io::{Cursor, Write};
+
+use biscore::io::Reader;
+use biscore::nalgebra::dmatrix;
+
+use crate::advice::followed;
+use crate::common::assert_fails;
+use crate::*;
+
+/// Each sheet has a name, and cells such as `B2=oak C2=3`. One without a value is an area to merge.
+fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
+    const OFFICE: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let mut add = |name: &str, text: String| {
+        zip.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        zip.write_all(text.as_bytes()).unwrap();
+    };
+    let (mut list, mut links) = (String::new(), String::new());
+    for (id, (name, cells)) in sheets.iter().enumerate() {
+        list += &format!(r#"<sheet name="{name}" sheetId="{id}" r:id="s{id}"/>"#);
+        links += &format!(
+            r#"<Relationship Id="s{id}" Type="{OFFICE}/worksheet" Target="worksheets/{id}.xml"/>"#
+        );
+        let (mut data, mut merged) = (String::new(), String::new());
+        for cell in cells.split(' ') {
+            match cell.split_once('=') {
+                None => merged += &format!(r#"<mergeCell ref="{cell}"/>"#),
+                Some((at, value)) if value.starts_with('=') => {
+                    data += &format!(r#"<c r="{at}"><f>{}</f></c>"#, &value[1..])
+                }
+                Some((at, value)) if value.parse::<f64>().is_ok() => {
+                    data += &format!(r#"<c r="{at}"><v>{value}</v></c>"#)
+                }
+                Some((at, value)) => {
+                    data += &format!(r#"<c r="{at}" t="inlineStr"><is><t>{value}</t></is></c>"#)
+                }
+            }
+        }
+        let sheet = format!(
+            "<worksheet><sheetData><row>{data}</row></sheetData><mergeCells>{merged}</mergeCells></worksheet>"
+        );
+        add(&format!("xl/worksheets/{id}.xml"), sheet);
+    }
+    add(
+        "_rels/.rels",
+        format!(
+            r#"<Relationships><Relationship Id="b" Type="{OFFICE}/officeDocument" Target="xl/workbook.xml"/></Relationships>"#
+        ),
+    );
+    add(
+        "xl/workbook.xml",
+        format!(r#"<workbook xmlns:r="{OFFICE}"><sheets>{list}</sheets></workbook>"#),
+    );
+    add("xl/_rels/workbook.xml.rels", format!("<Relationships>{links}</Relationships>"));
+    zip.finish().unwrap().into_inner()
+}
+
+const TABLE: &str = "A1=Visits D4=x E4=y,z C5=a D5=1.125 E5=2 C6=#b E6=4";
+const EDGES: &str = "B2=from C2=to D2=n B3=a C3=x D3=1.125 C4=y,z D4=2 B5=#b C5=y,z D5=4 B3:B4";
+
+#[test]
+fn a_sheet_is_a_table_or_an_edge_list_wherever_it_starts() {
+    let expected = named(dmatrix![1.125, 2.0; 0.0, 4.0], &["a", "#b"], &["x", "y,z"]);
+    for cells in [TABLE, EDGES] {
+        let file = workbook(&[("About", "A1=Notes A2=none"), ("Data", cells)]);
+        assert_reads(&file, &expected);
+        assert_size(Reader::new(), gzip(&file), (2, 2, 3, 7.125), "sheet \"Data\", not \"About\"");
+    }
+}
+
+#[test]
+fn several_sheets_are_a_choice() {
+    let file = workbook(&[("Year 1", TABLE), ("Year 2", "B1=x A2=a B2=9 A3=b B3=1")]);
+    assert_eq!(followed(&file), [(2, 2, 3, 7.125), (2, 1, 2, 10.)]);
+    assert_fails(read_with(Reader::new().sheet("Year 3"), &file), &["\"Year 3\"", "\"Year 2\""]);
+    assert_fails(read_with(Reader::new().sheet("Year 1"), "a,x\n"), &["not one"]);
+}
+
+#[test]
+fn faults_give_the_cell_and_limits_hold() {
+    let with = |cells: &str| workbook(&[("S", &format!("{TABLE} {cells}"))]);
+    assert_fails(read(with("C7=c D7=1 E7=oops")), &["line 7, column 5", "\"S\"", "oops"]);
+    assert_fails(read(with("C7=c D7==D5+D6 E7=1")), &["line 7, column 4", "#FORMULA"]);
+    assert_fails(read(with("XFD1048576=1")), &["line 1048576"]);
+    let long = with(&format!("C7={}", "c".repeat(300_000)));
+    assert_fails(read_with(Reader::new().max_bytes(100_000), &long), &["`max_bytes`"]);
+    assert_fails(read_with(Reader::new().max_line_length(100_000), &long), &["`max_line_length`"]);
+    assert_fails(read(&with("A9=end")[..300]), &["not an Excel workbook that can be read"]);
+}
