@@ -6,6 +6,7 @@ use biscore::{BiScore, Fit, io};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let network = io::read("examples/data/top10_references.csv")?;
+    println!("{network}");
     let fit = BiScore::hierarchy().fit(&network)?.into_main();
 
     let cited = fit.cols();

@@ -1,16 +1,12 @@
 //! Reads an edge list whose columns are known.
 
-use std::collections::HashMap;
-
-use unicode_normalization::UnicodeNormalization;
-
 use super::chunk::{Chunk, counted};
 use super::fields::{Fields, Records, used};
 use super::number::{SKIP_MISSING, Weights, is_missing, is_number, settle};
 use super::spreadsheet::unguard;
 use super::syntax::Syntax;
 use super::text::Text;
-use super::{Decimal, Dialect, Reader, doubts};
+use super::{Decimal, Dialect, Reader, doubts, spellings};
 use crate::error::Result;
 use crate::network::{Interner, NamedNetwork, Triplet};
 use crate::side::{Both, Side};
@@ -107,12 +103,16 @@ pub(super) fn read(
 
     let mut names = names.map(Interner::into_names);
     for side in Side::BOTH.into_iter().filter(|_| !plan.is_ours) {
-        let merged = merge_spellings(side, &mut names[side], &mut batches);
+        let merged = spellings::merge(side, &mut names[side], &mut batches);
         if merged > 0 {
             dialect.notes.push(format!(
                 "merged {merged} {side} names that differ only in how their accents are stored"
             ));
         }
+        dialect.notes.extend(spellings::look_alike(&names[side]).map(|(count, [a, b])| {
+            let names = counted(count, format_args!("{side} name"));
+            format!("kept apart {names} that only letter case, spacing or a full stop tells from another, such as {a} and {b}")
+        }));
     }
     let first = plan.doubtful_line.map(|line| (line, doubts::FirstEdge::new(&names, &batches)));
     let network = NamedNetwork::from_triplets(names, batches)?;
@@ -177,23 +177,4 @@ fn parse(chunk: &Chunk, plan: &Plan, reader: &Reader) -> Result<(Parsed, Option<
         })?;
     parsed.skipped.comments = comments;
     Ok((parsed, unfinished))
-}
-
-/// Makes one node of names that Unicode holds to be the same, such as é as one character and as
-/// two. The first spelling stays. Returns how many went.
-fn merge_spellings(side: Side, names: &mut Vec<String>, batches: &mut [Vec<Triplet>]) -> usize {
-    if names.iter().all(|name| name.is_ascii() || unicode_normalization::is_nfc(name)) {
-        return 0;
-    }
-    let (before, mut numbers, mut seen) = (names.len(), Vec::new(), HashMap::new());
-    names.retain(|name| {
-        let next = seen.len() as u32;
-        numbers.push(*seen.entry(name.nfc().collect::<String>()).or_insert(next));
-        numbers.last() == Some(&next)
-    });
-    for edge in batches.iter_mut().flatten() {
-        let node = side.pick((&mut edge.0, &mut edge.1));
-        *node = numbers[*node as usize];
-    }
-    before - names.len()
 }

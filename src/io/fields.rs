@@ -7,6 +7,7 @@ use std::borrow::Cow;
 
 use super::chunk::{Chunk, fault, line_end, next_line, quoted};
 use super::syntax::{Separator, Syntax};
+use super::text::too_wide;
 use crate::error::{Error, Result};
 
 pub(super) type Fields<'a> = Vec<Cow<'a, str>>;
@@ -154,7 +155,9 @@ impl<'a> Records<'a> {
             }
             match bytes.get(at) {
                 None | Some(b'\n' | b'\r') => break,
-                _ if fields.len() >= self.syntax.most_fields => return Err(self.too_wide()),
+                _ if fields.len() >= self.syntax.most_fields => {
+                    return Err(self.fault(None, too_wide(fields.len())));
+                }
                 _ if self.is_spaced => {}
                 _ => at += self.syntax.separator.as_bytes().len(),
             }
@@ -167,15 +170,6 @@ impl<'a> Records<'a> {
             fields.drain(..self.syntax.indent);
         }
         Ok(Line::Record)
-    }
-
-    #[cold]
-    fn too_wide(&self) -> Error {
-        let (most, bytes) = (self.syntax.most_fields, Syntax::FIELD_BYTES);
-        let message = format!(
-            "this line has over {most} fields; raise `max_line_length` by {bytes} for each"
-        );
-        self.fault(None, message)
     }
 
     /// Where the unquoted field at `at` ends.

@@ -131,7 +131,9 @@ impl Reader {
         });
         result.map_err(|error| match error {
             // No option would read it, so their advice is dropped.
-            Error::Parse { line, column, message, .. } if dialect.separator.is_some() && detect::is_ragged(&mut top, self) => {
+            Error::Parse { line, column, message, .. }
+                if dialect.separator.is_some() && detect::is_ragged(&mut top, self) =>
+            {
                 let cause = message.split("; ").next().unwrap_or_default();
                 fault(line, column, format!("{cause}; {}", foreign::ADJACENCY_LIST))
             }

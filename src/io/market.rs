@@ -5,7 +5,7 @@
 use super::Reader;
 use super::chunk::{Chunk, fault, line_end, next_line, quoted};
 use super::number::plain;
-use super::text::Text;
+use super::text::{Text, too_wide};
 use crate::error::{Error, Result};
 use crate::network::{NamedNetwork, Triplet, assemble};
 use crate::side::Side;
@@ -27,6 +27,7 @@ struct Header {
     shape: (usize, usize),
     entries: u64,
     size_line: u64,
+    most_fields: usize,
 }
 
 /// One chunk's entries. Those of an array have no position yet.
@@ -173,7 +174,15 @@ fn read_header(head: &mut Chunk, reader: &Reader) -> Result<Header> {
     let start = next_line(head.text.as_bytes(), offset + text.len());
     drop(lines);
     head.advance(start);
-    Ok(Header { is_array, field, mirror, shape: (rows, cols), entries, size_line })
+    Ok(Header {
+        is_array,
+        field,
+        mirror,
+        shape: (rows, cols),
+        entries,
+        size_line,
+        most_fields: reader.text.most_fields(),
+    })
 }
 
 fn parse(chunk: &Chunk, header: Header) -> Result<Parsed> {
@@ -268,6 +277,9 @@ fn read_line(line: &str, header: Header, edges: &mut Vec<Triplet>) -> Result<(),
     let mut words = line.split_whitespace();
     if header.is_array {
         for (word, column) in words.zip(1..) {
+            if column > header.most_fields {
+                return Err((column, too_wide(header.most_fields)));
+            }
             edges.push((0, 0, value(Some(word), column)?));
         }
         return Ok(());

@@ -31,7 +31,7 @@
 // `encoding` and the limits. `load` recognises the format from the first of them, or a `foreign` one,
 // and reports the `dialect`. Delimited text, which a `workbook` is turned into, goes to `detect` for a
 // plan. `edge_list` or `table` then parses it on all threads, with `fields`, `syntax` and `number`, and
-// `doubts` or `margins` looks at the whole. `market`, `tenx`, `svmlight` and `graph` have the other
+// `spellings`, `doubts` and `margins` look at the whole. `market`, `tenx`, `svmlight` and `graph` have the other
 // formats. The writers, `write` and `labels`, put out CSV through `spreadsheet`.
 
 pub(crate) mod chunk;
@@ -50,6 +50,7 @@ mod market;
 mod number;
 mod reader;
 mod source;
+mod spellings;
 mod spreadsheet;
 mod svmlight;
 mod syntax;

@@ -2,7 +2,7 @@
 
 use super::chunk::{Chunk, fault, quoted};
 use super::number::plain;
-use super::text::Text;
+use super::text::{Text, too_wide};
 use super::{Dialect, Reader};
 use crate::error::Result;
 use crate::network::{NamedNetwork, Triplet, assemble};
@@ -50,7 +50,7 @@ pub(super) fn read(
     let (mut rows, mut batches) = (0, Vec::new());
     text.parse(
         head,
-        |chunk| Ok((parse(chunk)?, None)),
+        |chunk| Ok((parse(chunk, reader.text.most_fields())?, None)),
         |parsed| {
             for mut chunk in parsed {
                 reader.check_nodes(Side::Row, rows + chunk.rows, None)?;
@@ -73,7 +73,7 @@ pub(super) fn read(
     NamedNetwork::numbered(assemble((rows, cols), batches)?).renamed(Side::Col, &names)
 }
 
-fn parse(chunk: &Chunk) -> Result<Parsed> {
+fn parse(chunk: &Chunk, most_fields: usize) -> Result<Parsed> {
     let mut parsed = Parsed::default();
     for ((_, text), line) in
         chunk.lines().zip(chunk.first_line..).filter(|((_, text), _)| !text.trim().is_empty())
@@ -83,6 +83,9 @@ fn parse(chunk: &Chunk) -> Result<Parsed> {
             continue;
         }
         for (at, word) in words(text) {
+            if at > most_fields {
+                return Err(fault(Some(line), None, too_wide(most_fields)));
+            }
             let message = || {
                 format!(
                     "expected a column and a finite weight, as in 7:2.5, found {}",

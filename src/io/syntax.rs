@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::text::Options;
+
 /// What stands between two fields: a few bytes of UTF-8.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Separator {
@@ -62,10 +64,13 @@ pub(crate) struct Syntax {
 }
 
 impl Syntax {
-    /// A field takes this many bytes of the limit on a line, which is about what it takes in memory.
-    pub(super) const FIELD_BYTES: usize = 32;
-
     pub(crate) fn new(separator: Separator) -> Self {
-        Self { separator, comments: None, indent: 0, is_strict: false, most_fields: 1 << 21 }
+        Self {
+            separator,
+            comments: None,
+            indent: 0,
+            is_strict: false,
+            most_fields: Options::default().most_fields(),
+        }
     }
 }

@@ -29,11 +29,21 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The fields that a line may have. Each takes about 32 bytes of memory, however short it is.
+    pub(super) fn most_fields(&self) -> usize {
+        self.max_line_length.max(Self::default().max_line_length) / 32
+    }
+
     pub(super) fn check_bytes(&self, bytes: u64, line: Option<u64>) -> Result<()> {
         let limit = self.max_bytes;
         let message = || format!("the text runs past {limit} bytes; raise `max_bytes`");
         if bytes > limit { Err(fault(line, None, message())) } else { Ok(()) }
     }
+}
+
+/// Why a line with over `most` fields is refused.
+pub(super) fn too_wide(most: usize) -> String {
+    format!("this line has over {most} fields; raise `max_line_length` to 32 bytes for each")
 }
 
 /// Decoded text, a chunk at a time.

@@ -100,7 +100,7 @@ fn names_and_weights_of_a_graph_follow_the_options() {
 fn faulty_gml_is_refused_with_its_line() {
     assert_fails(read(gml([""; 4], "edge [ source 1 target 7 ]")), &["line 5", "\"7\""]);
     assert_fails(read(gml([""; 4], "node [ id 1 ]")), &["line 7", "second node"]);
-    assert_fails(read(gml([""; 4], "").trim_end_matches("]\n")), &["line 3", "never closes"]);
+    assert_fails(read(gml([""; 4], "").strip_suffix("]\n").unwrap()), &["line 3", "never closes"]);
     assert_fails(read(format!("graph [ {}", "a [ ".repeat(1000))), &["nested"]);
 }
 

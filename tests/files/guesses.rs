@@ -61,6 +61,12 @@ fn records_are_not_taken_for_a_table_nor_times_for_weights() {
     }
     let arrows = records("", |r, c, w| format!("a-{r} -> b>{c} -> {w}"));
     assert_size(Reader::new().separator("->"), arrows, (3, 3, 5, 20.), "");
+    assert_size(
+        Reader::new(),
+        "Red oak,x,1\nred\u{a0}oak.,x,2\n",
+        (2, 1, 2, 3.),
+        "kept apart 1 row name",
+    );
     assert_size(Reader::new(), "% bip\n1\t1\t2.125\n2\t1\t3\n", (2, 1, 2, 5.125), "");
     assert_size(Reader::new(), "std::vec a::b 3\nstd::io a::b 1\n", (2, 1, 2, 4.), "");
 }
@@ -114,6 +120,11 @@ fn a_table_loses_what_is_no_node_and_says_so() {
             "joined 3 lines",
         ),
         (table("Visits,,,,\n,,,,\n,,x,y,z\n", |r, cells| format!(",r{r},{cells}")), "title"),
+        (
+            table("x,y,z,tree\n", |r, cells| format!("{cells}.0,t{r}")).replace("\n6,", "\n6.0,"),
+            "took \"tree\"",
+        ),
+        (table("tree,x,y,z,remark\n", |r, cells| format!("t{r},{cells},seen")), "\"remark\""),
         (
             table("depth,x,y,z\n", |r, cells| format!("{r}.5,{cells}")),
             "\"depth\", as the rows' names",

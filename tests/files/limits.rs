@@ -27,7 +27,14 @@ fn reading_stops_at_each_limit() {
         &["1048576 bytes", "`max_bytes`"],
     );
     assert_fails(Reader::new().read(Endless(b"a", 0)), &["line 1", "`max_line_length`"]);
-    assert_fails(read("1,".repeat(3_000_000)), &["line 1", "fields", "`max_line_length`"]);
+    let starts =
+        ["", "%%MatrixMarket matrix array real general\n9000000 1\n", "*Vertices 1\n*Arcslist\n"];
+    for start in starts {
+        assert_fails(
+            read(start.to_owned() + &"1 ".repeat(3_000_000)),
+            &["fields", "`max_line_length`"],
+        );
+    }
     let open_quote = b"a,x,1\nb,x,1\n\"".chain(Endless(b"c,x,1\n", 0));
     assert_fails(
         Reader::new().max_line_length(1 << 20).read(open_quote),

@@ -12,8 +12,10 @@ use crate::*;
 
 /// The inputs that the fuzzers start from.
 fn files() -> Vec<Vec<u8>> {
-    let entries = |folder: PathBuf| std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let mut paths = entries("tests/fixtures/seeds".into()).flat_map(entries).collect::<Vec<PathBuf>>();
+    let entries =
+        |folder: PathBuf| std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let mut paths =
+        entries("tests/fixtures/seeds".into()).flat_map(entries).collect::<Vec<PathBuf>>();
     paths.sort();
     paths.iter().map(|path| std::fs::read(path).unwrap()).collect()
 }

@@ -32,6 +32,12 @@ impl Cells {
             // Text in every cell is a fault to report.
             return Self { names: vec![first], cells: descriptions, descriptions: cells };
         }
+        if let [text] = descriptions[..]
+            && is_misplaced(sample, first, text)
+        {
+            cells.insert(0, first);
+            return Self { names: descriptions, cells, descriptions: Vec::new() };
+        }
         descriptions.extend(strays(sample, &mut cells, reader));
         descriptions.push(first);
         descriptions.sort_unstable();
@@ -78,10 +84,24 @@ impl Cells {
     }
 }
 
+/// Whether the only column of `text` has the names, since the `first` has numbers that cannot be any.
+fn is_misplaced(sample: &Sample<'_>, first: usize, text: usize) -> bool {
+    let (numbers, header) = (sample.column(first), sample.name(first));
+    let is_cell = numbers.is_numeric()
+        && !numbers.increases()
+        && (!numbers.has_ids() || sample.has_repeats(first));
+    let is_worded = words::is_field(header)
+        || words::is_node(header)
+        || words::is_description(header)
+        || header.is_empty();
+    is_cell && !is_worded && !sample.column(text).is_numeric() && !sample.has_repeats(text)
+}
+
 /// Tells whether a column after the first holds no weights.
 fn describer(sample: &Sample<'_>, reader: &Reader) -> impl Fn(usize) -> bool {
     let is_text = |column: usize| !sample.column(column).is_numeric();
-    let is_mothurs_group = |c: usize| sample.name(c) == "Group" && sample.name(c + 1).starts_with("num");
+    let is_mothurs_group =
+        |c: usize| sample.name(c) == "Group" && sample.name(c + 1).starts_with("num");
     let is_near_edge = |column: usize| column < MARGIN || column + MARGIN >= sample.width;
     let is_known = move |c: usize| is_near_edge(c) && words::is_description(sample.name(c));
     // "Length" and "end" could as well be nodes, unless the rest of the header says otherwise.

@@ -242,15 +242,15 @@ impl<'a> Evidence<'a> {
         let is_one_kind = fractional == 0 || 2 * fractional > cells.len();
         let has_zeros = cells.iter().any(|&column| sample.column(column).has_zeros());
         // A record has its names in front, so text behind the numbers describes them.
-        let is_behind = descriptions.first() > cells.last();
+        let is_behind =
+            descriptions.first().is_none_or(|first| Some(first) > cells.last()) && !self.has_keys();
         let is_of_genes = words::is_of_genes(sample.name(0));
-        let is_plain =
-            cells.len() > NARROW || (cells.len() > 2 && (has_zeros || is_behind || is_of_genes));
+        let is_plain = is_one_kind && (cells.len() > NARROW || has_zeros || is_of_genes);
         self.texts > 0
             && self.texts + 1 < self.width
             && self.has_distinct_names
-            && is_one_kind
-            && is_plain
+            && cells.len() > 2
+            && (is_plain || is_behind)
     }
 
     fn has_repeated_ends(&self, is_family: bool) -> bool {

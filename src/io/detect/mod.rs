@@ -39,6 +39,16 @@ use sample::Sample;
 pub(super) fn plan(head: &mut Chunk, reader: &Reader, dialect: &mut Dialect) -> Result<Plan> {
     let syntax = separator::find(head, reader)?;
     let mut sample = Sample::new(head, syntax)?;
+    if let [only] = &sample.records[..]
+        && only.fields.len() > roles::SEARCHED
+        && reader.format.is_none()
+    {
+        let message = format!(
+            "the file is one line of {} fields; if that is a table, set `format`",
+            only.fields.len()
+        );
+        return Err(sample.refusal(message));
+    }
     header::find(&mut sample, reader, &mut dialect.notes)?;
     (dialect.separator, dialect.has_header) = (Some(syntax.separator), sample.header.is_some());
 

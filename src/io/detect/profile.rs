@@ -127,7 +127,7 @@ impl Profile {
 
 /// Whether a field starts as `2020-12-31`, `31/12/2020` or `2020-12` does.
 fn is_date(field: &str) -> bool {
-    let day = field.split([' ', 'T']).next().unwrap_or("");
+    let day = field.get(..11).unwrap_or(field).split([' ', 'T']).next().unwrap_or("");
     let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
     let lengths =
         day.split(['-', '/', '.']).take(4).map(|part| is_digits(part).then_some(part.len()));

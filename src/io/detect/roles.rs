@@ -10,7 +10,7 @@ use crate::io::chunk::quoted;
 use crate::io::reader::Reader;
 
 /// Without an option or a header that names them, the ends and the weight lie within so many columns.
-const SEARCHED: usize = 100;
+pub(super) const SEARCHED: usize = 100;
 
 /// What a column seems to be for.
 #[derive(Clone, Copy, PartialEq, Eq)]

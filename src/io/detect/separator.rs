@@ -19,11 +19,8 @@ pub(super) fn find(head: &mut Chunk, reader: &Reader) -> Result<Syntax> {
         let next = head.lines().nth(1).map_or(head.text.len(), |line| line.0);
         head.advance(next);
     }
-    let syntax = |separator| {
-        let plain = Syntax::new(separator);
-        let most_fields = plain.most_fields.max(reader.text.max_line_length / Syntax::FIELD_BYTES);
-        Syntax { comments: reader.comments, most_fields, ..plain }
-    };
+    let (comments, most_fields) = (reader.comments, reader.text.most_fields());
+    let syntax = |separator| Syntax { comments, most_fields, ..Syntax::new(separator) };
     let given = reader.separator.as_deref().map(|text| {
         Separator::new(text).ok_or_else(|| {
             let most = Separator::LONGEST;

@@ -68,6 +68,7 @@ fn is_among(words: &str, header: &str) -> bool {
 }
 
 fn last_word(header: &str) -> String {
+    let header = header.get(header.len().saturating_sub(LONGEST)..).unwrap_or("");
     bare(header.rsplit(['_', ' ', '.', '-']).next().unwrap_or(header))
 }
 

@@ -66,6 +66,8 @@ impl<'a> Tokens<'a> {
     }
 }
 
+const MOST_PAIRS: usize = 1 << 20;
+
 /// A key, its value and where it stands.
 type Pair<'a> = (&'a str, &'a str, usize);
 
@@ -110,6 +112,10 @@ pub(in crate::io) fn read(
                     ));
                 }
                 path.push((key, offset));
+            }
+            _ if pairs.len() == MOST_PAIRS => {
+                return Err(text
+                    .fault_at(offset, format!("a node or an edge has over {MOST_PAIRS} values")));
             }
             (Some(Token::Word(value) | Token::Text(value)), [("graph", _), _]) => {
                 pairs.push((key, value, offset))

@@ -4,6 +4,7 @@ use super::{Graph, MARKS, unescaped};
 use crate::error::{Error, Result};
 use crate::io::chunk::{Chunk, fault, listed, quoted};
 use crate::io::number::{is_failed_number, plain};
+use crate::io::text::too_wide;
 use crate::io::{Dialect, Reader};
 use crate::network::NamedNetwork;
 use crate::side::Both;
@@ -54,6 +55,10 @@ pub(in crate::io) fn read(
     };
     for (offset, line) in text.lines().map(|(offset, line)| (offset, line.trim())) {
         parser.offset = offset;
+        let most = reader.text.most_fields();
+        if line.len() > most && line.split_whitespace().nth(most).is_some() {
+            return Err(text.fault_at(offset, too_wide(most)));
+        }
         match (line.chars().next(), parser.section) {
             (Some('*'), _) => parser.open(line)?,
             (None, _) | (_, Section::Other) => {}
