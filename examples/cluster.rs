@@ -6,6 +6,7 @@ mod common;
 #[path = "common/reading.rs"]
 mod reading;
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::Write;
 use std::ops::RangeInclusive;
@@ -13,6 +14,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use biscore::embed::{NormalizedCut, Ratios, UnitRows, Vectors};
+use biscore::io::{Dialect, Span};
 use biscore::{
     BiScore, Components, Error, Fit, NamedNetwork, Pipeline, Result, Side, SpectralEmbedder,
     Weights, io,
@@ -49,6 +51,12 @@ struct Arguments {
     /// Print one side's tree as Newick, in place of the CSV
     #[arg(long, value_name = "SIDE", group = "from_tree", conflicts_with_all = ["k", "posteriors"])]
     newick: Option<Nodes>,
+    /// Follow the communities through the times in this column: a header, or a position from 0
+    #[arg(long, value_name = "COLUMN", requires = "k", conflicts_with_all = ["posteriors", "graphml", "pajek"])]
+    time: Option<String>,
+    /// The length of a period: 5 or 5y for years, 3m for months, 7d for days [default: each time in the file]
+    #[arg(long, value_name = "LENGTH", value_parser = span, requires = "time")]
+    period: Option<Span>,
     /// The seed of every random choice
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -87,6 +95,10 @@ enum Method {
     Bisc,
     Nbisc,
     Dhillon,
+    /// Each node's shares in K communities; K and L must be equal
+    Mixed,
+    /// The same from the simplex alone
+    Simplex,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -109,13 +121,41 @@ fn count(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
     }
 }
 
+fn span(text: &str) -> Result<Span, &'static str> {
+    let (number, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let count = if number.is_empty() { Some(1) } else { number.parse::<u16>().ok().map(u32::from) };
+    match (count, unit.trim().trim_end_matches('s')) {
+        (Some(count), "" | "y" | "year") => Ok(Span::Years(count)),
+        (Some(count), "q" | "quarter") => Ok(Span::Months(3 * count)),
+        (Some(count), "m" | "month") => Ok(Span::Months(count)),
+        (Some(count), "w" | "week") => Ok(Span::Days(7 * count)),
+        (Some(count), "d" | "day") => Ok(Span::Days(count)),
+        _ => Err("expected a length such as 5, 5y, 3m or 7d"),
+    }
+}
+
+fn refusal(message: &str) -> Error {
+    Error::Custom(message.into())
+}
+
+/// Prints how the file was read, and then `summary`.
+fn report(bar: &ProgressBar, dialect: &Dialect, networks: &[NamedNetwork], summary: impl Display) {
+    bar.finish_and_clear();
+    let weights = || networks.iter().flat_map(|network| network.matrix().values());
+    let (read, edges, weight) =
+        (common::with_flags(&dialect.to_string()), weights().count(), weights().sum::<f64>());
+    eprintln!("read {read}\n{edges} edges of total weight {weight}\n{summary}");
+}
+
 impl Arguments {
     fn is_auto(&self) -> bool {
         self.k.iter().chain(&self.l).any(|range| range.start() < range.end())
     }
 
     fn method(&self) -> Method {
-        let is_refined = self.is_auto() || self.k.is_none() || self.consensus.is_some();
+        let is_refined =
+            self.is_auto() || self.k.is_none() || self.consensus.is_some() || self.time.is_some();
         self.method.unwrap_or(if is_refined { Method::Refined } else { Method::Biscore })
     }
 
@@ -179,6 +219,49 @@ impl Arguments {
         io::write_labels(output, network, fit)
     }
 
+    /// K and L, unless either is `auto`.
+    fn counts(&self) -> Option<(usize, usize)> {
+        Some((*self.k.as_ref()?.start(), *self.l.as_ref()?.start())).filter(|_| !self.is_auto())
+    }
+
+    fn mixed(
+        &self,
+        network: &NamedNetwork,
+        bar: &ProgressBar,
+        report: impl Fn(String),
+    ) -> Result<()> {
+        let (k, _) = self.counts().filter(|(k, l)| k == l).ok_or_else(|| {
+            refusal("shares need one number of communities; give it as both K and L")
+        })?;
+        let method = if self.method() == Method::Simplex {
+            BiScore::mixed(k).simplex()
+        } else {
+            BiScore::mixed(k)
+        };
+        let mixed = self.configure(method, bar).fit(network)?;
+        report(mixed.to_string());
+        self.export(network, mixed.fit())?;
+        io::write_shares(std::io::stdout().lock(), network, &mixed)
+    }
+
+    fn over_time(&self, time: &str, bar: &ProgressBar) -> Result<()> {
+        let counts = self.counts().filter(|_| self.method() == Method::Refined);
+        let (k, l) = counts
+            .ok_or_else(|| refusal("--time needs numbers for K and L, and is always refined"))?;
+        let reader = self.reading.reader();
+        let periods = reader.read_periods_path(
+            &self.file,
+            reading::column(time),
+            self.period.unwrap_or_default(),
+        )?;
+        let history = self
+            .configure(BiScore::new(k, l).over_time(), bar)
+            .fit(&periods)?
+            .with_times(periods.times())?;
+        report(bar, periods.dialect(), &periods, &history);
+        io::write_history(std::io::stdout().lock(), &history)
+    }
+
     /// With no K and L.
     fn tree(
         &self,
@@ -187,9 +270,7 @@ impl Arguments {
         report: impl Fn(String),
     ) -> Result<()> {
         if self.method() != Method::Refined {
-            return Err(Error::Custom(
-                "that method needs K and L; give them after the file".into(),
-            ));
+            return Err(refusal("that method needs K and L; give them after the file"));
         }
         let tree = self.configure(BiScore::hierarchy(), bar).fit(network)?;
         if let Some(counts) = &self.cut {
@@ -213,22 +294,19 @@ impl Arguments {
 fn main() -> ExitCode {
     let arguments: Arguments = common::arguments();
     common::run(|bar| {
+        if let Some(time) = &arguments.time {
+            return arguments.over_time(time, bar);
+        }
         let loaded = arguments.reading.reader().read_path(&arguments.file)?;
         let network = loaded.network();
-        let report = |summary: String| {
-            bar.finish_and_clear();
-            let (edges, weight) =
-                (network.matrix().nnz(), network.matrix().values().iter().sum::<f64>());
-            eprintln!(
-                "read {}\n{edges} edges of total weight {weight}\n{summary}",
-                common::with_flags(&loaded.dialect().to_string())
-            );
-        };
+        let report =
+            |summary| report(bar, loaded.dialect(), std::slice::from_ref(network), summary);
         let Some(counts) = arguments.k.clone().zip(arguments.l.clone()) else {
             return arguments.tree(network, bar, report);
         };
         let (summary, fit) = match arguments.method() {
             Method::Biscore | Method::Refined => arguments.fit::<Ratios>(counts, network, bar),
+            Method::Mixed | Method::Simplex => return arguments.mixed(network, bar, report),
             Method::Bisc => arguments.fit::<Vectors>(counts, network, bar),
             Method::Nbisc => arguments.fit::<UnitRows>(counts, network, bar),
             Method::Dhillon => arguments.fit::<NormalizedCut>(counts, network, bar),

@@ -17,7 +17,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(name = "knowledge_sources")]
 struct Arguments {
-    /// Web of Science exports, or network files with the citing side as rows
+    /// Exports of the Web of Science and Scopus, or network files with the citing side as rows
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The directory to write to
@@ -29,13 +29,13 @@ struct Arguments {
     /// Apply --min-citations to each cited journal's total instead
     #[arg(long, requires = "min_citations")]
     on_totals: bool,
-    /// The number of communities of citing journals [default: the best from 1 to 10]
+    /// The number of communities of citing journals [default: from the tree]
     #[arg(short)]
     k: Option<usize>,
-    /// The number of communities of cited journals [default: the best from 1 to 10]
+    /// The number of communities of cited journals [default: from the tree]
     #[arg(short)]
     l: Option<usize>,
-    /// Whether to refine Bi-SCORE by likelihood [default: only if K or L is chosen]
+    /// Whether to refine Bi-SCORE by likelihood [default: unless both -k and -l are given]
     #[arg(long, value_name = "BOOL")]
     refined: Option<bool>,
     /// Keep the records from these years
@@ -44,6 +44,15 @@ struct Arguments {
     /// Count one name as another journal; can be repeated
     #[arg(long, num_args = 2, value_names = ["NAME", "JOURNAL"])]
     alias: Vec<String>,
+    /// A CSV file of aliases and sources to leave out, such as a report's likely_aliases.csv; can be repeated
+    #[arg(long, value_name = "FILE")]
+    aliases: Vec<PathBuf>,
+    /// Count THESIS, COMMUNICATION, PATENT and the like as sources
+    #[arg(long)]
+    keep_placeholders: bool,
+    /// What to call the rows, the columns and the weights, such as: plants pollinators visits
+    #[arg(long, num_args = 3, value_names = ["ROWS", "COLS", "WEIGHTS"])]
+    words: Option<Vec<String>>,
     /// The seed of every random choice
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -65,11 +74,27 @@ fn main() -> ExitCode {
             arguments.years.iter().fold(analysis, |a, years| a.years(years[0]..=years[1]));
         let analysis =
             arguments.alias.chunks(2).fold(analysis, |a, pair| a.alias(&pair[0], &pair[1]));
+        let analysis = arguments.aliases.iter().fold(analysis, Analysis::aliases);
+        let analysis = arguments.words.iter().fold(analysis, |a, w| a.words(&w[0], &w[1], &w[2]));
+        let analysis =
+            if arguments.keep_placeholders { analysis.keep_placeholders() } else { analysis };
+        let given: Vec<String> = std::env::args_os()
+            .skip(1)
+            .map(|word| common::flags::quoted(&word.to_string_lossy()))
+            .collect();
+        let analysis = analysis.command(format!(
+            "cargo run --release --all-features --example knowledge_sources -- {}",
+            given.join(" ")
+        ));
 
         let report = analysis.on_progress(common::reporter(bar)).of_files(&arguments.files)?;
         report.write(&arguments.out)?;
         bar.finish_and_clear();
-        eprintln!("{report}\nwrote {}", arguments.out.join("report.html").display());
+        eprintln!(
+            "{}\nwrote {}",
+            common::with_flags(&report.to_string()),
+            arguments.out.join("report.html").display()
+        );
         Ok(())
     })
 }

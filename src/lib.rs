@@ -54,7 +54,7 @@
 //! | `io` | yes | the modules `io` (files) and `citation` (Web of Science exports, knowledge sources) |
 //! | `plot` | no | the modules `plot` (SVG figures), `report` and `simulation`; turns on `io` |
 //! | `graphml`, `excel` | no | reading GraphML, and Excel workbooks; each turns on `io` |
-//! | `serde` | no | storing a [`Fit`], a [`Tree`] or a [`Model`] |
+//! | `serde` | no | storing a [`Fit`], a [`Tree`], a [`Model`], [`Mixed`] shares or a [`History`] |
 //!
 //! # Seeded output
 //!
@@ -72,11 +72,13 @@ pub mod dcbm;
 pub mod embed;
 mod error;
 mod fit;
+mod history;
 pub mod input;
 #[cfg(feature = "io")]
 pub mod io;
 mod linalg;
 pub mod metrics;
+mod mixed;
 mod model;
 mod network;
 mod pipeline;
@@ -101,6 +103,8 @@ pub use cluster::{Clusterer, KMeans};
 pub use embed::SpectralEmbedder;
 pub use error::{Error, Result};
 pub use fit::{Fit, Partition, Unassigned};
+pub use history::{History, Move, OverTime};
+pub use mixed::{Mixed, Mixing};
 pub use model::{Model, Prediction};
 pub use network::{BipartiteNetwork, NamedNetwork, NetworkView, Subnetwork};
 pub use pipeline::{BiSc, BiScore, Components, Dhillon, NBiSc, Pipeline};

@@ -73,8 +73,12 @@ fn argument(text: &str) -> Option<(String, &str)> {
             other => other,
         });
     }
+    Some((quoted(&value), characters.as_str()))
+}
+
+/// As one word for a shell.
+pub(crate) fn quoted(word: &str) -> String {
     let is_plain =
-        !value.is_empty() && value.chars().all(|c| c.is_alphanumeric() || "_-.".contains(c));
-    let word = if is_plain { value } else { format!("'{}'", value.replace('\'', r"'\''")) };
-    Some((word, characters.as_str()))
+        !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "_-./".contains(c));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }

@@ -1,6 +1,6 @@
 //! What the examples share: the progress bar and the exit status.
 
-mod flags;
+pub(crate) mod flags;
 
 use std::io::ErrorKind;
 use std::ops::ControlFlow;

@@ -88,12 +88,16 @@ enum Mark {
     Comma,
 }
 
+/// A header, or a position from 0.
+pub(crate) fn column(text: &str) -> Column {
+    text.parse().map_or_else(|_| Column::from(text), Column::Index)
+}
+
 impl Reading {
     pub(crate) fn reader(&self) -> Reader {
         fn with<T>(reader: Reader, value: Option<T>, set: impl Fn(Reader, T) -> Reader) -> Reader {
             value.into_iter().fold(reader, set)
         }
-        let column = |text: &str| text.parse().map_or_else(|_| Column::from(text), Column::Index);
         let format = self.format.map(|layout| match layout {
             Layout::EdgeList => Format::EdgeList,
             Layout::Table => Format::Table,

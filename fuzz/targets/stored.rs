@@ -1,7 +1,7 @@
 //! Stored results, as JSON or postcard. Whatever opens must be usable, and open again.
 #![no_main]
 
-use biscore::{Fit, Model, Side, Tree};
+use biscore::{Fit, History, Mixed, Model, Side, Tree};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -32,6 +32,14 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         }
     }
     open::<Fit>(input).iter().for_each(use_fit);
+    if let Some(mixed) = open::<Mixed>(input) {
+        let new = mixed.predict(Side::Row, [(0, 2.0), (1, 1.0)]).unwrap();
+        assert!(!mixed.to_string().is_empty() && new.iter().flatten().all(|share| share.is_finite()));
+    }
+    if let Some(history) = open::<History>(input) {
+        assert!(!history.to_string().is_empty() && history.transitions(Side::Row).iter().all(|p| p.is_finite()));
+        history.fits().iter().for_each(use_fit);
+    }
     if let Some(tree) = open::<Tree>(input) {
         let _ = (format!("{tree:#}"), tree.to_newick(Side::Col));
         tree.cut(2, 3).iter().chain([tree.main(), &tree.finest()]).for_each(use_fit);

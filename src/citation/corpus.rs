@@ -1,6 +1,6 @@
 //! The records of one or more exports.
 
-use std::collections::hash_map::{DefaultHasher, Entry, HashMap};
+use std::collections::hash_map::{DefaultHasher, HashMap};
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::io::Read;
@@ -8,32 +8,52 @@ use std::ops::RangeBounds;
 use std::path::Path;
 
 use super::export::{self, Fields};
+use super::reference::{self, Kind};
 use crate::error::Result;
-use crate::io::chunk::fault;
+use crate::io::chunk::{fault, listed};
 use crate::io::text::{self, Text};
+use crate::io::with_file;
 use crate::network::Interner;
 
-/// The length of what follows the semicolon in a DOI such as `10.1002/…3.0.CO;2-X`.
-const DOI_TAIL: usize = 3;
+const NO_REFERENCES: &str = "saved without cited references; export again with \"Full Record and Cited \
+    References\" from the Web of Science, or with \"References\" from Scopus";
 
-/// One publication. Names are numbers in [`Corpus::spellings`].
-#[derive(Clone)]
-pub(super) struct Record {
-    /// The accession number, or a hash of the fields if there is none.
-    id: String,
-    /// The journal's title, its abbreviation in references, and its ISO abbreviation.
-    pub(super) journal: [u32; 3],
-    year: Option<u16>,
-    pub(super) times_cited: u32,
-    pub(super) references: usize,
-    /// The source of each reference that has one.
-    pub(super) sources: Vec<u32>,
+/// What one database calls a record's journal, as numbers in [`Corpus::spellings`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Names {
+    pub(super) title: u32,
+    /// The abbreviation in the Web of Science's references if it `is_abbreviated`, and else the title.
+    pub(super) name: u32,
+    pub(super) is_abbreviated: bool,
+    iso: u32,
 }
 
-/// Publications with their references, from Web of Science exports.
+impl Names {
+    pub(super) fn all(&self) -> [usize; 3] {
+        [self.title, self.name, self.iso].map(|spelling| spelling as usize)
+    }
+}
+
+/// One publication.
+#[derive(Clone)]
+pub(super) struct Record {
+    /// What a copy of it would be known by: its accession number, or a hash if it has none, and its DOI.
+    ids: Vec<String>,
+    is_scopus: bool,
+    /// Its own first, and then that of any copy.
+    pub(super) journals: Vec<Names>,
+    pub(super) year: Option<u16>,
+    pub(super) times_cited: Option<u32>,
+    pub(super) references: usize,
+    /// What each reference says of its source, if anything.
+    pub(super) sources: Vec<(Kind, u32)>,
+}
+
+/// Publications with their references, from exports of the Web of Science and of Scopus.
 ///
-/// Export with "Full Record and Cited References", as plain text or tab-delimited, in any number of
-/// files. A record that comes twice counts once.
+/// Export from the first with "Full Record and Cited References", as plain text, tab-delimited or BibTeX,
+/// and from the second as CSV with "References", in any number of files. A record that comes twice counts
+/// once, and so does a paper that both have, going by its DOI.
 ///
 /// ```
 /// use biscore::{Side, citation::Corpus};
@@ -60,8 +80,12 @@ pub struct Corpus {
     pub(super) records: Vec<Record>,
     pub(super) spellings: Interner,
     pub(super) aliases: Vec<(String, String)>,
+    pub(super) excluded: Vec<String>,
+    pub(super) keeps_placeholders: bool,
+    /// What is suspect about the files.
+    pub(super) warnings: Vec<String>,
     duplicates: usize,
-    /// Each record's position, by its id.
+    /// Each record's position, by each of its ids.
     positions: HashMap<String, usize>,
 }
 
@@ -75,13 +99,27 @@ impl Corpus {
     ///
     /// # Errors
     ///
-    /// As for [`add`](Self::add), with the path in the message.
+    /// As for [`add`](Self::add), with the path in the message. All files that lack references are named.
     pub fn read(paths: impl IntoIterator<Item: AsRef<Path>>) -> Result<Self> {
-        let mut corpus = Self::new();
+        let (mut corpus, mut bare, mut files) = (Self::new(), Vec::new(), 0);
         for path in paths {
-            crate::io::with_file(path.as_ref(), |file| corpus.add(file))?;
+            let name = path.as_ref().display().to_string();
+            let has_references = with_file(path.as_ref(), |file| corpus.load(file, &name))?;
+            bare.extend((!has_references).then(|| path.as_ref().to_owned()));
+            files += 1;
         }
-        Ok(corpus)
+        let names = listed(bare.iter().map(|path| path.display().to_string()));
+        match &bare[..] {
+            [] => Ok(corpus),
+            [path] if files == 1 => {
+                Err(fault(None, None, format!("this export was {NO_REFERENCES}")).in_file(path))
+            }
+            _ => Err(fault(
+                None,
+                None,
+                format!("{} of the {files} files ({names}) had been {NO_REFERENCES}", bare.len()),
+            )),
+        }
     }
 
     /// Adds the records of one export, gzipped or not, in UTF-8, UTF-16 or Windows-1252.
@@ -95,48 +133,69 @@ impl Corpus {
     ///
     /// One pass over the text.
     pub fn add(&mut self, input: impl Read) -> Result<()> {
+        let has_references = self.load(input, "an export")?;
+        has_references
+            .then_some(())
+            .ok_or_else(|| fault(None, None, format!("this export was {NO_REFERENCES}")))
+    }
+
+    /// Returns whether the export has references. If not, nothing is added.
+    fn load(&mut self, input: impl Read, name: &str) -> Result<bool> {
         let (options, mut records) = (text::Options::default(), Vec::new());
         let mut should_have_references = false;
-        export::parse(&mut Text::open(input, &options)?, |fields| {
+        export::parse(&mut Text::open(input, &options)?, &mut |fields| {
             should_have_references |= fields.number::<u32>("NR")? != Some(0);
             records.push(self.record(fields)?);
             Ok(())
         })?;
-        if should_have_references && records.iter().all(|record| record.references == 0) {
-            let message = "this export was saved without cited references; \
-                           export it again with \"Full Record and Cited References\"";
-            return Err(fault(None, None, message));
+        let most = records.iter().map(|record| record.references).max().unwrap_or(0);
+        if should_have_references && most == 0 {
+            return Ok(false);
         }
-        for record in records {
-            match self.positions.entry(record.id.clone()) {
-                Entry::Occupied(position) => {
-                    // Of two exports, the later has seen more citations.
-                    let known = &mut self.records[*position.get()];
-                    if (record.times_cited, record.references)
-                        > (known.times_cited, known.references)
-                    {
-                        *known = record;
-                    }
-                    self.duplicates += 1;
-                }
-                Entry::Vacant(position) => {
-                    position.insert(self.records.len());
-                    self.records.push(record);
-                }
-            }
+        // A title with a semicolon can add a piece or two.
+        let with =
+            |count: usize| records.iter().filter(|record| record.references == count).count();
+        let usual = [10, 20, 25, 30, 40, 50, 100]
+            .into_iter()
+            .find(|&count| most < 2 * count && 2 * with(count) > records.len().max(10));
+        self.warnings.extend(usual.map(|count| {
+            format!("In {name}, {} of {} records have exactly {count} references, so their lists may have been cut short.", with(count), records.len())
+        }));
+        records.into_iter().for_each(|record| self.insert(record));
+        Ok(true)
+    }
+
+    fn insert(&mut self, mut record: Record) {
+        // A DOI is looked for in the other database only, since within one a book's chapters can share it.
+        let other = |doi: &String| format!("{}{}", u8::from(!record.is_scopus), &doi[1..]);
+        let wanted = [Some(record.ids[0].clone()), record.ids.get(1).map(other)];
+        let found = wanted.iter().flatten().find_map(|id| self.positions.get(id).copied());
+        let position = found.unwrap_or(self.records.len());
+        self.positions.extend(record.ids.iter().map(|id| (id.clone(), position)));
+        let Some(known) = self.records.get_mut(position) else { return self.records.push(record) };
+        // The Web of Science has the tidier references, and of two exports, the later has seen more citations.
+        let merit = |r: &Record| (r.references > 0, !r.is_scopus, r.times_cited, r.references);
+        if merit(&record) > merit(known) {
+            std::mem::swap(known, &mut record);
         }
-        Ok(())
+        record.ids.retain(|id| !known.ids.contains(id));
+        record.journals.retain(|names| !known.journals.contains(names));
+        known.ids.append(&mut record.ids);
+        known.journals.append(&mut record.journals);
+        self.duplicates += 1;
     }
 
     fn record(&mut self, fields: &Fields) -> Result<Record> {
-        let names = ["SO", "J9", "JI"].map(|tag| fields.get(tag));
-        let Some(&any) = names.iter().find(|name| name.contains(char::is_alphanumeric)) else {
-            return Err(fault(
+        let name = |tag| Some(fields.get(tag)).filter(|name| name.contains(char::is_alphanumeric));
+        // The abbreviation of a volume in a series is that of the series.
+        let title = name("J9").and(name("SE")).or(name("SO")).or(name("J9")).or(name("JI"));
+        let title = title.ok_or_else(|| {
+            fault(
                 Some(fields.line),
                 None,
-                "the record that starts here has no journal (SO)",
-            ));
-        };
+                "the record that starts here has no journal (SO, or Source title)",
+            )
+        })?;
         let id = match fields.get("UT") {
             "" => {
                 let mut hasher = DefaultHasher::new();
@@ -144,26 +203,34 @@ impl Corpus {
                 format!("#{:x}", hasher.finish())
             }
             // The prefix has changed over the years, from ISI to WOS.
-            number => number.trim_start_matches("ISI:").trim_start_matches("WOS:").to_owned(),
+            number => format!("@{}", number.trim_start_matches("ISI:").trim_start_matches("WOS:")),
         };
+        let is_scopus = fields.is_scopus || id.starts_with("@2-s2.0");
+        let doi = fields.get("DI").find("10.").map(|start| {
+            format!("{}{}", u8::from(is_scopus), fields.get("DI")[start..].to_lowercase())
+        });
         // Some tools join the references with a bare semicolon, which DOIs also have.
         let text = fields.get("CR");
-        let is_joined = !text.contains('\n') && fields.number::<u32>("NR")? > Some(1);
-        let references = text
-            .split(if is_joined { ';' } else { '\n' })
-            .filter(|reference| reference.len() > if is_joined { DOI_TAIL } else { 0 });
+        let references =
+            reference::split(text, !text.contains('\n') && fields.number::<u32>("NR")? > Some(1));
+        let early = fields.get("EA").rsplit(' ').next().and_then(|year| year.parse().ok());
+        let mut number = |name: &str| self.spellings.number(name);
+        let [title, abbreviation, iso] =
+            [Some(title), name("J9"), name("JI")].map(|name| number(name.unwrap_or(title)));
+        let sources = references.iter().filter_map(|text| reference::source(text, is_scopus));
         Ok(Record {
-            id,
-            journal: names.map(|name| {
-                self.spellings.number(if name.contains(char::is_alphanumeric) { name } else { any })
-            }),
-            year: fields.number("PY")?,
-            times_cited: fields.number("TC")?.unwrap_or(0),
-            references: references.clone().count(),
-            sources: references
-                .filter_map(export::source)
-                .map(|name| self.spellings.number(name))
-                .collect(),
+            ids: [id].into_iter().chain(doi).collect(),
+            is_scopus,
+            journals: vec![Names {
+                title,
+                name: abbreviation,
+                is_abbreviated: name("J9").is_some(),
+                iso,
+            }],
+            year: fields.number("PY")?.or(early),
+            times_cited: fields.number("TC")?,
+            references: references.len(),
+            sources: sources.map(|(kind, name)| (kind, number(&name))).collect(),
         })
     }
 
@@ -172,7 +239,10 @@ impl Corpus {
     pub fn retain_years(&mut self, years: impl RangeBounds<u16>) -> usize {
         let before = self.records.len();
         self.records.retain(|record| record.year.is_some_and(|year| years.contains(&year)));
-        self.positions = self.records.iter().map(|record| record.id.clone()).zip(0..).collect();
+        let ids = |(position, record): (usize, &Record)| {
+            record.ids.clone().into_iter().map(move |id| (id, position))
+        };
+        self.positions = self.records.iter().enumerate().flat_map(ids).collect();
         before - self.records.len()
     }
 
@@ -180,6 +250,48 @@ impl Corpus {
     /// changed its name, or that references abbreviate in two ways.
     pub fn alias(&mut self, name: impl Into<String>, journal: impl Into<String>) {
         self.aliases.push((name.into(), journal.into()));
+    }
+
+    /// Leaves out the references to a source, under any of its names.
+    pub fn exclude(&mut self, name: impl Into<String>) {
+        self.excluded.push(name.into());
+    }
+
+    /// Counts THESIS, COMMUNICATION, PATENT and the like as sources. By default they are left out, since they
+    /// say what a document is and not where it appeared.
+    pub fn keep_placeholders(&mut self) {
+        self.keeps_placeholders = true;
+    }
+
+    /// Adds the aliases in a CSV file whose header starts `name,journal`, as a report's `likely_aliases.csv`
+    /// does. A line without a journal [excludes](Self::exclude) its name. Further columns are ignored.
+    ///
+    /// # Errors
+    ///
+    /// The header is wrong, a line has no name, or reading fails. Nothing is added then.
+    ///
+    /// ```
+    /// let mut corpus = biscore::citation::Corpus::new();
+    /// corpus.add("PT J\nSO A\nCR X, 2001, JASA\n   Y, 2002, J AM STAT\n   Z, 2003, WIKIPEDIA\nER\n".as_bytes())?;
+    /// corpus.add_aliases("name,journal\nJ AM STAT,JASA\nWikipedia,\n".as_bytes())?;
+    /// assert_eq!(corpus.citations()?.network().matrix().values(), [2.0]);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn add_aliases(&mut self, input: impl Read) -> Result<()> {
+        for (name, journal) in super::aliases::read(input)? {
+            if journal.is_empty() { self.exclude(name) } else { self.alias(name, journal) }
+        }
+        Ok(())
+    }
+
+    /// Each alias, and each excluded name with an empty journal.
+    #[cfg(feature = "plot")]
+    pub(crate) fn given_aliases(&self) -> Vec<(String, String)> {
+        self.aliases
+            .iter()
+            .cloned()
+            .chain(self.excluded.iter().map(|name| (name.clone(), String::new())))
+            .collect()
     }
 
     /// The number of records.

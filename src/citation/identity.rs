@@ -1,17 +1,34 @@
 //! Which spellings are the same journal, and what to call it.
+//!
+//! | evidence | joins |
+//! |---|---|
+//! | the same `names::key` | always |
+//! | a record's title and abbreviation, or one paper's journal in both databases | unless the Web of Science abbreviates them differently |
+//! | an ISO abbreviation, or one that fits a single title | unless both are citing journals |
+//! | the user's alias | always |
+//!
+//! Names that only resemble each other are not joined, but offered as aliases.
 
 use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use unicode_normalization::UnicodeNormalization;
-
-use super::Corpus;
+use super::names::{Stem, key, preprint_server};
+use super::reference::Kind;
+use super::{Corpus, endings};
 use crate::network::Interner;
 
-/// Each spelling's journal, and each journal's name. Journals are numbered in order of name, so
-/// that the order of the records does not matter.
+/// Of the journals with the same initials, only the most cited are compared.
+const COMPARED: usize = 300;
+
+/// Journals are numbered in order of name, so that the order of the records does not matter.
 pub(super) struct Identities {
-    pub(super) journal_of: Vec<u32>,
+    /// For each of the corpus's spellings. A guess that names nothing known has none.
+    pub(super) journal_of: Vec<Option<u32>>,
     pub(super) names: Vec<String>,
+    /// The journal of each name that the user gave, if the records have it.
+    pub(super) given: Vec<Option<u32>>,
+    /// Journals, each with a more cited one that it resembles.
+    pub(super) likely: Vec<[u32; 2]>,
 }
 
 /// How good a claim a spelling has to be its journal's name, from worst to best.
@@ -20,81 +37,252 @@ enum Claim {
     Unused,
     /// In this many references.
     Cited(usize),
+    Title,
     Abbreviation,
     /// The target of the alias at this position.
     Alias(usize),
 }
 
-/// Upper case, with only letters and digits, and without "and", which is also written "&".
-fn key(name: &str) -> String {
-    let upper = if name.is_ascii() {
-        name.to_ascii_uppercase()
-    } else {
-        name.nfkc().collect::<String>().to_uppercase()
-    };
-    upper.split(|c: char| !c.is_alphanumeric()).filter(|word| *word != "AND").collect()
-}
-
 impl Identities {
-    pub(super) fn new(corpus: &Corpus) -> Self {
-        let mut spellings: Vec<&str> = corpus.spellings.iter().collect();
-        let first_alias = spellings.len();
-        spellings.extend(
-            corpus.aliases.iter().flat_map(|(name, journal)| [name.as_str(), journal.as_str()]),
-        );
+    /// `given` are the names that the user wants to look up.
+    pub(super) fn new(corpus: &Corpus, given: &[&str]) -> Self {
+        let (spellings, mut claims, is_known) = resolved(corpus);
         let mut keys = Interner::default();
         let key_of: Vec<usize> =
             spellings.iter().map(|name| keys.number(&key(name)) as usize).collect();
+        let mut groups = Groups::new(keys.len());
+        is_known
+            .iter()
+            .zip(&key_of)
+            .filter(|(is_known, _)| **is_known)
+            .for_each(|(_, &key)| groups.0[key].is_known = true);
+        join_citing(corpus, &key_of, &mut groups);
+        let likely = join_abbreviations(&spellings, &claims, &key_of, &mut groups);
 
-        let mut groups = Groups((0..keys.len()).collect());
-        let mut claims = vec![Claim::Unused; spellings.len()];
-        let mut counts = vec![0; spellings.len()];
-        for record in &corpus.records {
-            let [title, abbreviation, iso] = record.journal.map(|spelling| spelling as usize);
-            groups.join(key_of[title], key_of[abbreviation]);
-            groups.join(key_of[title], key_of[iso]);
-            claims[abbreviation] = Claim::Abbreviation;
-            record.sources.iter().for_each(|&source| counts[source as usize] += 1);
-        }
-        for (claim, count) in claims.iter_mut().zip(counts).filter(|(_, count)| *count > 0) {
-            *claim = Claim::Cited(count).max(*claim);
-        }
-        for name in (first_alias..spellings.len()).step_by(2) {
-            groups.join(key_of[name], key_of[name + 1]);
-            claims[name + 1] = Claim::Alias(name);
+        let mut key_of_name = |name: &str, groups: &mut Groups| {
+            let key = keys.number(&key(name)) as usize;
+            groups.grow(keys.len());
+            key
+        };
+        let mut named: Vec<(usize, Claim, &str)> = key_of
+            .iter()
+            .zip(claims.drain(..))
+            .zip(&spellings)
+            .map(|((&k, c), &name)| (k, c, name))
+            .collect();
+        let given: Vec<usize> = given.iter().map(|name| key_of_name(name, &mut groups)).collect();
+        let is_given_known: Vec<bool> = given.iter().map(|&key| groups.of(key).is_known).collect();
+        for (position, (name, journal)) in corpus.aliases.iter().enumerate() {
+            let (name, target) =
+                (key_of_name(name, &mut groups), key_of_name(journal, &mut groups));
+            groups.join(name, target, |_, _| true);
+            named.push((target, Claim::Alias(position), journal));
         }
 
-        let group_of: Vec<usize> = key_of.iter().map(|&key| groups.root(key)).collect();
-        let mut best = vec![None; keys.len()];
-        for ((&group, claim), name) in group_of.iter().zip(claims).zip(spellings) {
-            best[group] = best[group].max(Some((claim, Reverse(name))));
+        let mut best = vec![None; groups.0.len()];
+        for (key, claim, name) in named {
+            let best = &mut best[groups.root(key)];
+            *best = (*best).max(Some((claim, Reverse(name))));
         }
         let mut named: Vec<(&str, usize)> =
             best.iter().zip(0..).filter_map(|(best, group)| Some(((*best)?.1.0, group))).collect();
+        named.retain(|&(_, group)| groups.0[group].is_known);
         named.sort_unstable();
-        let mut numbers = vec![0; keys.len()];
-        named.iter().zip(0..).for_each(|(&(_, group), number)| numbers[group] = number);
+        let mut numbers = vec![None; groups.0.len()];
+        named.iter().zip(0..).for_each(|(&(_, group), number)| numbers[group] = Some(number));
+        let mut number = |key: usize| numbers[groups.root(key)];
         Self {
-            journal_of: group_of.iter().map(|&group| numbers[group]).collect(),
+            journal_of: key_of.iter().map(|&key| number(key)).collect(),
             names: named.iter().map(|(name, _)| (*name).to_owned()).collect(),
+            given: given
+                .into_iter()
+                .zip(is_given_known)
+                .map(|(key, is_known)| number(key).filter(|_| is_known))
+                .collect(),
+            likely: likely
+                .into_iter()
+                .filter_map(|[a, b]| Some([number(a)?, number(b)?]))
+                .filter(|[a, b]| a != b)
+                .collect(),
         }
     }
 }
 
-/// Each key's parent, in a forest of keys that mean one journal.
-struct Groups(Vec<usize>);
+/// Each spelling as a name, its claim, and whether it is more than a guess.
+fn resolved(corpus: &Corpus) -> (Vec<&str>, Vec<Claim>, Vec<bool>) {
+    let mut spellings: Vec<&str> = corpus.spellings.iter().collect();
+    let (mut counts, mut claims) = (vec![0; spellings.len()], vec![Claim::Unused; spellings.len()]);
+    let (mut is_known, mut tails) = (vec![false; spellings.len()], BTreeSet::new());
+    for record in &corpus.records {
+        for journal in &record.journals {
+            let claim = if journal.is_abbreviated { Claim::Abbreviation } else { Claim::Title };
+            claims[journal.name as usize] = claim.max(claims[journal.name as usize]);
+            journal.all().into_iter().for_each(|spelling| is_known[spelling] = true);
+        }
+        for &(kind, spelling) in record.sources.iter().filter(|source| source.0 != Kind::Guess) {
+            counts[spelling as usize] += 1;
+            is_known[spelling as usize] = true;
+            tails.extend((kind == Kind::Tail).then_some(spelling as usize));
+        }
+    }
+    let titles =
+        corpus.records.iter().flat_map(|record| &record.journals).flat_map(|journal| journal.all());
+    let titles: BTreeSet<usize> = titles.collect();
+    tails.retain(|tail| !titles.contains(tail));
+    let titles: HashSet<String> = titles.into_iter().map(|title| key(spellings[title])).collect();
+    let sources =
+        endings::sources(&tails.iter().map(|&tail| spellings[tail]).collect::<Vec<_>>(), &titles);
+    tails.into_iter().zip(sources).for_each(|(tail, source)| spellings[tail] = source);
+    spellings.iter_mut().for_each(|name| *name = preprint_server(name).unwrap_or(name));
+
+    // Many tails end in one name, whose claim is their sum.
+    let mut names = Interner::default();
+    let numbers: Vec<usize> = spellings.iter().map(|name| names.number(name) as usize).collect();
+    let mut totals = vec![0; names.len()];
+    numbers.iter().zip(counts).for_each(|(&name, count)| totals[name] += count);
+    for (claim, name) in claims.iter_mut().zip(numbers).filter(|(_, name)| totals[*name] > 0) {
+        *claim = Claim::Cited(totals[name]).max(*claim);
+    }
+    (spellings, claims, is_known)
+}
+
+fn join_citing(corpus: &Corpus, key_of: &[usize], groups: &mut Groups) {
+    let keys = |journal: &super::corpus::Names| journal.all().map(|spelling| key_of[spelling]);
+    let (mut same, mut isos) = (BTreeSet::new(), BTreeSet::new());
+    for record in &corpus.records {
+        for journal in &record.journals {
+            let [title, name, iso] = keys(journal);
+            groups.0[name].is_citing = true;
+            groups.0[name].abbreviation =
+                groups.0[name].abbreviation.or(journal.is_abbreviated.then_some(name));
+            same.extend([(false, name, title), (true, name, keys(&record.journals[0])[1])]);
+            isos.insert((iso, name));
+        }
+    }
+    for (_, a, b) in same {
+        groups.join(a, b, |a, b| a.abbreviation.zip(b.abbreviation).is_none_or(|(a, b)| a == b));
+    }
+    let isos: BTreeSet<(usize, usize)> =
+        isos.into_iter().map(|(iso, name)| (iso, groups.root(name))).collect();
+    let isos: Vec<(usize, usize)> = isos.into_iter().collect();
+    for users in isos.chunk_by(|a, b| a.0 == b.0) {
+        if let [(iso, name)] = *users {
+            groups.join(iso, name, Group::can_be);
+        }
+    }
+}
+
+/// Returns the keys of the journals that are only alike, the less cited first.
+fn join_abbreviations(
+    spellings: &[&str],
+    claims: &[Claim],
+    key_of: &[usize],
+    groups: &mut Groups,
+) -> Vec<[usize; 2]> {
+    // Each key's spelling with the best claim stands for it.
+    let mut best = BTreeMap::<usize, (Claim, Reverse<&str>)>::new();
+    for ((&key, &claim), &name) in key_of.iter().zip(claims).zip(spellings) {
+        if groups.of(key).is_known {
+            let best = best.entry(key).or_insert((claim, Reverse(name)));
+            *best = (claim, Reverse(name)).max(*best);
+        }
+    }
+    let mut ranked: Vec<_> = best.into_iter().collect();
+    ranked.sort_by_key(|&(_, best)| Reverse(best));
+    let mut alike = BTreeMap::<[char; 2], Vec<(usize, Stem)>>::new();
+    for (key, (_, Reverse(name))) in ranked {
+        let stem = Stem::new(name);
+        let list = stem.initials().map(|initials| alike.entry(initials).or_default());
+        list.filter(|list| list.len() < COMPARED)
+            .into_iter()
+            .zip([stem])
+            .for_each(|(list, stem)| list.push((key, stem)));
+    }
+    let mut likely = Vec::new();
+    for list in alike.values() {
+        let mut certain = Vec::new();
+        for (key, stem) in list {
+            let titles = list
+                .iter()
+                .filter(|(_, title)| stem.abbreviates(title))
+                .map(|title| groups.root(title.0));
+            let mut titles: BTreeSet<usize> = titles.collect();
+            titles.remove(&groups.root(*key));
+            certain
+                .extend(titles.first().filter(|_| titles.len() == 1).map(|&title| (*key, title)));
+        }
+        certain.into_iter().for_each(|(key, title)| groups.join(key, title, Group::can_be));
+        for (place, (key, stem)) in list.iter().enumerate() {
+            let own = groups.root(*key);
+            let mut others = list[..place]
+                .iter()
+                .filter(|(_, other)| stem.resembles(other))
+                .map(|other| other.0);
+            let other = others.find(|&other| {
+                groups.root(other) != own && Group::can_be(&groups.of(other), &groups.of(own))
+            });
+            likely.extend(other.map(|other| [*key, other]));
+        }
+    }
+    likely
+}
+
+#[derive(Clone, Copy)]
+struct Group {
+    parent: usize,
+    /// Whether a record has it as a journal, or as the source of a reference with a year.
+    is_known: bool,
+    is_citing: bool,
+    /// The key of its abbreviation in the Web of Science.
+    abbreviation: Option<usize>,
+}
+
+impl Group {
+    /// Whether weak evidence is enough to join them.
+    fn can_be(&self, other: &Self) -> bool {
+        !(self.is_citing && other.is_citing)
+    }
+}
+
+/// A forest of keys, in which each tree is one journal.
+struct Groups(Vec<Group>);
 
 impl Groups {
+    fn new(keys: usize) -> Self {
+        let mut groups = Self(Vec::new());
+        groups.grow(keys);
+        groups
+    }
+
+    fn grow(&mut self, keys: usize) {
+        self.0.extend((self.0.len()..keys).map(|parent| Group {
+            parent,
+            is_known: false,
+            is_citing: false,
+            abbreviation: None,
+        }));
+    }
+
     fn root(&mut self, mut key: usize) -> usize {
-        while self.0[key] != key {
-            self.0[key] = self.0[self.0[key]];
-            key = self.0[key];
+        while self.0[key].parent != key {
+            self.0[key].parent = self.0[self.0[key].parent].parent;
+            key = self.0[key].parent;
         }
         key
     }
 
-    fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a] = b;
+    fn of(&mut self, key: usize) -> Group {
+        let root = self.root(key);
+        self.0[root]
+    }
+
+    fn join(&mut self, a: usize, b: usize, is_allowed: impl Fn(&Group, &Group) -> bool) {
+        let (a, b) = (self.of(a), self.of(b));
+        if is_allowed(&a, &b) {
+            let (is_known, is_citing) = (a.is_known || b.is_known, a.is_citing || b.is_citing);
+            self.0[a.parent].parent = b.parent;
+            self.0[b.parent] =
+                Group { is_known, is_citing, abbreviation: b.abbreviation.or(a.abbreviation), ..b };
+        }
     }
 }

@@ -1,22 +1,20 @@
-//! The citing x cited network, and the indicators of section 2.1.
+//! The indicators of section 2.1.
 
-use std::collections::BTreeMap;
-
-use super::Corpus;
-use super::identity::Identities;
 use crate::error::{Result, ensure};
 use crate::network::{BipartiteNetwork, NamedNetwork};
-use crate::side::{Both, Side};
+use crate::side::Side;
 
-/// One citing journal, from [`Citations::journals`].
+/// One citing journal, from [`Citations::journals`](super::Citations::journals).
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Journal {
-    name: String,
-    title: String,
-    publications: usize,
-    times_cited: u64,
-    references: usize,
-    self_citations: usize,
+    pub(super) name: String,
+    pub(super) title: String,
+    pub(super) publications: usize,
+    pub(super) times_cited: u64,
+    /// The records that do not say how often they were cited.
+    pub(super) uncounted: usize,
+    pub(super) references: usize,
+    pub(super) self_citations: usize,
 }
 
 impl Journal {
@@ -35,9 +33,14 @@ impl Journal {
         self.publications
     }
 
-    /// The citations that its publications have received, from anywhere.
+    /// The citations that its publications have received, from anywhere, as far as the export says.
     pub fn times_cited(&self) -> u64 {
         self.times_cited
+    }
+
+    /// Whether the export says how often each of its publications was cited.
+    pub fn has_times_cited(&self) -> bool {
+        self.uncounted == 0
     }
 
     /// The references that its publications make, with or without a usable source.
@@ -67,83 +70,10 @@ impl Journal {
     }
 
     /// Self-citations over citations received, which is what the paper's text defines. `None` if
-    /// it received none. References to its papers outside the corpus can take this above 1.
+    /// those are unknown, or fewer than its self-citations, which then go to papers outside the corpus.
     pub fn self_cited_rate(&self) -> Option<f64> {
-        (self.times_cited > 0).then(|| self.self_citations as f64 / self.times_cited as f64)
-    }
-}
-
-/// Who cites whom in a [`Corpus`], which has an example.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Citations {
-    network: NamedNetwork,
-    journals: Vec<Journal>,
-    unusable: usize,
-}
-
-impl Citations {
-    /// Citing journals x cited sources, each in order of name, weighted by references.
-    pub fn network(&self) -> &NamedNetwork {
-        &self.network
-    }
-
-    /// The citing journals, in the order of the network's rows.
-    pub fn journals(&self) -> &[Journal] {
-        &self.journals
-    }
-
-    /// The number of references in all.
-    pub fn references(&self) -> usize {
-        self.journals.iter().map(Journal::references).sum()
-    }
-
-    /// How many of those lack a year followed by a source, and so are not in the network.
-    pub fn unusable_references(&self) -> usize {
-        self.unusable
-    }
-}
-
-impl Corpus {
-    /// Counts the references from each journal to each source.
-    ///
-    /// A citing journal's title and its abbreviations are one journal, and so are names that differ
-    /// only in letter case, spacing or punctuation. [`alias`](Self::alias) joins others.
-    ///
-    /// # Errors
-    ///
-    /// The corpus has no records.
-    pub fn citations(&self) -> Result<Citations> {
-        ensure!(!self.is_empty(), "there are no records to count citations in");
-        let Identities { journal_of, names } = Identities::new(self);
-        let spellings: Vec<&str> = self.spellings.iter().collect();
-        let (mut journals, mut edges) = (BTreeMap::<u32, Journal>::new(), Vec::new());
-        for record in &self.records {
-            let (citing, title) =
-                (journal_of[record.journal[0] as usize], spellings[record.journal[0] as usize]);
-            let journal = journals.entry(citing).or_default();
-            if journal.publications == 0 || title < journal.title.as_str() {
-                (journal.name, journal.title) = (names[citing as usize].clone(), title.to_owned());
-            }
-            journal.publications += 1;
-            journal.times_cited += u64::from(record.times_cited);
-            journal.references += record.references;
-            for cited in record.sources.iter().map(|&source| journal_of[source as usize]) {
-                journal.self_citations += usize::from(cited == citing);
-                edges.push((citing, cited, 1.0));
-            }
-        }
-        let mut is_cited = vec![false; names.len()];
-        edges.iter().for_each(|edge| is_cited[edge.1 as usize] = true);
-        let usable = edges.len();
-        let all =
-            NamedNetwork::from_triplets(Both { rows: names.clone(), cols: names }, vec![edges])?;
-        let network = all.subnetwork(
-            journals.keys().map(|&row| row as usize),
-            (0..is_cited.len()).filter(|&col| is_cited[col]),
-        )?;
-        let journals: Vec<Journal> = journals.into_values().collect();
-        let unusable = journals.iter().map(Journal::references).sum::<usize>() - usable;
-        Ok(Citations { network, journals, unusable })
+        (self.has_times_cited() && self.times_cited >= self.self_citations.max(1) as u64)
+            .then(|| self.self_citations as f64 / self.times_cited as f64)
     }
 }
 

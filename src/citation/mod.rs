@@ -3,7 +3,7 @@
 //!
 //! | step | call |
 //! |---|---|
-//! | read Web of Science exports | [`Corpus`] |
+//! | read exports of the Web of Science and Scopus | [`Corpus`] |
 //! | count citations by journal | [`Corpus::citations`] |
 //! | keep the main sources | [`Threshold`] |
 //! | describe the journals | [`Citations::journals`], [`top_references`], [`degrees`](crate::BipartiteNetwork::degrees) |
@@ -27,14 +27,26 @@
 //! # Ok::<(), biscore::Error>(())
 //! ```
 
+// The plan: `export` parses a file into records, which the `corpus` keeps once each with what every
+// `reference` says of its source. When the `network` is counted, `identity` decides which spellings are one
+// journal, from their `endings`, their `names` and the user's `aliases`.
+
+mod aliases;
 mod corpus;
+mod endings;
 mod export;
 mod identity;
 mod journals;
+mod names;
+mod network;
+mod reference;
 mod sources;
 mod threshold;
 
 pub use corpus::Corpus;
-pub use journals::{Citations, Journal, top_references};
+pub use journals::{Journal, top_references};
+pub use network::Citations;
+#[cfg(feature = "plot")]
+pub(crate) use network::Dated;
 pub use sources::{Community, KnowledgeSources, communities, within};
 pub use threshold::Threshold;

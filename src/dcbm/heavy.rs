@@ -5,10 +5,11 @@ use std::collections::HashSet;
 use nalgebra::{DMatrix, DVector};
 use rand::RngExt;
 
-use super::{Dcbm, draw_nodes};
+use super::{Dcbm, MixedDcbm, draw_nodes};
 use crate::error::{Result, ensure};
 use crate::network::check_size;
 use crate::side::Side;
+use crate::support::random;
 
 /// Sparse block models whose degrees have a Pareto tail, like those of citations and text.
 ///
@@ -94,6 +95,92 @@ impl HeavyTailed {
         b *= mean_degree * shape.0 as f64 / total;
         Dcbm::new(b, z, w, theta, gamma)
     }
+
+    /// As [`model`](Self::model), where only the part `pure` of the nodes keeps its one community. The others
+    /// have activities that are uniform on the simplex. The communities are scaled to equal activity.
+    ///
+    /// # Errors
+    ///
+    /// `pure` is not from 0 to 1, or as for [`model`](Self::model).
+    ///
+    /// ```
+    /// use biscore::{BiScore, Side, dcbm::HeavyTailed, metrics::share_error};
+    ///
+    /// let model = HeavyTailed::new((300, 400), (3, 3)).mean_degree(300.0).mixed(0.5, 1)?;
+    /// let mixed = BiScore::mixed(3).fit(&model.sample(1))?;
+    /// assert!(share_error(&model.shares(Side::Row), mixed.shares(Side::Row))? < 0.08);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn mixed(&self, pure: f64, seed: u64) -> Result<MixedDcbm> {
+        ensure!(
+            (0.0..=1.0).contains(&pure),
+            "the part of pure nodes is {pure}; it must be from 0 to 1"
+        );
+        let model = self.model(seed)?;
+        let [w, h] = Side::BOTH.map(|side| {
+            let (generator, count) = (&mut own_stream(side, seed), side.pick(self.communities));
+            let mut activities = DMatrix::zeros(side.pick(self.shape), count);
+            for (node, mut own) in activities.row_iter_mut().enumerate() {
+                if generator.random::<f64>() >= pure {
+                    own.apply(|activity| *activity = -libm::log(1.0 - generator.random::<f64>()));
+                }
+                if own.sum() == 0.0 {
+                    own[model.labels[side][node]] = 1.0;
+                }
+                own *= model.parameters[side][node] / own.sum();
+            }
+            activities
+                .column_iter_mut()
+                .for_each(|mut all| all /= all.sum().max(f64::MIN_POSITIVE));
+            activities
+        });
+        MixedDcbm::new(&model.b * (self.mean_degree * self.shape.0 as f64 / model.b.sum()), w, h)
+    }
+
+    /// A model for each of so many `periods`. The first is that of [`model`](Self::model). At each step, a node
+    /// goes to another community with the chance `switching`. Sample each with a seed of its own.
+    ///
+    /// # Errors
+    ///
+    /// `switching` is not from 0 to 1, there are over a million periods, or as for [`model`](Self::model).
+    ///
+    /// ```
+    /// use biscore::{BiScore, Side, dcbm::HeavyTailed};
+    ///
+    /// let models = HeavyTailed::new((500, 500), (3, 3)).drifting(6, 0.1, 1)?;
+    /// let periods: Vec<_> = models.iter().zip(0..).map(|(model, seed)| model.sample(seed)).collect();
+    /// let history = BiScore::new(3, 3).over_time().fit(&periods)?;
+    /// assert!((history.switching(Side::Row) - 0.1).abs() < 0.02);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn drifting(&self, periods: usize, switching: f64, seed: u64) -> Result<Vec<Dcbm>> {
+        const MOST: usize = 1_000_000;
+        ensure!(
+            (0.0..=1.0).contains(&switching),
+            "the chance of switching is {switching}; it must be from 0 to 1"
+        );
+        ensure!(periods <= MOST, "there can be up to {MOST} periods, not {periods}");
+        let mut generators = Side::BOTH.map(|side| own_stream(side, seed));
+        let next = |model: &Dcbm| {
+            let mut next = model.clone();
+            for (side, generator) in Side::BOTH.into_iter().zip(&mut generators) {
+                let count = side.pick(self.communities) as u64;
+                for label in &mut next.labels[side] {
+                    if count > 1 && generator.random::<f64>() < switching {
+                        *label =
+                            ((*label as u64 + generator.random_range(1..count)) % count) as usize;
+                    }
+                }
+            }
+            Some(next)
+        };
+        Ok(std::iter::successors(Some(self.model(seed)?), next).take(periods).collect())
+    }
+}
+
+/// A stream that neither the nodes nor the sampler draw from.
+fn own_stream(side: Side, seed: u64) -> random::Generator {
+    random::stream(seed, u64::MAX - 2 - side as u64)
 }
 
 /// How much each block is preferred, from 0 to 1.

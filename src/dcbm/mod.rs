@@ -1,9 +1,11 @@
 //! The weighted bipartite degree-corrected block model, and networks drawn from it.
 //!
 //! [`Dcbm`] is the model with known parameters. [`Setting::paper`] lists the settings of the
-//! paper's simulations, and [`HeavyTailed`] gives sparse networks with hubs.
+//! paper's simulations, and [`HeavyTailed`] gives sparse networks with hubs, also with mixed
+//! membership ([`MixedDcbm`]) and through time.
 
 mod heavy;
+mod mixed;
 mod sampler;
 mod settings;
 
@@ -17,6 +19,7 @@ use crate::side::{Both, Side};
 use crate::support::random::{self, Generator};
 
 pub use heavy::HeavyTailed;
+pub use mixed::MixedDcbm;
 pub use settings::Setting;
 
 /// Above this, counts no longer fit the 53 bits of an `f64`.

@@ -98,7 +98,7 @@ impl Component {
     }
 
     /// The diagonal that multiplies the packed weights on one side.
-    pub(super) fn factors(&self, scaling: Scaling, side: Side) -> Result<Vec<f64>> {
+    pub(crate) fn factors(&self, scaling: Scaling, side: Side) -> Result<Vec<f64>> {
         let degrees = self.packed.degrees(side);
         ensure!(
             degrees.iter().all(|&degree| degree > 0.0),

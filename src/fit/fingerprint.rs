@@ -28,6 +28,9 @@ fn probe(side: Side, node: usize) -> [f64; 2] {
 }
 
 impl Fingerprint {
+    /// That of a network without edges.
+    pub(crate) const EMPTY: Self = Self { sums: [0.0; 2], scale: 1.0 };
+
     /// It takes one product.
     pub(crate) fn new(network: &Packed) -> Self {
         let shape = network.shape();

@@ -35,7 +35,8 @@ impl fmt::Display for Unassigned {
 /// [`Fit::cols`](crate::Fit::cols).
 ///
 /// Communities are numbered from 0 by first appearance, unless the fit was
-/// [renumbered](crate::Fit::renumbered_like).
+/// [renumbered](crate::Fit::renumbered_like). In a period of a [`History`](crate::History), and in a
+/// [`Mixed`](crate::Mixed) fit, one can be empty.
 ///
 /// ```
 /// use biscore::{BiScore, Unassigned, nalgebra::{self, dmatrix}};
@@ -91,6 +92,19 @@ impl Partition {
             roster: None,
             typicality: Vec::new(),
         }
+    }
+
+    /// Labels that keep their numbers, in `count` communities of which some may be empty.
+    pub(crate) fn numbered(
+        labels: Vec<Option<usize>>,
+        unassigned: Vec<(usize, Unassigned)>,
+        count: usize,
+    ) -> Self {
+        let mut numbering = Numbering::default();
+        (0..count).for_each(|label| _ = numbering.number(label));
+        let mut partition = Self::new(labels, unassigned, &mut numbering);
+        partition.sizes.resize(count, 0);
+        partition
     }
 
     /// Each node's community, or `None` for an [unassigned](Self::unassigned) node.

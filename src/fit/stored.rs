@@ -110,6 +110,8 @@ impl<'de> Deserialize<'de> for Fit {
     }
 }
 
+const MOST_EMPTY: usize = 1 << 12;
+
 impl Nodes<'_> {
     /// The first field that does not fit the rest. `other` are the other side's labels.
     fn fault(&self, other: &[Option<usize>]) -> Option<&'static str> {
@@ -123,7 +125,7 @@ impl Nodes<'_> {
             };
             members.iter().all(|&node| (node as usize) < nodes)
                 && !communities.is_empty()
-                && communities.iter().all(|&community| community < count)
+                && communities.iter().all(|&community| community < self.communities)
                 && members.len().checked_mul(communities.len()) == Some(odds.len())
                 && odds.chunks(communities.len()).all(is_node)
         };
@@ -131,10 +133,11 @@ impl Nodes<'_> {
             all.len() == nodes && all.iter().all(|x| (0.0..=1.0).contains(x))
         };
         let checks = [
-            // Joint clustering can leave a side's communities empty, but each has a node somewhere.
+            // Communities can be empty, and in a period all of them, but their number must not claim memory.
             (
                 "labels",
-                0 < count && count <= self.communities && self.communities <= nodes + other.len(),
+                count <= self.communities
+                    && (1..=MOST_EMPTY + nodes + other.len()).contains(&self.communities),
             ),
             ("names", named.is_none_or(|named| named == nodes)),
             ("typicality", self.typicality.len() == named.unwrap_or(0)),
@@ -158,7 +161,11 @@ impl Nodes<'_> {
             labels: self.labels.into_owned(),
             sizes,
             unassigned: self.unassigned.into_owned(),
-            points: DMatrix::from_vec(nodes, self.points.len() / nodes, self.points.into_owned()),
+            points: DMatrix::from_vec(
+                nodes,
+                self.points.len() / nodes.max(1),
+                self.points.into_owned(),
+            ),
             posteriors: Posteriors::new(self.posteriors.into_owned()),
             stability: self.stability.map(Cow::into_owned),
             roster: self.names,

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::periods::Timed;
 use super::syntax::Separator;
 
 /// The layout of a network file.
@@ -105,6 +106,10 @@ pub struct Dialect {
     pub(super) decimal: Decimal,
     pub(super) has_header: bool,
     pub(super) comments: usize,
+    /// The headers of an edge list's rows, columns and weights, where it has them.
+    pub(crate) titles: [String; 3],
+    /// Only while periods are being read.
+    pub(super) timed: Option<Timed>,
     pub(super) notes: Vec<String>,
 }
 
@@ -118,6 +123,8 @@ impl Dialect {
             decimal: Decimal::Point,
             has_header: false,
             comments: 0,
+            titles: Default::default(),
+            timed: None,
             notes: Vec::new(),
         }
     }

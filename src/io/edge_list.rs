@@ -1,11 +1,13 @@
 //! Reads an edge list whose columns are known.
 
-use super::chunk::{Chunk, counted};
+use super::chunk::{Chunk, counted, quoted};
 use super::fields::{Fields, Records, used};
 use super::number::{SKIP_MISSING, Weights, is_missing, is_number, settle};
+use super::periods::Timed;
 use super::spreadsheet::unguard;
 use super::syntax::Syntax;
 use super::text::Text;
+use super::time::Time;
 use super::{Decimal, Dialect, Reader, doubts, spellings};
 use crate::error::Result;
 use crate::network::{Interner, NamedNetwork, Triplet};
@@ -21,6 +23,7 @@ pub(super) struct Plan {
     pub(super) width: usize,
     pub(super) ends: Both<usize>,
     pub(super) weight: Option<usize>,
+    pub(super) time: Option<usize>,
     /// Empty if there is none. Files that were joined end to end have it again.
     pub(super) header: Vec<String>,
     /// Whether the file has our header, so that names are exact but for the guard on formulas.
@@ -35,6 +38,7 @@ pub(super) struct Plan {
 struct Parsed {
     /// Each side's names run together, and where each ends.
     names: Both<(String, Vec<usize>)>,
+    times: (String, Vec<usize>),
     values: Vec<f64>,
     weights: Weights,
     skipped: Skipped,
@@ -57,6 +61,7 @@ pub(super) fn read(
 ) -> Result<NamedNetwork> {
     let (mut names, mut skipped) = (Both::<Interner>::default(), Skipped::default());
     let (mut batches, mut weights) = (Vec::<Vec<Triplet>>::new(), Vec::new());
+    let (mut times, mut time_of) = (Interner::default(), Vec::new());
     text.parse(
         head,
         |chunk| parse(chunk, plan, reader),
@@ -79,6 +84,7 @@ pub(super) fn read(
                         .map(|((r, c), w)| (r, c, w))
                         .collect(),
                 );
+                time_of.extend(times.number_all(&chunk.times.0, &chunk.times.1));
                 weights.push(chunk.weights);
                 skipped.headers += chunk.skipped.headers;
                 skipped.missing += chunk.skipped.missing;
@@ -114,6 +120,18 @@ pub(super) fn read(
             format!("kept apart {names} that only letter case, spacing or a full stop tells from another, such as {a} and {b}")
         }));
     }
+    let title = |column: Option<usize>| {
+        column.and_then(|c| plan.header.get(c)).cloned().unwrap_or_default()
+    };
+    dialect.titles = [Some(plan.ends.rows), Some(plan.ends.cols), plan.weight].map(title);
+    if plan.time.is_some() {
+        let edges = time_of
+            .into_iter()
+            .zip(batches.iter().flatten())
+            .map(|(time, e)| (time, e.0, e.1, e.2.to_bits()));
+        dialect.timed =
+            Some(Timed { names: names.clone(), times: times.into_names(), edges: edges.collect() });
+    }
     let first = plan.doubtful_line.map(|line| (line, doubts::FirstEdge::new(&names, &batches)));
     let network = NamedNetwork::from_triplets(names, batches)?;
     if let Some((line, Some(first))) = first {
@@ -125,11 +143,13 @@ pub(super) fn read(
 fn parse(chunk: &Chunk, plan: &Plan, reader: &Reader) -> Result<(Parsed, Option<usize>)> {
     let mut parsed = Parsed {
         names: Both::default(),
+        times: Default::default(),
         values: Vec::new(),
         weights: Weights::new(plan.decimal),
         skipped: Skipped::default(),
     };
-    let needed = plan.ends.rows.max(plan.ends.cols).max(plan.weight.unwrap_or(0)) + 1;
+    let needed =
+        plan.ends.rows.max(plan.ends.cols).max(plan.weight.max(plan.time).unwrap_or(0)) + 1;
     let fits = |fields: &Fields<'_>| {
         fields.len() >= needed && (fields.len() <= plan.width || used(fields) <= plan.width)
     };
@@ -138,7 +158,7 @@ fn parse(chunk: &Chunk, plan: &Plan, reader: &Reader) -> Result<(Parsed, Option<
     let lacks_value = |fields: &Fields<'_>| {
         fields.len() < needed
             || Side::BOTH.iter().any(|&side| fields[plan.ends[side]].is_empty())
-            || plan.weight.is_some_and(|weight| is_missing(&fields[weight]))
+            || plan.weight.into_iter().chain(plan.time).any(|field| is_missing(&fields[field]))
     };
     let (comments, unfinished) =
         Records::new(chunk, plan.syntax).for_each(is_data, |fields, records| {
@@ -167,6 +187,18 @@ fn parse(chunk: &Chunk, plan: &Plan, reader: &Reader) -> Result<(Parsed, Option<
                 }
                 text.push_str(if plan.is_ours { unguard(name) } else { name });
                 ends.push(text.len());
+            }
+            if let Some((field, time)) = plan.time.map(|field| (field, &*fields[field])) {
+                if Time::parse(time).is_none() {
+                    let advice = if is_missing(time) { SKIP_MISSING } else { "" };
+                    let message = format!(
+                        "expected a number or a date such as 2020-12-31, found {}{advice}",
+                        quoted(time)
+                    );
+                    return Err(records.fault(Some(field), message));
+                }
+                parsed.times.0.push_str(time);
+                parsed.times.1.push(parsed.times.0.len());
             }
             let position = parsed.values.len();
             let weight = plan

@@ -168,13 +168,3 @@ fn is_cluto(head: &Chunk) -> bool {
 /// What to add to a refusal of text whose lines have all sorts of lengths.
 pub(super) const ADJACENCY_LIST: &str = "the lines differ in length, as in an adjacency list; if it \
     is one, convert it: awk '!/^#/ { for (i = 2; i <= NF; i++) print $1, $i }' FILE > out.txt";
-
-/// Whether text begins as the exports of the Web of Science do.
-pub(crate) fn is_export(text: &str) -> bool {
-    let first = text.trim_start().split(['\n', '\r']).next().unwrap_or("");
-    let has_tag =
-        |tag| first.split('\t').take(200).any(|field| field.trim().trim_matches('"') == tag);
-    let is_plain = || text.contains("\nPT ") || text.contains("\rPT ") || first.starts_with("PT ");
-    ((first.starts_with("FN ") || first.trim_end().len() == 4) && is_plain())
-        || (has_tag("SO") && ["PT", "UT", "CR"].into_iter().any(has_tag))
-}

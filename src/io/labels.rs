@@ -9,6 +9,8 @@ use super::spreadsheet::{Sheet, exact, unguard};
 use super::text::{Options, Text};
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
+use crate::history::History;
+use crate::mixed::Mixed;
 use crate::network::{BipartiteNetwork, node_name};
 use crate::side::{Both, Side};
 use crate::tree::Tree;
@@ -109,6 +111,71 @@ pub fn write_levels(
     };
     let all = *counts.rows.start()..=*counts.rows.end().max(counts.cols.end());
     write(output, &network, tree.main(), all.map(column).collect())
+}
+
+/// As [`write_labels`] for the largest shares, and then each node's shares in the columns `p0`, `p1`, ….
+///
+/// # Errors
+///
+/// `mixed` is of another network, or writing fails.
+///
+/// ```
+/// use biscore::{BiScore, io, nalgebra::{self, dmatrix}};
+///
+/// let (adj, mut csv) = (dmatrix![90., 0.; 0., 90.], Vec::new());
+/// io::write_shares(&mut csv, &adj, &BiScore::mixed(2).fit(&adj)?)?;
+/// assert!(csv.starts_with(b"side,node,community,p0,p1\nrow,1,0,1,0\n"));
+/// # Ok::<(), biscore::Error>(())
+/// ```
+pub fn write_shares(
+    output: impl Write,
+    network: &(impl BipartiteNetwork + ?Sized),
+    mixed: &Mixed,
+) -> Result<()> {
+    let column = |c: usize| {
+        Extra::new(format!("p{c}"), move |side, node| Some(exact(mixed.shares(side)[(node, c)])))
+    };
+    write(output, &network, mixed.fit(), (0..mixed.blocks().nrows()).map(column).collect())
+}
+
+/// Writes CSV with the header `time,side,node,community`, and the lines of [`write_labels`] for each period.
+///
+/// # Errors
+///
+/// Writing fails.
+///
+/// ```
+/// use biscore::{BiScore, io, nalgebra::{self, dmatrix}};
+///
+/// let history = BiScore::new(1, 1).over_time().fit(&[dmatrix![1.], dmatrix![2.]])?.with_times(["May", "June"])?;
+/// let mut csv = Vec::new();
+/// io::write_history(&mut csv, &history)?;
+/// assert!(csv.starts_with(b"time,side,node,community\nMay,row,1,0\nMay,col,1,0\nJune,"));
+/// # Ok::<(), biscore::Error>(())
+/// ```
+pub fn write_history(output: impl Write, history: &History) -> Result<()> {
+    let mut sheet = Sheet::new(output);
+    sheet.row(["time"].into_iter().chain(HEADER))?;
+    for ((time, fit), side) in history
+        .times()
+        .iter()
+        .zip(history.fits())
+        .flat_map(|period| Side::BOTH.map(|side| (period, side)))
+    {
+        for (node, label) in fit.side(side).labels().iter().enumerate() {
+            let name = fit
+                .side(side)
+                .names()
+                .map_or_else(|| (node + 1).to_string(), |names| names[node].clone());
+            sheet.row([
+                time,
+                tag(side),
+                &name,
+                &label.map(|label| label.to_string()).unwrap_or_default(),
+            ])?;
+        }
+    }
+    sheet.finish()
 }
 
 /// A column after the community.

@@ -8,7 +8,9 @@ use super::detect::{self, Plan};
 use super::graph::{gml, networkx, pajek};
 use super::source::{Source, with_file};
 use super::text::Text;
-use super::{Dialect, Format, Reader, edge_list, foreign, market, svmlight, table, tenx};
+use super::{
+    Dialect, Format, Reader, bibliography, edge_list, foreign, market, svmlight, table, tenx,
+};
 use crate::error::{Error, Result, ensure};
 use crate::network::NamedNetwork;
 use crate::side::{Both, Side};
@@ -97,8 +99,8 @@ impl Reader {
         if self.names.is_some() {
             return Ok(None);
         }
-        if foreign::is_export(&head.text) {
-            let message = "this is a Web of Science export, not a network; read it with \
+        if bibliography::recognize(head)?.is_some() {
+            let message = "this is an export from the Web of Science or Scopus, not a network; read it with \
                            `citation::Corpus` or the knowledge_sources example";
             return Err(fault(None, None, message));
         }
@@ -142,7 +144,7 @@ impl Reader {
     }
 
     /// Leaves out the nodes that the user named, and hands the notes to the network.
-    fn finish(&self, mut network: NamedNetwork, mut dialect: Dialect) -> Result<Loaded> {
+    pub(super) fn finish(&self, mut network: NamedNetwork, mut dialect: Dialect) -> Result<Loaded> {
         for side in Side::BOTH.into_iter().filter(|&side| !self.left_out[side].is_empty()) {
             let (wanted, names) = (&self.left_out[side], network.names(side));
             if let Some(name) = wanted.iter().find(|name| !names.contains(name)) {
@@ -215,6 +217,10 @@ impl Loaded {
     /// The network, which keeps the [notes](NamedNetwork::notes).
     pub fn into_network(self) -> NamedNetwork {
         self.network
+    }
+
+    pub(super) fn into_parts(self) -> (NamedNetwork, Dialect) {
+        (self.network, self.dialect)
     }
 
     /// What was detected, and what was left out.

@@ -28,12 +28,13 @@
 //! ```
 
 // The plan: a `source` of bytes becomes `text`, in `chunk`s of whole lines, through gzip, the
-// `encoding` and the limits. `load` recognises the format from the first of them, or a `foreign` one,
+// `encoding` and the limits. `load` recognises the format from the first of them, or a `foreign` one or a `bibliography`,
 // and reports the `dialect`. Delimited text, which a `workbook` is turned into, goes to `detect` for a
 // plan. `edge_list` or `table` then parses it on all threads, with `fields`, `syntax` and `number`, and
 // `spellings`, `doubts` and `margins` look at the whole. `market`, `tenx`, `svmlight` and `graph` have the other
-// formats. The writers, `write` and `labels`, put out CSV through `spreadsheet`.
+// formats, and `periods` parts an edge list by its `time`. The writers, `write` and `labels`, put out CSV through `spreadsheet`.
 
+pub(crate) mod bibliography;
 pub(crate) mod chunk;
 mod detect;
 mod dialect;
@@ -48,6 +49,7 @@ mod load;
 mod margins;
 mod market;
 mod number;
+mod periods;
 mod reader;
 mod source;
 mod spellings;
@@ -57,6 +59,7 @@ mod syntax;
 mod table;
 mod tenx;
 pub(crate) mod text;
+mod time;
 #[cfg(feature = "excel")]
 mod workbook;
 mod write;
@@ -67,15 +70,21 @@ use crate::error::Result;
 use crate::network::NamedNetwork;
 
 pub use dialect::{Column, Decimal, Dialect, Format};
-pub(crate) use foreign::is_export;
 pub use graph::write::{write_graphml, write_pajek, write_pajek_partition};
-pub use labels::{read_labels, write_labels, write_labels_with_posteriors, write_levels};
+pub use labels::{
+    read_labels, write_history, write_labels, write_labels_with_posteriors, write_levels,
+    write_shares,
+};
 pub use load::Loaded;
+pub use periods::Periods;
 pub use reader::Reader;
 pub(crate) use source::with_file;
+pub(crate) use spreadsheet::unguard;
+pub use time::Span;
 pub use write::{write_edge_list, write_matrix_market};
 #[cfg(feature = "plot")]
 pub(crate) use {
+    graph::write::is_forbidden_in_xml,
     spreadsheet::{Sheet, exact},
     write::create,
 };

@@ -29,6 +29,8 @@ pub struct Reader {
     pub(super) names: Option<Both<Column>>,
     /// `Some(None)` if the edges have no weights.
     pub(super) weights: Option<Option<Column>>,
+    /// Set while periods are read.
+    pub(super) time: Option<Column>,
     pub(super) left_out: Both<Vec<String>>,
     pub(super) kept: Vec<String>,
     pub(super) skips_missing: bool,
@@ -258,7 +260,7 @@ impl Reader {
     /// The columns of an edge list that the user has picked.
     pub(super) fn columns(&self) -> impl Iterator<Item = &Column> {
         let ends = self.names.iter().flat_map(|names| [&names.rows, &names.cols]);
-        ends.chain(self.weights.iter().flatten())
+        ends.chain(self.weights.iter().flatten()).chain(&self.time)
     }
 
     pub(super) fn leaves_out(&self, side: Side, name: &str) -> bool {

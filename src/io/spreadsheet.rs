@@ -20,7 +20,7 @@ fn guard(name: &str) -> Cow<'_, str> {
 }
 
 /// The reverse of [`guard`].
-pub(super) fn unguard(name: &str) -> &str {
+pub(crate) fn unguard(name: &str) -> &str {
     name.strip_prefix('\'').filter(|name| is_formula(name)).unwrap_or(name)
 }
 

@@ -17,7 +17,7 @@ use crate::side::{Both, Side};
 ///
 /// # Errors
 ///
-/// A side has no nodes, a name is empty, a weight is not finite, or writing fails.
+/// A side has no nodes, a name is empty or has a NUL, a weight is not finite, or writing fails.
 ///
 /// ```
 /// use biscore::{NamedNetwork, io};
@@ -35,10 +35,11 @@ pub fn write_edge_list(
     let shape = Both::from(network.shape());
     for side in Side::BOTH {
         ensure!(shape[side] > 0, "an edge list cannot hold a network without {side}s");
-        let empty = network.names(side).and_then(|names| names.iter().position(String::is_empty));
+        let is_unfit = |name: &String| name.is_empty() || name.contains('\0');
+        let empty = network.names(side).and_then(|names| names.iter().position(is_unfit));
         ensure!(
             empty.is_none(),
-            "{side} {} has an empty name, which an edge list cannot hold",
+            "{side} {} has an empty name or a NUL in it, which an edge list cannot hold",
             empty.unwrap_or(0)
         );
     }

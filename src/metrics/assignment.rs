@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 
 /// For each column a row of its own, so that the sum of their gains is largest. There must be no more
 /// columns than rows. It takes O(columns² rows).
-pub(super) fn assign(gains: &DMatrix<i64>) -> Vec<usize> {
+pub(crate) fn assign(gains: &DMatrix<i64>) -> Vec<usize> {
     let (rows, cols) = gains.shape();
     // Dual prices, under which no pair gains more than its two prices, and a matched one just that.
     let (mut row_prices, mut col_prices) = (vec![0; rows], vec![0; cols]);

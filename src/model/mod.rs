@@ -24,6 +24,7 @@ use crate::side::{Both, Side};
 
 pub(crate) use blocks::{Blocks, block_table};
 pub use predict::Prediction;
+pub(crate) use predict::summed;
 
 /// The [block model](crate::dcbm::Dcbm) fitted to a network and its labels, as in Remark 1 of Xie,
 /// Pan and Zhang (2025). It comes from [`Fit::model`](crate::Fit::model) or

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Model;
 use crate::error::{Result, ensure, invalid};
+use crate::refine::Rule;
 use crate::side::Side;
 
 /// Where a new node belongs, from [`Model::predict`].
@@ -106,12 +107,7 @@ impl Model {
     /// `neighbors` counts the edges given, known or not.
     fn classify(&self, side: Side, edges: &[(usize, f64)], neighbors: usize) -> Prediction {
         let mut posterior = vec![0.0; side.pick(self.b.shape())];
-        let weight = |edges: &[(usize, f64)]| edges.iter().map(|edge| edge.1).sum::<f64>();
-        let reached = self.sides[side].rules.iter().map(|rule| (rule, rule.known(edges)));
-        let best = reached
-            .filter(|r| !r.1.is_empty())
-            .max_by(|a, b| weight(&a.1).total_cmp(&weight(&b.1)));
-        let Some((rule, known)) = best else {
+        let Some((rule, known)) = Rule::reached(&self.sides[side].rules, edges) else {
             return Prediction { community: None, posterior, ignored: neighbors };
         };
         let chances = rule.posterior(&known, self.labels(side.other()));
@@ -126,7 +122,7 @@ impl Model {
 }
 
 /// Checks the edges of a node of `side`, sums their repeats and drops their zeros.
-fn summed<N: Ord + std::fmt::Debug>(
+pub(crate) fn summed<N: Ord + std::fmt::Debug>(
     side: Side,
     edges: impl IntoIterator<Item = (N, f64)>,
 ) -> Result<Vec<(N, f64)>> {

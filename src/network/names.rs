@@ -40,7 +40,6 @@ impl Interner {
         pieces(text, ends).map(number).collect()
     }
 
-    #[cfg(feature = "io")]
     pub(crate) fn len(&self) -> usize {
         self.ends.len()
     }

@@ -66,11 +66,7 @@ pub(crate) fn collect(prepared: &Prepared, mut solved: Vec<Solved>, joint: bool)
     fit.singular_values.sort_by(|a, b| b.total_cmp(a));
 
     let refined: Vec<&Refined> = solved.iter().flat_map(|s| &s.refined).collect();
-    for (part, refined) in prepared.parts.iter().zip(&refined) {
-        let cell = |&(row, col)| (part.node(Side::Row, row), part.node(Side::Col, col));
-        fit.outliers.extend(refined.outliers.iter().map(cell));
-    }
-    fit.outliers.sort_unstable();
+    fit.outliers = prepared.cells(refined.iter().map(|refined| &refined.outliers[..]));
     fit.weights = refined.first().map(|refined| refined.weights);
     let (rows, cols) = Both::new(|side| agreement(&refined, side)).transpose()?.pair();
     fit.consensus = rows.zip(cols).map(|(rows, cols)| (rows.0, rows.1.min(cols.1)));

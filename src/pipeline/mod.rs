@@ -25,13 +25,14 @@ use crate::progress::{Observer, Progress};
 use crate::refine::Weights;
 use crate::side::Both;
 
-pub(crate) use allocate::Share;
+pub(crate) use allocate::{Share, allocate};
 pub(crate) use collect::{Solved, collect};
 pub use methods::{BiSc, BiScore, Dhillon, NBiSc};
 pub use prepare::Components;
 pub(crate) use prepare::{Part, Prepared};
 pub(crate) use refinement::read_weights;
-use settings::{Refinement, Settings};
+use settings::Refinement;
+pub(crate) use settings::Settings;
 pub(crate) use stages::Job;
 
 /// A method and its settings. [`BiScore`], [`BiSc`], [`NBiSc`] and [`Dhillon`] are all this type,

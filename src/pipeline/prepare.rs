@@ -140,6 +140,23 @@ impl Prepared {
         all
     }
 
+    /// Each component's `cells` as cells of the whole network, in increasing order.
+    pub(crate) fn cells<'a>(
+        &self,
+        cells: impl Iterator<Item = &'a [(usize, usize)]>,
+    ) -> Vec<(usize, usize)> {
+        let mut all = Vec::new();
+        for (part, cells) in self.parts.iter().zip(cells) {
+            all.extend(
+                cells
+                    .iter()
+                    .map(|&(row, col)| (part.node(Side::Row, row), part.node(Side::Col, col))),
+            );
+        }
+        all.sort_unstable();
+        all
+    }
+
     /// How many nodes of each side get a label.
     pub(crate) fn labelled(&self) -> Both<usize> {
         Both::new(|side| self.shape[side] - self.unassigned[side].len())

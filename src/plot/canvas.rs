@@ -202,11 +202,15 @@ pub(super) fn text_width(text: &str) -> f64 {
 
 /// A name, cut to the width that names get.
 pub(super) fn fitted(name: &str) -> String {
+    fitted_to(name, NAME_WIDTH)
+}
+
+pub(super) fn fitted_to(name: &str, width: f64) -> String {
     /// Even the narrowest characters overflow before this many.
     const MOST: usize = 150;
     let mut kept: Vec<char> = name.chars().take(MOST).collect();
     let mut shown: String = kept.iter().collect();
-    while text_width(&shown) > NAME_WIDTH {
+    while text_width(&shown) > width {
         // The middle goes, because similar names differ at their ends.
         kept.remove(kept.len() * 2 / 3);
         let (start, end) = kept.split_at((kept.len() + 1) * 2 / 3);
@@ -243,6 +247,11 @@ pub(crate) fn short(value: f64) -> String {
         .into_iter()
         .for_each(|at| text.insert(at, ','));
     if value < 0.0 { format!("-{text}") } else { text }
+}
+
+/// A share for reading. One that is not 0 never shows as that.
+pub(crate) fn percent(share: f64) -> String {
+    if share > 0.0 && share < 0.005 { "<1%".to_owned() } else { format!("{:.0}%", 100.0 * share) }
 }
 
 fn trimmed(decimal: &str) -> &str {

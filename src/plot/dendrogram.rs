@@ -2,6 +2,7 @@
 
 use super::canvas::{Anchor, Canvas, INK, MARGIN, TOP, fitted, short, text_width};
 use super::palette::{LINE, markers};
+use super::words::Words;
 use crate::fit::plural;
 use crate::side::Side;
 use crate::tree::{Branch, Tree};
@@ -27,6 +28,10 @@ const NAMES: f64 = 560.0;
 /// # Ok::<(), biscore::Error>(())
 /// ```
 pub fn tree(tree: &Tree, side: Side) -> String {
+    draw(tree, side, &Words::default())
+}
+
+pub(crate) fn draw(tree: &Tree, side: Side, words: &Words) -> String {
     let is_whole = tree.finest_count(side) <= LEAVES;
     let open = |branch: &Branch<'_>| is_whole || branch.community().is_none();
     let is_leaf = |branch: &Branch<'_>| !open(branch) || branch.children().is_empty();
@@ -38,11 +43,14 @@ pub fn tree(tree: &Tree, side: Side) -> String {
     });
 
     let main = tree.main().side(side).community_count();
-    let mut subtitle = format!("Colours and numbers show its {}", plural(main, "main community"));
+    let mut subtitle = format!(
+        "Colours and numbers show its {}",
+        plural(main, &format!("main {}", words.community[side]))
+    );
     if !is_whole {
         subtitle += &format!("; {} are shown, without their parts", main.min(LEAVES));
     }
-    let mut canvas = Canvas::new(&format!("The tree of the {side}s"), &subtitle);
+    let mut canvas = Canvas::new(&format!("The tree of the {}", words.nodes[side]), &subtitle);
     let deepest = branches.iter().map(|branch| branch.1).max().unwrap_or(0) as f64;
     let step = STEP.min(STEPS / deepest.max(1.0));
     let (across, tips) =

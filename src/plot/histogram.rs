@@ -3,6 +3,7 @@
 use super::axes::{Axis, Chart, GUTTER};
 use super::canvas::{Area, Canvas, TOP, short};
 use super::palette::color;
+use super::words::capital;
 use crate::error::Result;
 use crate::network::BipartiteNetwork;
 use crate::side::Side;
@@ -22,10 +23,13 @@ use crate::side::Side;
 /// # Ok::<(), biscore::Error>(())
 /// ```
 pub fn in_degrees(network: &(impl BipartiteNetwork + ?Sized)) -> Result<String> {
+    draw(&network, "Weighted in-degree", "columns")
+}
+
+pub(crate) fn draw(network: &dyn BipartiteNetwork, title: &str, cols: &str) -> Result<String> {
     /// The ratio of the largest degree to the median from which the scale is logarithmic.
     const SKEWED: f64 = 50.0;
     const BARS: usize = 30;
-    const TITLE: &str = "Weighted in-degree";
 
     let mut degrees = network.degrees(Side::Col)?;
     let all = degrees.len();
@@ -34,19 +38,19 @@ pub fn in_degrees(network: &(impl BipartiteNetwork + ?Sized)) -> Result<String> 
     let [least, median, most] = [0, degrees.len() / 2, degrees.len().saturating_sub(1)]
         .map(|i| degrees.get(i).copied().unwrap_or(0.0));
     let mut subtitle = format!(
-        "{} columns; median {}, largest {}",
+        "{} {cols}; median {}, largest {}",
         short(degrees.len() as f64),
         short(median),
         short(most)
     );
     if degrees.len() < all {
-        subtitle += &format!("; {} more have degree 0", short((all - degrees.len()) as f64));
+        subtitle += &format!("; {} more have none", short((all - degrees.len()) as f64));
     }
     let x = if least > 0.0 && most > SKEWED * median {
         degrees.iter_mut().for_each(|degree| *degree = degree.min(f64::MAX).log10());
-        Axis::logarithmic(TITLE, degrees.iter().copied())
+        Axis::logarithmic(title, degrees.iter().copied())
     } else {
-        Axis::linear(TITLE, [0.0, least, most])
+        Axis::linear(title, [0.0, least, most])
     };
 
     let mut counts = vec![0.0; x.intervals() * (BARS / x.intervals()).clamp(1, 5)];
@@ -54,10 +58,10 @@ pub fn in_degrees(network: &(impl BipartiteNetwork + ?Sized)) -> Result<String> 
     degrees.iter().for_each(|&degree| {
         counts[((x.share(degree) * bars as f64 + 1e-9) as usize).min(bars - 1)] += 1.0
     });
-    let y = Axis::counts("Columns", counts.iter().copied().fold(0.0, f64::max));
+    let y = Axis::counts(&capital(cols), counts.iter().copied().fold(0.0, f64::max));
     let chart =
         Chart { area: Area { left: GUTTER.0, top: TOP, width: 640.0, height: 300.0 }, x, y };
-    let mut canvas = Canvas::new("Distribution of weighted in-degree", &subtitle);
+    let mut canvas = Canvas::new(&format!("Distribution of {}", title.to_lowercase()), &subtitle);
     chart.draw(&mut canvas);
     for (bar, &count) in counts.iter().enumerate().filter(|(_, count)| **count > 0.0) {
         let (cell, height) = (

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::canvas::{Anchor, Canvas, INK, MARGIN, TOP, round, short, stroke, widest};
-use super::palette::{LINE, color, legend, markers, sized};
-use crate::citation::{Community, communities};
+use super::canvas::{Anchor, Canvas, INK, MARGIN, TOP, round, short, stroke, text_width, widest};
+use super::palette::{LINE, color, colors, legend, markers, named};
+use super::words::{Words, capital};
 use crate::error::Result;
 use crate::fit::Fit;
 use crate::network::{BipartiteNetwork, Signs, checked_edges, node_name, with_view};
@@ -20,7 +20,8 @@ const THICKEST: f64 = 12.0;
 /// The network, with the rows on the left and the columns on the right, grouped and coloured by
 /// community. An edge is as thick as its weight, and has its column's colour.
 ///
-/// At most 60 nodes a side are drawn, the leaders of each community, and 500 edges among them.
+/// The 60 heaviest nodes of each side are drawn, and the 500 heaviest edges among them. A row community has a
+/// column community's colour only if the two go together, and is otherwise grey.
 ///
 /// # Errors
 ///
@@ -35,12 +36,12 @@ const THICKEST: f64 = 12.0;
 /// # Ok::<(), biscore::Error>(())
 /// ```
 pub fn network(network: &(impl BipartiteNetwork + ?Sized), fit: &Fit) -> Result<String> {
-    draw(&network, fit)
+    draw(&network, fit, &Words::default())
 }
 
-fn draw(network: &dyn BipartiteNetwork, fit: &Fit) -> Result<String> {
-    let shown = Both::new(|side| communities(network, fit, side).map(|all| leaders(&all, NODES)))
-        .transpose()?;
+pub(crate) fn draw(network: &dyn BipartiteNetwork, fit: &Fit, words: &Words) -> Result<String> {
+    let shown = Both::new(|side| leaders(network, fit, side, NODES)).transpose()?;
+    let colors = colors(network, fit)?;
     let heights = layout(&shown);
     let (mut edges, mut all_edges) = (Vec::new(), 0.0);
     with_view(network, |view| {
@@ -58,20 +59,22 @@ fn draw(network: &dyn BipartiteNetwork, fit: &Fit) -> Result<String> {
         if shown as f64 == all {
             format!("all {} {what}", short(all))
         } else {
-            format!("the leading {shown} of {} {what}", short(all))
+            format!("the heaviest {shown} of {} {what}", short(all))
         }
     };
     let (rows, cols) = network.shape();
     let subtitle = format!(
         "Showing {}, {} and {}",
-        part(heights.rows.len(), rows as f64, "rows"),
-        part(heights.cols.len(), cols as f64, "columns"),
-        part(edges.len(), all_edges, "edges")
+        part(heights.rows.len(), rows as f64, &words.nodes.rows),
+        part(heights.cols.len(), cols as f64, &words.nodes.cols),
+        part(edges.len(), all_edges, "links")
     );
-    let mut canvas = Canvas::new("The network by community", &subtitle);
+    let mut canvas =
+        Canvas::new(&capital(&format!("{} and {}", words.nodes.rows, words.nodes.cols)), &subtitle);
     let left = MARGIN
         + 12.0
-        + widest(heights.rows.keys().map(|&row| node_name(network, Side::Row, row))).max(40.0);
+        + widest(heights.rows.keys().map(|&row| node_name(network, Side::Row, row)))
+            .max(text_width(&words.nodes.rows) + 10.0);
     let (xs, heaviest) =
         (Both { rows: left, cols: left + SPAN }, edges.first().map_or(1.0, |edge| edge.0));
     let thickness = |weight: f64| (THICKEST * (weight / heaviest)).max(0.4);
@@ -90,10 +93,10 @@ fn draw(network: &dyn BipartiteNetwork, fit: &Fit) -> Result<String> {
     let mut bottom = TOP;
     for side in Side::BOTH {
         let (offset, anchor) = side.pick(((-12.0, Anchor::End), (12.0, Anchor::Start)));
-        canvas.heading((xs[side] + offset, TOP), anchor, side.pick(("Rows", "Columns")));
+        canvas.heading((xs[side] + offset, TOP), anchor, &capital(&words.nodes[side]));
         for (community, members) in shown[side].iter().enumerate() {
             canvas.add(markers(
-                community,
+                colors[side][community],
                 members.iter().map(|node| (xs[side], heights[side][node])),
                 6.0,
             ));
@@ -109,13 +112,20 @@ fn draw(network: &dyn BipartiteNetwork, fit: &Fit) -> Result<String> {
     }
 
     let mut y = bottom + 2.0 * LINE;
-    for (side, title) in
-        [(Side::Row, "Row community (size)"), (Side::Col, "Column community (size)")]
-    {
-        y = legend(&mut canvas, (MARGIN, y), left + SPAN, title, sized(fit.side(side).sizes()))
-            + 6.0;
+    for side in [Side::Col, Side::Row] {
+        let entries = colors[side]
+            .iter()
+            .enumerate()
+            .map(|(c, &mark)| (mark, named(c, &fit.side(side).names_in(c))));
+        y = legend(
+            &mut canvas,
+            (MARGIN, y),
+            left + SPAN + 120.0,
+            &words.communities(side),
+            entries,
+        ) + 6.0;
     }
-    canvas.heading((MARGIN, y), Anchor::Start, "Edge weight");
+    canvas.heading((MARGIN, y), Anchor::Start, &capital(&words.weight));
     for (i, weight) in [heaviest, heaviest / 4.0].into_iter().enumerate() {
         let x = MARGIN + 140.0 * i as f64;
         canvas.add(
@@ -127,14 +137,21 @@ fn draw(network: &dyn BipartiteNetwork, fit: &Fit) -> Result<String> {
     Ok(canvas.finish())
 }
 
-/// Up to `limit` nodes in all, taken from the communities in turn, leaders first.
-pub(super) fn leaders(communities: &[Community], limit: usize) -> Vec<Vec<usize>> {
-    let mut chosen = vec![Vec::new(); communities.len()];
-    let turns = (0..limit).flat_map(|rank| {
-        (0..communities.len()).filter_map(move |c| Some((c, *communities[c].members().get(rank)?)))
-    });
-    turns.take(limit).for_each(|(community, node)| chosen[community].push(node));
-    chosen
+/// The `limit` heaviest nodes of a side that have a community, by community and the heaviest first.
+pub(super) fn leaders(
+    network: &dyn BipartiteNetwork,
+    fit: &Fit,
+    side: Side,
+    limit: usize,
+) -> Result<Vec<Vec<usize>>> {
+    fit.check(network)?;
+    let (degrees, partition) = (network.degrees(side)?, fit.side(side));
+    let mut nodes: Vec<(usize, usize)> =
+        partition.labels().iter().enumerate().filter_map(|(node, l)| Some((node, (*l)?))).collect();
+    nodes.sort_by(|a, b| degrees[b.0].total_cmp(&degrees[a.0]));
+    let mut chosen = vec![Vec::new(); partition.community_count()];
+    nodes.into_iter().take(limit).for_each(|(node, community)| chosen[community].push(node));
+    Ok(chosen)
 }
 
 /// Each node's height. Both sides span the same length, with a gap between communities.

@@ -7,6 +7,8 @@
 //! | [`in_degrees`] | the histogram of the columns' weighted degrees |
 //! | [`knowledge_sources`] | which column communities each row draws on |
 //! | [`matrix`] | the weights, reordered by community |
+//! | [`shares`] | mixed memberships, as stacked bars |
+//! | [`alluvial`] | the communities through time |
 //! | [`points`] | the embedded points |
 //! | [`scores`] | the score of each K and L |
 //!
@@ -28,20 +30,28 @@
 mod axes;
 mod canvas;
 pub(crate) mod curves;
-mod dendrogram;
-mod histogram;
-mod links;
+pub(crate) mod dendrogram;
+mod flows;
+pub(crate) mod histogram;
+pub(crate) mod links;
+pub(crate) mod map;
 mod palette;
 mod reordered;
 mod scatter;
 mod score_grid;
-mod sources;
+pub(crate) mod sources;
+pub(crate) mod stacks;
+mod words;
 
-pub(crate) use canvas::{printable, short};
+pub(crate) use canvas::{percent, printable, short};
 pub use dendrogram::tree;
+pub use flows::alluvial;
 pub use histogram::in_degrees;
 pub use links::network;
+pub(crate) use palette::{color, named};
 pub use reordered::matrix;
 pub use scatter::points;
 pub use score_grid::scores;
 pub use sources::knowledge_sources;
+pub use stacks::shares;
+pub(crate) use words::{Words, capital};

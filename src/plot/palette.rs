@@ -1,8 +1,13 @@
 //! Colours, markers and their legends.
 
+use nalgebra::DMatrix;
 use svg::node::element::Path;
 
-use super::canvas::{Anchor, Area, Canvas, INK, Point, round, short, text_width};
+use super::canvas::{Anchor, Area, Canvas, INK, Point, fitted, percent, round, short, text_width};
+use crate::error::Result;
+use crate::fit::Fit;
+use crate::network::{BipartiteNetwork, Signs, checked_edges};
+use crate::side::Both;
 
 /// Okabe and Ito (2008), "Color universal design".
 const COLORS: [&str; 8] =
@@ -10,8 +15,37 @@ const COLORS: [&str; 8] =
 /// The height of a line of a legend.
 pub(super) const LINE: f64 = 18.0;
 
-pub(super) fn color(community: usize) -> &'static str {
-    COLORS[community % COLORS.len()]
+/// Stands for a community that has no colour of its own.
+const GREY: usize = usize::MAX;
+
+pub(crate) fn color(community: usize) -> &'static str {
+    if community == GREY { "#b5b5b5" } else { COLORS[community % COLORS.len()] }
+}
+
+/// Whose colour and marker each community has. A column community has its own. A row community has that of a
+/// column community if each has more weight with the other, beyond chance, than with any third; else it is grey.
+pub(super) fn colors(network: &dyn BipartiteNetwork, fit: &Fit) -> Result<Both<Vec<usize>>> {
+    /// With more blocks than this, no figure could tell their colours apart.
+    const BLOCKS: usize = 1 << 20;
+    let (k, l) = Both::new(|side| fit.side(side).community_count()).pair();
+    let mut blocks = if k * l <= BLOCKS { DMatrix::zeros(k, l) } else { DMatrix::zeros(0, 0) };
+    checked_edges(network, Signs::Any, |row, col, weight| {
+        let block = fit.rows().labels()[row]
+            .zip(fit.cols().labels()[col])
+            .and_then(|at| blocks.get_mut(at));
+        // Far enough from overflow, and from underflow.
+        block.into_iter().for_each(|block: &mut f64| *block += weight.abs() * 1e-20);
+    })?;
+    blocks /= blocks.sum().max(f64::MIN_POSITIVE);
+    let excess = &blocks - blocks.column_sum() * blocks.row_sum();
+    let partner = |row: usize| {
+        let col = (row < excess.nrows()).then(|| excess.row(row).transpose().imax())?;
+        (excess.column(col).imax() == row && excess[(row, col)] >= 0.0).then_some(col)
+    };
+    Ok(Both {
+        rows: (0..k).map(|row| partner(row).unwrap_or(GREY)).collect(),
+        cols: (0..l).collect(),
+    })
 }
 
 /// The markers of one community at some points. Each round of the colours has its own shape.
@@ -21,7 +55,7 @@ pub(super) fn markers(
     radius: f64,
 ) -> Path {
     let (r, d) = (round(radius), round(2.0 * radius));
-    let shape = match community / COLORS.len() % 4 {
+    let shape = match if community == GREY { 0 } else { community / COLORS.len() % 4 } {
         0 => format!("m-{r} 0a{r} {r} 0 1 0 {d} 0a{r} {r} 0 1 0 -{d} 0"),
         1 => format!("m-{r} -{r}h{d}v{d}h-{d}z"),
         2 => format!("m0 -{r}l{r} {d}h-{d}z"),
@@ -71,8 +105,21 @@ pub(super) fn sized(sizes: &[usize]) -> impl Iterator<Item = (usize, String)> + 
         .map(|(community, &size)| (community, format!("{community} ({})", short(size as f64))))
 }
 
-/// Shades of blue for positive values, on a logarithmic scale.
+/// A community's number, and as many of its first `names` as make a short label.
+pub(crate) fn named(community: usize, names: &[impl AsRef<str>]) -> String {
+    const WIDTH: f64 = 430.0;
+    let mut label = community.to_string();
+    for (place, name) in names.iter().take(3).map(|name| fitted(name.as_ref())).enumerate() {
+        if place == 0 || text_width(&label) + text_width(&name) < WIDTH {
+            label.extend([if place == 0 { ": " } else { ", " }, &name]);
+        }
+    }
+    label
+}
+
+/// Shades of blue for positive values, on a logarithmic scale, or for shares on a linear one.
 pub(super) struct Shades {
+    /// 0 for shares.
     low: f64,
     high: f64,
 }
@@ -87,10 +134,20 @@ impl Shades {
         if high > 0.0 { Self { low, high } } else { Self { low: 1.0, high: 1.0 } }
     }
 
+    pub(super) fn of_shares(shares: impl Iterator<Item = f64>) -> Self {
+        Self { low: 0.0, high: shares.fold(0.01, f64::max) }
+    }
+
     /// `None` for a value that is not positive.
     pub(super) fn level(&self, value: f64) -> Option<usize> {
         let span = self.high.ln() - self.low.ln();
-        let share = if span > 1e-9 { (value.ln() - self.low.ln()) / span } else { 1.0 };
+        let share = if self.low == 0.0 {
+            value / self.high
+        } else if span > 1e-9 {
+            (value.ln() - self.low.ln()) / span
+        } else {
+            1.0
+        };
         (value > 0.0).then(|| (share.clamp(0.0, 1.0) * (Self::LEVELS - 1) as f64).round() as usize)
     }
 
@@ -127,6 +184,7 @@ impl Shades {
         }
         let middle = self.low.sqrt() * self.high.sqrt();
         let middle = format!("{middle:.1e}").parse().unwrap_or(middle);
+        let middle = if self.low == 0.0 { self.high / 2.0 } else { middle };
         for (share, value) in [(0.0, self.high), (0.5, middle), (1.0, self.low)]
             .into_iter()
             .take(if is_flat { 1 } else { 3 })
@@ -134,7 +192,7 @@ impl Shades {
             canvas.label(
                 (bar.right() + 6.0, bar.top + 4.0 + share * (bar.height - 8.0)),
                 Anchor::Start,
-                &short(value),
+                &if self.low == 0.0 { percent(value) } else { short(value) },
             );
         }
     }

@@ -6,7 +6,7 @@ use svg::node::element::Path;
 use super::canvas::{
     Anchor, Area, Canvas, INK, MARGIN, TOP, fitted, outline, short, text_width, widest,
 };
-use super::palette::{Shades, color};
+use super::palette::{Shades, color, colors};
 use crate::citation::communities;
 use crate::error::Result;
 use crate::fit::Fit;
@@ -107,9 +107,10 @@ fn draw(network: &dyn BipartiteNetwork, fit: &Fit) -> Result<String> {
                 .set("shape-rendering", "crispEdges"),
         );
     }
+    let colors = colors(network, fit)?;
     Side::BOTH
         .into_iter()
-        .for_each(|side| mark_communities(&mut canvas, area, side, &orders[side]));
+        .for_each(|side| mark_communities(&mut canvas, area, side, &orders[side], &colors[side]));
     canvas.frame(area, INK, 1.0);
 
     for (row, name) in names.rows.iter().enumerate() {
@@ -161,10 +162,10 @@ fn means(network: &dyn BipartiteNetwork, orders: &Both<Order>) -> Result<DMatrix
 }
 
 /// Draws the borders between one side's communities, and their bands and numbers.
-fn mark_communities(canvas: &mut Canvas, area: Area, side: Side, order: &Order) {
+fn mark_communities(canvas: &mut Canvas, area: Area, side: Side, order: &Order, colors: &[usize]) {
     let along = |position: usize| {
         side.pick((area.top, area.left))
-            + order.length() * position as f64 / order.nodes.len() as f64
+            + order.length() * position as f64 / order.nodes.len().max(1) as f64
     };
     for (community, ends) in order.starts.windows(2).enumerate().take(CELLS) {
         let (start, length, number) =
@@ -190,7 +191,7 @@ fn mark_communities(canvas: &mut Canvas, area: Area, side: Side, order: &Order) 
                 )
             }
         };
-        canvas.fill(band, color(community));
+        canvas.fill(band, color(colors[community]));
         canvas.line(border[0], border[1], INK);
         if length >= needed {
             canvas.label(at, Anchor::Middle, &number);

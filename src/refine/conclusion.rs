@@ -8,7 +8,7 @@ use super::observations::Observations;
 use super::rule::{Limits, Rule, Scales};
 use super::search::Found;
 use super::tuning::LAST_SWEEPS;
-use super::weights::{Read, Weights};
+use super::weights::Read;
 use crate::error::Result;
 use crate::side::{Both, Side};
 
@@ -73,11 +73,7 @@ impl Conclusion {
             evidence: other.posteriors,
             coefficients,
             scales: Scales::new(read.scale, read.knee, data.unit, covariate),
-            limits: Limits {
-                span: covariate.span(),
-                is_presence: read.weights == Weights::Presence,
-                marks: read.marks[side.other()].clone(),
-            },
+            limits: Limits::new(read, side, covariate.span()),
         };
         Self { posteriors: own.posteriors, step: Some(step), votes: None }
     }

@@ -47,7 +47,7 @@ pub(super) fn expect(
 ) -> Sums {
     let (nodes, count, dims) = (posteriors.nodes, posteriors.count, features.weights.count + 2);
     // Beyond a few hundred tasks, larger ones keep their results from piling up.
-    let size = CHUNK * nodes.div_ceil(256 * CHUNK);
+    let size = CHUNK * nodes.div_ceil(256 * CHUNK).max(1);
     let mut tasks: Vec<_> =
         parallel::ranges(nodes, size).map(|nodes| (nodes, Vec::new())).collect();
     for slab in &mut posteriors.slabs {

@@ -108,7 +108,7 @@ impl Group {
     }
 
     /// The log-likelihood that is lost by merging with `other`.
-    fn loss(&self, other: &Self) -> f64 {
+    pub(super) fn loss(&self, other: &Self) -> f64 {
         self.value + other.value - value(self.sum(other), self.moments(other))
     }
 

@@ -30,35 +30,48 @@
 //! `memberships` that it works on. `moves` splits and merges communities, in the order that `merger`
 //! finds. `tuning` has every value that could be chosen otherwise.
 //!
+//! Two other models take steps 1 to 3 and the same products. `mixture` gives shares, from the `simplex`
+//! and under a `dirichlet` prior. `drift` follows nodes through time, each with its `chain`, and
+//! communities through their `lives`.
+//!
 //! *Counts* always means K and L here, and *sizes* the nodes in each community.
 
+mod chain;
 mod conclusion;
 mod consensus;
 mod degrees;
+mod dirichlet;
+mod drift;
 mod em;
 mod expectation;
 mod growth;
 mod labels;
 mod level;
 mod lineage;
+mod lives;
 mod memberships;
 mod merger;
+mod mixture;
 mod moves;
 mod observations;
 mod plan;
 mod prior;
 mod rule;
 mod search;
+mod simplex;
 mod starts;
 mod table;
 mod tuning;
 mod unit;
 mod weights;
 
+pub(crate) use chain::Sightings;
 pub(crate) use conclusion::Conclusion;
 pub(crate) use consensus::Runs;
+pub(crate) use drift::{Drift, Series, follow};
 pub(crate) use labels::{Labels, NO_LABEL, count_labels};
 pub(crate) use lineage::Lineage;
+pub(crate) use mixture::{Mixture, mix};
 pub(crate) use plan::{Nested, Start, nest, refine};
 pub(crate) use rule::Rule;
 #[cfg(feature = "serde")]

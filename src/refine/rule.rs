@@ -2,14 +2,17 @@
 //!
 //! These types are stored in models and fits, so their fields and their order are fixed.
 
+use nalgebra::DMatrix;
+
+use super::dirichlet;
 use super::em::coefficients;
 use super::labels::Labels;
 use super::prior::{Covariate, Prior, softmax};
-use super::tuning::PRIOR_REACH;
+use super::tuning::{LEAST_PRIOR, MIXED_SWEEPS, PRIOR_REACH};
 use super::unit::{self, Purpose};
-use super::weights::{Baseline, Heaviest, Histogram, logarithm, lowered};
+use super::weights::{Baseline, Heaviest, Histogram, Read, Weights, logarithm, lowered};
 use crate::linalg::Packed;
-use crate::side::Both;
+use crate::side::{Both, Side};
 
 /// Labels one side of one component.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,6 +28,7 @@ pub(crate) struct Rule {
     pub(crate) width: usize,
     pub(crate) communities: Vec<usize>,
     /// For each community, its log-odds per weight into each group, its intercept and its slope.
+    /// For shares, it has its rate with each group, its prior count, and 0.
     pub(crate) coefficients: Vec<f32>,
     /// Absent from version 1 of a stored model.
     #[cfg_attr(feature = "serde", serde(default))]
@@ -63,6 +67,16 @@ impl Scales {
     }
 }
 
+impl Limits {
+    pub(super) fn new(read: &Read<'_>, side: Side, span: [f64; 2]) -> Self {
+        Self {
+            span,
+            is_presence: read.weights == Weights::Presence,
+            marks: read.marks[side.other()].clone(),
+        }
+    }
+}
+
 /// Far beyond certainty, and far from overflow when multiplied by another such number.
 const HUGE: f64 = 1e100;
 
@@ -97,10 +111,76 @@ impl Rule {
         })
     }
 
+    /// The rule for the [`shares`](Self::shares) of `side`, whose weights are counted in `unit`. `rates` has
+    /// a column for each of its communities.
+    pub(super) fn of_shares(
+        (read, side, unit): (&Read<'_>, Side, f64),
+        evidence: Vec<f32>,
+        rates: &DMatrix<f64>,
+        prior: &[f64],
+    ) -> Self {
+        let width = prior.len();
+        let of_community = |c: usize| rates.column(c).into_iter().copied().chain([prior[c], 0.0]);
+        Self {
+            scales: Scales { scale: read.scale, knee: read.knee, unit, center: 0.0, stretch: 1.0 },
+            neighbors: (0..(evidence.len() / width) as u32).collect(),
+            evidence,
+            width,
+            communities: (0..width).collect(),
+            coefficients: (0..width).flat_map(of_community).map(|term| term as f32).collect(),
+            limits: Limits::new(read, side, [0.0; 2]),
+        }
+    }
+
+    /// Each community and its share, for a node with these [known](Self::known) edges.
+    pub(crate) fn shares(&self, edges: &[(usize, f64)]) -> Vec<(usize, f64)> {
+        let (terms, count) = (|| self.coefficients.chunks(self.width + 2), self.communities.len());
+        let prior: Vec<f64> =
+            terms().map(|terms| f64::from(terms[self.width]).max(LEAST_PRIOR)).collect();
+        let likelihoods = |position: usize| -> Vec<f64> {
+            let groups = || self.evidence.iter().skip(position * self.width).take(self.width);
+            let rate = |terms: &[f32]| {
+                groups().zip(terms).map(|(&g, &t)| f64::from(g) * f64::from(t)).sum::<f64>()
+            };
+            terms().map(|terms| rate(terms).max(HUGE.recip())).collect()
+        };
+        let observed = |(position, weight): (usize, f64)| {
+            ((weight / self.scales.unit).min(HUGE), likelihoods(position))
+        };
+        let edges: Vec<(f64, Vec<f64>)> = self.read(edges).map(observed).collect();
+        let (mut counts, mut odds) = (vec![0.0; count], vec![1.0; count]);
+        for _ in 0..MIXED_SWEEPS {
+            counts.fill(0.0);
+            for (weight, likelihoods) in &edges {
+                let terms =
+                    || likelihoods.iter().zip(&odds).map(|(likelihood, odds)| likelihood * odds);
+                let mean: f64 = terms().sum();
+                counts
+                    .iter_mut()
+                    .zip(terms())
+                    .for_each(|(count, term)| *count += weight * (term / mean));
+            }
+            dirichlet::odds(&counts, &prior, &mut odds);
+        }
+        let total: f64 = counts.iter().chain(&prior).sum();
+        (0..count).map(|c| (self.communities[c], (counts[c] + prior[c]) / total)).collect()
+    }
+
     /// Those of `edges` that reach this component, by position among its nodes.
-    pub(crate) fn known(&self, edges: &[(usize, f64)]) -> Vec<(usize, f64)> {
+    fn known(&self, edges: &[(usize, f64)]) -> Vec<(usize, f64)> {
         let position = |node: usize| self.neighbors.binary_search(&u32::try_from(node).ok()?).ok();
         edges.iter().filter_map(|&(node, weight)| Some((position(node)?, weight))).collect()
+    }
+
+    /// Of `rules`, the one that most of the weight of `edges` reaches, and those that it knows.
+    pub(crate) fn reached<'a>(
+        rules: &'a [Self],
+        edges: &[(usize, f64)],
+    ) -> Option<(&'a Self, Vec<(usize, f64)>)> {
+        let weight = |edges: &[(usize, f64)]| edges.iter().map(|edge| edge.1).sum::<f64>();
+        let reached =
+            rules.iter().map(|rule| (rule, rule.known(edges))).filter(|r| !r.1.is_empty());
+        reached.max_by(|a, b| weight(&a.1).total_cmp(&weight(&b.1)))
     }
 
     /// Each community and its posterior, for a node with these [known](Self::known) edges. `labels`

@@ -141,6 +141,47 @@ pub(super) const LUCK_OF_MANY: f64 = 1.0;
 /// have this many times as many.
 pub(super) const BEYOND_SUPPORT: usize = 2;
 
+// Mixed membership.
+
+/// The corners of the simplex are picked among this many clusters for each, made from this many draws of
+/// the nodes. Fewer clusters lie too far inside it, and more are too noisy.
+pub(super) const CORNER_CANDIDATES: usize = 4;
+pub(super) const CORNER_SAMPLE: usize = 4000;
+/// The part of a start's shares that goes to all communities alike.
+pub(super) const BLUR: f64 = 0.1;
+/// Each community's count in the Dirichlet prior at first, and the sweeps for which it is held there.
+/// Fitted to the start itself, it would take the start's faults for granted.
+pub(super) const FIRST_PRIOR: f64 = 0.3;
+pub(super) const HELD_SWEEPS: usize = 2;
+/// A prior that is as good as all nodes being pure.
+pub(super) const LEAST_PRIOR: f64 = 1e-3;
+/// The nodes that the prior is fitted to, and its steps in a sweep.
+pub(super) const PRIOR_SAMPLE: usize = 1024;
+pub(super) const PRIOR_STEPS: usize = 3;
+/// The sweeps after which the starts are compared, and the most in all. Where all nodes are pure, the
+/// prior takes that long to learn it.
+pub(super) const MIXED_TRIAL_SWEEPS: usize = 12;
+pub(super) const MIXED_SWEEPS: usize = 160;
+/// The shares have converged when a sweep moves less than this part of the mean node.
+pub(super) const MIXED_TOLERANCE: f64 = 1e-4;
+
+// Time.
+
+/// The chance of switching that the chains start from.
+pub(super) const FIRST_SWITCHING: f64 = 0.1;
+/// A step has the chances of all steps, except where its flow is this many standard errors from them, as
+/// when a community splits.
+pub(super) const EVENT: f64 = 3.0;
+/// Taken off each flow, as variational Bayes would. Where no one moves, EM is otherwise slow to learn it.
+pub(super) const FLOW_DISCOUNT: f64 = 0.5;
+/// Two communities are one in a period where merging them loses under this share of what it does at most,
+pub(super) const SAME_SHARE: f64 = 0.02;
+/// if that would be this many nats for each community of the other side. Noise gives half a nat.
+pub(super) const TELLING: f64 = 10.0;
+/// A period's blocks are drawn towards those of all periods, as if by this many observations in each. That
+/// keeps a community what it is through a light period, or one in which it is empty.
+pub(super) const POOLED_OBSERVATIONS: f64 = 10.0;
+
 // Consensus.
 
 /// The most runs that the search for a consensus starts from, and the most steps from each. Labels

@@ -45,12 +45,17 @@ pub(crate) fn measure<'a>(
     Ok(Observations::new(network, unit(&repaired.labels(), purpose), observer))
 }
 
-/// The unit, if the labels of `baseline` are right.
-pub(super) fn around(baseline: &Baseline<'_>, typical: Typical, purpose: Purpose) -> f64 {
+/// A `dispersion` as the unit for [labelling](Purpose::Labelling).
+pub(super) fn bounded(dispersion: f64, Typical { median, .. }: Typical) -> f64 {
     /// Keeps the log-odds of the heaviest node within the range of `f32`.
     const SMALLEST: f64 = 1e-15;
+    dispersion.clamp(median / MOST_PER_EDGE, median).max(SMALLEST)
+}
+
+/// The unit, if the labels of `baseline` are right.
+pub(super) fn around(baseline: &Baseline<'_>, typical: Typical, purpose: Purpose) -> f64 {
     let (Dispersion { pooled, pearson }, median) = (baseline.dispersion(), typical.median);
-    let unit = pooled.max(pearson).clamp(median / MOST_PER_EDGE, median).max(SMALLEST);
+    let unit = bounded(pooled.max(pearson), typical);
     match purpose {
         Purpose::Labelling => unit,
         // An edge that is there or not varies by 1 − its chance, however well labels fit by luck.

@@ -1,14 +1,15 @@
 //! Analysing files, whichever kind they are.
 
 use std::ops::RangeInclusive;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Analysis, Report};
 use crate::citation::Corpus;
 use crate::error::{Result, ensure, invalid};
 use crate::io::text::Text;
-use crate::io::{Reader, is_export, with_file};
+use crate::io::{Reader, bibliography, with_file};
 use crate::network::{BipartiteNetwork, NamedNetwork};
+use crate::plot::Words;
 use crate::side::Side;
 
 impl Analysis {
@@ -33,7 +34,22 @@ impl Analysis {
         self
     }
 
-    /// Analyses Web of Science exports, or network files, whose edges are summed by name.
+    /// Has [`of_files`](Self::of_files) call [`Corpus::add_aliases`] with this file. [`Report::write`] does not
+    /// write over it.
+    #[must_use]
+    pub fn aliases(mut self, path: impl Into<PathBuf>) -> Self {
+        self.alias_files.push(path.into());
+        self
+    }
+
+    /// Has [`of_files`](Self::of_files) call [`Corpus::keep_placeholders`] on exports.
+    #[must_use]
+    pub fn keep_placeholders(mut self) -> Self {
+        self.keeps_placeholders = true;
+        self
+    }
+
+    /// Analyses exports of the Web of Science and Scopus, or network files, whose edges are summed by name.
     ///
     /// # Errors
     ///
@@ -43,21 +59,30 @@ impl Analysis {
         let paths: Vec<_> = paths.into_iter().collect();
         let paths: Vec<&Path> = paths.iter().map(AsRef::as_ref).collect();
         let first = paths.first().ok_or_else(|| invalid!("there are no files to analyse"))?;
-        let start = with_file(first, |file| Text::open(file, &self.reader.text)?.next_chunk());
+        let start = with_file(first, |file| Text::open(file, &self.reader.text)?.head(0));
         // Whatever is not text is left to the reader of networks.
-        let start = start.ok().flatten();
-        let (notes, mut report) = if start.is_some_and(|start| is_export(&start.text)) {
-            self.of_exports(&paths)
-        } else {
-            self.of_networks(&paths)
-        }?;
-        report.notes.splice(..0, notes);
+        let export = start.ok().map(|head| bibliography::recognize(&head)).transpose();
+        let (notes, mut report) =
+            if export.map_err(|error| error.in_file(first))?.flatten().is_some() {
+                self.of_exports(&paths)
+            } else {
+                self.of_networks(&paths)
+            }?;
+        report.data.splice(..0, notes);
+        let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
+        report.method.push(format!("Read from {}.", names.join(", ")));
         Ok(report)
     }
 
     fn of_exports(&self, paths: &[&Path]) -> Result<(Vec<String>, Report)> {
         let mut corpus = Corpus::read(paths)?;
         self.aliases.iter().for_each(|(name, journal)| corpus.alias(name, journal));
+        self.alias_files
+            .iter()
+            .try_for_each(|path| with_file(path, |file| corpus.add_aliases(file)))?;
+        if self.keeps_placeholders {
+            corpus.keep_placeholders();
+        }
         let mut notes = Vec::new();
         if let Some(years) = &self.years {
             let (removed, first, last) =
@@ -72,11 +97,11 @@ impl Analysis {
 
     fn of_networks(&self, paths: &[&Path]) -> Result<(Vec<String>, Report)> {
         ensure!(
-            self.years.is_none() && self.aliases.is_empty(),
-            "years and aliases apply to Web of Science exports, and {} is not one",
+            self.years.is_none() && self.aliases.is_empty() && self.alias_files.is_empty(),
+            "years and aliases apply to exports of the Web of Science and Scopus, and {} is not one",
             paths[0].display()
         );
-        let (mut notes, mut networks) = (Vec::new(), Vec::new());
+        let (mut notes, mut networks, mut words) = (Vec::new(), Vec::new(), self.words.clone());
         for path in paths {
             let loaded = self.reader.read_path(path)?;
             notes.push(format!(
@@ -84,10 +109,37 @@ impl Analysis {
                 path.file_name().unwrap_or_default().display(),
                 loaded.dialect()
             ));
+            words.get_or_insert_with(|| words_of(&loaded.dialect().titles));
             networks.push(loaded.into_network());
         }
         let network = if networks.len() == 1 { networks.swap_remove(0) } else { sum(&networks)? };
-        Ok((notes, self.of_network(&network)?))
+        Ok((notes, self.analyse(&network, words.unwrap_or_default())?))
+    }
+}
+
+/// From the headers of the rows, the columns and the weights, of which any may be empty.
+fn words_of([rows, cols, weight]: &[String; 3]) -> Words {
+    let word = |header: &str| {
+        let word = header.to_lowercase().replace(['_', '.'], " ");
+        word.trim_end_matches(" id").trim_end_matches(" name").trim().to_owned()
+    };
+    let (rows, cols, weight, plain) = (word(rows), word(cols), word(weight), Words::default());
+    if rows.starts_with("citing") && cols.starts_with("cited") {
+        return Words::of_journals();
+    }
+    let is_noun = |word: &&String| {
+        (3..30).contains(&word.len()) && !["from", "col", "src", "dst"].contains(&&***word)
+    };
+    let plural = |word: &String| {
+        if word.ends_with('s') { word.clone() } else { crate::fit::plural(2, word)[2..].to_owned() }
+    };
+    match [&rows, &cols].iter().all(is_noun) && rows != cols {
+        true => Words::new(
+            &plural(&rows),
+            &plural(&cols),
+            Some(&weight).filter(is_noun).unwrap_or(&plain.weight),
+        ),
+        false => plain,
     }
 }
 

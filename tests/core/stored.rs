@@ -214,3 +214,44 @@ fn a_damaged_fit_or_tree_is_refused_or_harmless() {
     }
     assert!(refused > 1000);
 }
+
+/// A month in which bo plays `game`.
+fn clubs(game: &str) -> NamedNetwork {
+    let fixed =
+        [("ann", "chess", 30.0), ("ann", "go", 20.0), ("cy", "polo", 40.0), ("cy", "go", 1.0)];
+    NamedNetwork::from_edges(fixed.into_iter().chain([("bo", game, 40.0)])).unwrap()
+}
+
+#[test]
+fn version_1_of_shares_and_of_a_history_opens_whole() {
+    // The rows are (90, 0), (0, 90) and (60, 30).
+    let text = include_str!("../fixtures/mixed_v1.json");
+    let mixed: biscore::Mixed = serde_json::from_str(text).unwrap();
+    assert!((mixed.shares(Side::Row)[(2, 0)] - 2.0 / 3.0).abs() < 0.02);
+    assert!(
+        (mixed.predict(Side::Row, [(0, 30.0), (1, 10.0)]).unwrap().unwrap()[0] - 0.75).abs() < 0.02
+    );
+    assert_eq!(serde_json::to_string(&mixed).unwrap(), text.trim_end());
+    assert_eq!(
+        postcard::from_bytes::<biscore::Mixed>(&postcard::to_allocvec(&mixed).unwrap()).unwrap(),
+        mixed
+    );
+    assert!(
+        serde_json::from_str::<biscore::Mixed>(&text.replace("\"blocks\":[", "\"blocks\":[0.1,"))
+            .is_err()
+    );
+
+    // Chess in May, nothing in June, and polo in July.
+    let text = include_str!("../fixtures/history_v1.json");
+    let history: biscore::History = serde_json::from_str(text).unwrap();
+    let [step] = history.moves(Side::Row) else { panic!("{history}") };
+    assert_eq!((step.name(), &*history.times()[step.period()]), (Some("bo"), "July"));
+    assert!(history.at(2).modularity(&clubs("polo")).unwrap() > 0.4);
+    assert_eq!(serde_json::to_string(&history).unwrap(), text.trim_end());
+    assert_eq!(
+        postcard::from_bytes::<biscore::History>(&postcard::to_allocvec(&history).unwrap())
+            .unwrap(),
+        history
+    );
+    assert!(serde_json::from_str::<biscore::History>(&text.replace("\"May\",", "")).is_err());
+}

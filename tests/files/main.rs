@@ -10,6 +10,7 @@ mod guesses;
 mod limits;
 mod market;
 mod mutation;
+mod periods;
 mod round_trip;
 mod sparse;
 mod tables;

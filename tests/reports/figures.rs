@@ -97,3 +97,21 @@ fn the_best_score_is_marked() {
     // After the two headings, (2, 2) is the sixth cell.
     assert_eq!(labels.iter().position(|label| label == "best"), Some(7));
 }
+
+#[test]
+fn shares_and_histories_are_drawn_with_their_names_as_text() {
+    let names = ["</text><script>", "R&D", "c", "d"];
+    let network = NamedNetwork::new(&(9.0 * clean()), names, names).unwrap();
+    let bars = labels_of(&plot::shares(&BiScore::mixed(2).fit(&network).unwrap(), Side::Row));
+    assert!(names.iter().all(|name| bars.iter().any(|label| label == name)), "{bars:?}");
+
+    let nothing = NamedNetwork::from_edges([("a", "x", 0.0); 0]).unwrap();
+    let periods: Vec<_> = (0..100).map(|t| if t % 9 == 0 { &nothing } else { &network }).collect();
+    let history = BiScore::new(2, 2).over_time().fit(&periods).unwrap();
+    let labels = labels_of(&plot::alluvial(&history, Side::Col).unwrap());
+    assert!(
+        labels[1].contains("one period in 3") && labels.iter().any(|label| label.contains("R&D"))
+    );
+    // An empty period's fit is drawn and written like any other.
+    all(&nothing, history.at(0)).iter().for_each(|svg| assert!(labels_of(svg).len() > 1));
+}

@@ -77,6 +77,11 @@ fn cluster_needs_no_counts() {
             "4 runs",
         ),
         (&["--weights-as", "presence"], "side,node,community\n", "read as presence only"),
+        (
+            &["3", "3", "--method", "mixed"],
+            "side,node,community,p0,p1,p2\nrow,AOAS,0,0.",
+            "with shares in 3",
+        ),
         (&["--newick", "cols"], "((", "main communities"),
     ] {
         let (succeeded, output, message) = run("cluster", &[&[COUNTS], flags].concat());
@@ -85,6 +90,31 @@ fn cluster_needs_no_counts() {
             "{output}{message}"
         );
     }
+}
+
+#[test]
+fn cluster_follows_a_column_of_times() {
+    let file = scratch("times").join("clubs.csv");
+    let year = |year, game| {
+        format!("ann,chess,{year},30\ncy,polo,{year},30\ncy,chess,{year},1\nbo,{game},{year},30\n")
+    };
+    std::fs::write(
+        &file,
+        format!("who,what,year,hours\n{}{}", year(2021, "polo"), year(2020, "chess")),
+    )
+    .unwrap();
+    let (_, output, summary) =
+        run("cluster", &[file.to_str().unwrap(), "2", "2", "--time", "year"]);
+    assert!(
+        output.starts_with(
+            "time,side,node,community\n2020,row,ann,0\n2020,row,cy,1\n2020,row,bo,0\n"
+        ),
+        "{output}{summary}"
+    );
+    assert!(
+        output.contains("2021,row,bo,1\n") && summary.contains("8 edges of total weight 182\n")
+    );
+    assert!(summary.contains("moved in 2021: bo, from 0 to 1"), "{summary}");
 }
 
 #[test]

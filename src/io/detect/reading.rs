@@ -1,7 +1,7 @@
 //! The readings that fit a sample: a plan if there is one, and a refusal if there are several.
 
 use super::cells::Cells;
-use super::roles::Roles;
+use super::roles::{Roles, position};
 use super::sample::Sample;
 use super::{layout, words};
 use crate::error::{Error, Result};
@@ -55,7 +55,8 @@ pub(super) fn choose(
             Ok(Plan::Table(table(sample, cells, (has_row_names, reason), reader, notes)))
         }
         [Reading::Edges { ends, weight }] => {
-            Ok(Plan::EdgeList(edge_list(sample, ends, weight, reader, notes)))
+            let time = reader.time.as_ref().map(|column| position(sample, column)).transpose()?;
+            Ok(Plan::EdgeList(edge_list(sample, ends, (weight, time), reader, notes)))
         }
         [] => {
             let first = &sample.records[0];
@@ -159,15 +160,18 @@ fn table(
 fn edge_list(
     sample: &Sample<'_>,
     ends: (usize, usize),
-    weight: Option<usize>,
+    (weight, time): (Option<usize>, Option<usize>),
     reader: &Reader,
     notes: &mut Vec<String>,
 ) -> edge_list::Plan {
     let weights =
         weight.map_or("all 1".to_owned(), |column| format!("from {}", sample.title(column)));
     let [rows, cols] = [ends.0, ends.1].map(|column| sample.title(column));
-    notes.push(format!("rows from {rows}, columns from {cols}, weights {weights}"));
-    let is_used = |column: &usize| [Some(ends.0), Some(ends.1), weight].contains(&Some(*column));
+    let times =
+        time.map(|column| format!(", times from {}", sample.title(column))).unwrap_or_default();
+    notes.push(format!("rows from {rows}, columns from {cols}, weights {weights}{times}"));
+    let is_used =
+        |column: &usize| [Some(ends.0), Some(ends.1), weight, time].contains(&Some(*column));
     let ignored = listed((0..sample.width).filter(|c| !is_used(c)).map(|c| sample.title(c)));
     notes.extend((!ignored.is_empty()).then(|| format!("ignored {ignored}")));
 
@@ -181,6 +185,7 @@ fn edge_list(
         width: sample.width,
         ends: ends.into(),
         weight,
+        time,
         header: sample.header.clone().unwrap_or_default(),
         is_ours,
         names_sides: is_konect

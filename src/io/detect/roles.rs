@@ -49,9 +49,10 @@ impl<'a> Roles<'a> {
             reader.weights.as_ref().map(|w| w.as_ref().map(position).transpose()).transpose()?;
         let given =
             given_ends.into_iter().flat_map(|(row, col)| [row, col]).chain(given_weight.flatten());
-        let given: Vec<usize> = given.collect();
+        let given: Vec<usize> =
+            given.chain(reader.time.as_ref().map(position).transpose()?).collect();
         if (1..given.len()).any(|at| given[..at].contains(&given[at])) {
-            return Err(sample.refusal("`names` and `weights` must be different columns"));
+            return Err(sample.refusal("`names`, `weights` and any time must be different columns"));
         }
         let role =
             |column| if given.contains(&column) { Role::Unused } else { role(sample, column) };

@@ -166,7 +166,9 @@ fn unescaped(text: &str) -> Cow<'_, str> {
     let Some((start, rest)) = text.split_once('&') else { return text.into() };
     let mut plain = start.to_owned();
     for piece in rest.split('&') {
-        let found = piece.split_once(';').and_then(|(name, rest)| Some((entity(name)?, rest)));
+        let found = piece
+            .split_once(';')
+            .and_then(|(name, rest)| Some((entity(name).filter(|&c| c != '\0')?, rest)));
         let (character, rest) = found.unwrap_or(('&', piece));
         plain.push(character);
         plain.push_str(rest);

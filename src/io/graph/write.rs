@@ -54,9 +54,8 @@ pub fn write_graphml(
         let tag = side.pick(("row", "col"));
         for (node, label) in fit.side(side).labels().iter().enumerate() {
             let name = node_name(network, side, node);
-            let is_forbidden = |c| matches!(c, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}');
             ensure!(
-                !name.contains(is_forbidden),
+                !name.contains(is_forbidden_in_xml),
                 "the {side} {name:?} has a character that XML cannot hold"
             );
             let name = escaped(&name, "&<>\r");
@@ -176,6 +175,10 @@ pub fn write_pajek_partition(output: impl Write, fit: &Fit) -> Result<()> {
             .try_for_each(|label| writeln!(output, "{}", label.map_or(0, |label| first + label)))?;
     }
     Ok(output.flush()?)
+}
+
+pub(crate) fn is_forbidden_in_xml(c: char) -> bool {
+    matches!(c, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}')
 }
 
 /// With each of the `special` characters as a numbered entity.

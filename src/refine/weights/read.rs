@@ -88,6 +88,11 @@ impl<'a> Read<'a> {
         if weights == Weights::Counts { self } else { self.transformed_copy(weights) }
     }
 
+    /// The packed weight of a typical edge.
+    pub(crate) fn median(&self) -> f64 {
+        self.typical.median
+    }
+
     pub(crate) fn component(&self) -> &Component {
         self.changed.as_ref().unwrap_or(self.original)
     }

@@ -1,0 +1,205 @@
+//! The citing x cited network of a corpus.
+
+use std::collections::BTreeMap;
+
+use super::identity::Identities;
+use super::names::is_placeholder;
+use super::reference::Kind;
+use super::{Corpus, Journal};
+use crate::error::{Result, ensure};
+use crate::io::chunk::{listed, quoted};
+use crate::network::NamedNetwork;
+use crate::side::{Both, Side};
+
+/// Who cites whom in a [`Corpus`], which has an example.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Citations {
+    network: NamedNetwork,
+    journals: Vec<Journal>,
+    tally: Tally,
+    likely_aliases: Vec<(String, String)>,
+    warnings: Vec<String>,
+}
+
+/// References by what became of them.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Tally {
+    /// With a year and a source, whether or not that was left out.
+    pub(crate) usable: usize,
+    /// To a known source, without a year.
+    pub(crate) undated: usize,
+    pub(crate) placeholders: usize,
+    pub(crate) excluded: usize,
+}
+
+impl Citations {
+    /// Citing journals x cited sources, each in order of name, weighted by references. Its
+    /// [notes](NamedNetwork::notes) say what was left out.
+    pub fn network(&self) -> &NamedNetwork {
+        &self.network
+    }
+
+    /// The citing journals, in the order of the network's rows.
+    pub fn journals(&self) -> &[Journal] {
+        &self.journals
+    }
+
+    /// The number of references in all.
+    pub fn references(&self) -> usize {
+        self.journals.iter().map(Journal::references).sum()
+    }
+
+    /// How many of those lack a year and a source. They are not in the network, unless only the year is
+    /// missing and other references name the source.
+    pub fn unusable_references(&self) -> usize {
+        self.references() - self.tally.usable
+    }
+
+    /// Names that resemble another but were not joined to it, each with that other, the most cited first.
+    /// Pass those that are right to [`Corpus::alias`].
+    pub fn likely_aliases(&self) -> &[(String, String)] {
+        &self.likely_aliases
+    }
+
+    /// What the user should know: an alias that matched nothing, or an export that seems cut short.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    #[cfg(feature = "plot")]
+    pub(crate) fn tally(&self) -> Tally {
+        self.tally
+    }
+}
+
+/// A reference's year, row and column.
+pub(crate) type Dated = (u16, u32, u32);
+
+impl Corpus {
+    /// Counts the references from each journal to each source.
+    ///
+    /// Names are one journal if they differ only in letter case, spacing or punctuation, if a record gives
+    /// both, or if one abbreviates the other and no third. All of arXiv is one source.
+    /// [`alias`](Self::alias) joins others.
+    ///
+    /// # Errors
+    ///
+    /// The corpus has no records.
+    pub fn citations(&self) -> Result<Citations> {
+        Ok(self.dated_citations()?.0)
+    }
+
+    /// Also gives the references of the records that have a year.
+    pub(crate) fn dated_citations(&self) -> Result<(Citations, Vec<Dated>)> {
+        ensure!(!self.is_empty(), "there are no records to count citations in");
+        let given: Vec<&str> = self
+            .excluded
+            .iter()
+            .chain(self.aliases.iter().map(|alias| &alias.0))
+            .map(|name| &**name)
+            .collect();
+        let identities = Identities::new(self, &given);
+        let Identities { journal_of, names, .. } = &identities;
+        let mut is_excluded = vec![false; names.len()];
+        identities.given[..self.excluded.len()]
+            .iter()
+            .flatten()
+            .for_each(|&journal| is_excluded[journal as usize] = true);
+        let is_placeholder: Vec<bool> =
+            names.iter().map(|name| !self.keeps_placeholders && is_placeholder(name)).collect();
+
+        let spellings: Vec<&str> = self.spellings.iter().collect();
+        let (mut journals, mut edges, mut tally) =
+            (BTreeMap::<u32, Journal>::new(), Vec::new(), Tally::default());
+        let mut counts = vec![0usize; names.len()];
+        for record in &self.records {
+            let (own, title) = (record.journals[0], spellings[record.journals[0].title as usize]);
+            let citing = journal_of[own.name as usize].unwrap_or(0);
+            let journal = journals.entry(citing).or_default();
+            if journal.publications == 0 || title < journal.title.as_str() {
+                (journal.name, journal.title) = (names[citing as usize].clone(), title.to_owned());
+            }
+            journal.publications += 1;
+            journal.times_cited += u64::from(record.times_cited.unwrap_or(0));
+            journal.uncounted += usize::from(record.times_cited.is_none());
+            journal.references += record.references;
+            for (kind, cited) in
+                record.sources.iter().filter_map(|&(kind, s)| Some((kind, journal_of[s as usize]?)))
+            {
+                *if kind == Kind::Guess { &mut tally.undated } else { &mut tally.usable } += 1;
+                journal.self_citations += usize::from(cited == citing);
+                if is_excluded[cited as usize] {
+                    tally.excluded += 1;
+                } else if is_placeholder[cited as usize] {
+                    tally.placeholders += 1;
+                } else {
+                    counts[cited as usize] += 1;
+                    edges.push((record.year, citing, cited));
+                }
+            }
+        }
+
+        let nodes = Both {
+            rows: journals.keys().copied().collect::<Vec<u32>>(),
+            cols: (0..names.len() as u32).filter(|&j| counts[j as usize] > 0).collect(),
+        };
+        let mut numbers = Both::new(|_| vec![0; names.len()]);
+        for side in Side::BOTH {
+            nodes[side]
+                .iter()
+                .zip(0..)
+                .for_each(|(&journal, node)| numbers[side][journal as usize] = node);
+        }
+        edges.iter_mut().for_each(|edge| {
+            (edge.1, edge.2) = (numbers.rows[edge.1 as usize], numbers.cols[edge.2 as usize])
+        });
+        let named = nodes
+            .map(|nodes| nodes.iter().map(|&journal| names[journal as usize].clone()).collect());
+        let network = NamedNetwork::from_triplets(
+            named,
+            vec![edges.iter().map(|edge| (edge.1, edge.2, 1.0)).collect()],
+        )?;
+        let notes = [
+            (tally.placeholders, "to theses, patents and the like"),
+            (tally.excluded, "to excluded sources"),
+        ];
+        let notes = notes
+            .into_iter()
+            .filter(|note| note.0 > 0)
+            .map(|(count, what)| format!("left out {count} references {what}"));
+
+        let unmatched =
+            given.iter().zip(&identities.given).filter(|(_, journal)| journal.is_none());
+        let unmatched = listed(unmatched.map(|(name, _)| quoted(name)));
+        let unmatched = (!unmatched.is_empty())
+            .then(|| format!("An alias or an exclusion matched nothing: {unmatched}."));
+        let citations = Citations {
+            network: network.with_notes(notes.collect()),
+            journals: journals.into_values().collect(),
+            tally,
+            likely_aliases: likely_aliases(&identities, &counts),
+            warnings: self.warnings.iter().cloned().chain(unmatched).collect(),
+        };
+        Ok((
+            citations,
+            edges.into_iter().filter_map(|(year, row, col)| Some((year?, row, col))).collect(),
+        ))
+    }
+}
+
+/// `counts` are the references to each journal.
+fn likely_aliases(
+    Identities { likely, names, .. }: &Identities,
+    counts: &[usize],
+) -> Vec<(String, String)> {
+    let mut pairs: Vec<[usize; 2]> =
+        likely.iter().map(|pair| pair.map(|journal| journal as usize)).collect();
+    pairs.retain(|&[name, _]| counts[name] > 0);
+    pairs.sort_by_key(|&[name, journal]| (std::cmp::Reverse(counts[name] + counts[journal]), name));
+    // Each name gets one line, and no two point at each other.
+    let mut is_listed = vec![false; names.len()];
+    pairs.retain(|&[name, journal]| {
+        !is_listed[journal] && !std::mem::replace(&mut is_listed[name], true)
+    });
+    pairs.into_iter().map(|[name, journal]| (names[name].clone(), names[journal].clone())).collect()
+}

@@ -1,0 +1,136 @@
+//! The source that a reference names.
+//!
+//! | style | example |
+//! |---|---|
+//! | Web of Science | `Varnok T, 2001, ECOLOGY, V82, P10` |
+//! | Scopus, to 2022 | `Varnok, T., Counting voles (2001) Ecology, 82 (1), pp. 10-19` |
+//! | Scopus, since | `Varnok T., Counting voles, Ecology, 82, 1, pp. 10-19, (2001)` |
+//!
+//! The last has three forms, which differ only in how they write the authors.
+
+/// The most parts that the end of a title and a source are taken to have.
+const TAIL_PARTS: usize = 5;
+/// No part of a reference that matters has more bytes.
+const LONGEST: usize = 1000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Source,
+    /// A title and then a source, with nothing to mark the comma between them. See `endings`.
+    Tail,
+    /// What follows the author where there is no year. It counts only if it is known as a source.
+    Guess,
+}
+
+/// The references in a field that has one a line. Where Scopus parts a reference's authors as it parts the
+/// references, those lines are dropped.
+pub(super) fn split(text: &str, is_joined: bool) -> Vec<&str> {
+    /// The length of what follows the semicolon in a DOI such as `10.1002/…3.0.CO;2-X`.
+    const DOI_TAIL: usize = 3;
+    let (mark, shortest) = if is_joined { (';', DOI_TAIL) } else { ('\n', 0) };
+    let mut all: Vec<&str> =
+        text.split(mark).filter(|reference| reference.len() > shortest).collect();
+    let is_bare = |line: &&str| !line.contains(',') && !ends_in_year(line);
+    let authors = all.iter().filter(|line| is_bare(line) && is_author(line)).count();
+    if 5 * authors >= all.len() && all.iter().any(|line| ends_in_year(line)) {
+        all.retain(|line| !is_bare(line));
+    }
+    all
+}
+
+pub(super) fn source(reference: &str, is_scopus: bool) -> Option<(Kind, String)> {
+    let mut parts: Vec<&str> = reference.split(',').map(str::trim).collect();
+    let year = parts.iter().position(|part| is_year(part)).filter(|_| !is_scopus);
+    let middle = reference.rmatch_indices(") ").find(|(at, _)| ends_in_year(&reference[..=*at]));
+    let (kind, name) = if ends_in_year(reference)
+        || (year.is_none() && middle.is_none() && is_scopus)
+    {
+        let has_year = ends_in_year(reference);
+        let last = parts.pop()?;
+        parts.push(last[..last.len() - if has_year { 6 } else { 0 }].trim_end());
+        let end = parts.iter().rposition(|part| !is_scopus_locator(part))? + 1;
+        let start = parts[..end].iter().position(|part| !is_author(part))?;
+        match has_year || end < parts.len() {
+            true => (Kind::Tail, parts[start.max(end.saturating_sub(TAIL_PARTS))..end].join(", ")),
+            false => (Kind::Guess, parts[end - 1].to_owned()),
+        }
+    } else if let Some((at, _)) = middle.filter(|_| year.is_none_or(|year| year > 2)) {
+        let parts = reference[at + 2..].split(',').map(str::trim);
+        (
+            Kind::Source,
+            parts.take_while(|part| !is_scopus_locator(part)).collect::<Vec<_>>().join(", "),
+        )
+    } else {
+        let rest = parts.get(year.unwrap_or(0) + 1..)?;
+        let length =
+            rest.iter().zip(0..).take_while(|&(part, at)| !is_locator(part, at > 0)).count();
+        let is_patent = rest.iter().any(|part| part.starts_with("Patent No"));
+        let name = if is_patent { "PATENT".to_owned() } else { rest[..length].join(", ") };
+        (if year.is_some() { Kind::Source } else { Kind::Guess }, name)
+    };
+    let name = name.trim_start_matches("IN PRESS ").trim_end_matches(" IN PRESS");
+    let is_name = name != "[No title captured]"
+        && name.len() <= LONGEST
+        && name.contains(char::is_alphabetic);
+    is_name.then(|| (kind, name.to_owned()))
+}
+
+fn is_year(text: &str) -> bool {
+    text.len() == 4 && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn ends_in_year(text: &str) -> bool {
+    let year = text
+        .strip_suffix(')')
+        .and_then(|rest| rest.get(rest.len().checked_sub(5)?..)?.strip_prefix('('));
+    year.is_some_and(is_year)
+}
+
+/// `Varnok T.`, `Lin C-WR`, `T.-L.` or `et al.`
+fn is_author(part: &str) -> bool {
+    let (name, initials) = part.rsplit_once(' ').unwrap_or(("", part));
+    let is_initials = initials.chars().all(|c| c.is_uppercase() || c == '.' || c == '-');
+    let is_marked = initials.ends_with('.')
+        || (!name.is_empty() && initials.len() <= 4 && name.contains(char::is_lowercase));
+    (is_initials && is_marked && name.split(' ').count() <= 3 && !name.contains('.'))
+        || part.eq_ignore_ascii_case("et al.")
+}
+
+/// A volume, a page or a DOI. Once there `is_named` a source, a volume can also be a word, such as `VSecond`.
+fn is_locator(part: &str, is_named: bool) -> bool {
+    let Some(rest) = part.strip_prefix(['V', 'P', 'p']) else {
+        return part.is_empty()
+            || part.starts_with("DOI ")
+            || (is_named && !part.contains(char::is_alphabetic));
+    };
+    let has_digit = |text: &str| text.chars().take(9).any(|c| c.is_ascii_digit());
+    let is_worded = part.starts_with('V')
+        && !rest.contains(' ')
+        && (rest.len() < 5
+            || rest.starts_with(char::is_uppercase) && rest.contains(char::is_lowercase));
+    rest.starts_with(|c: char| c.is_ascii_digit())
+        && (is_named || !rest.contains(' ') || rest.contains("Suppl"))
+        || (part.starts_with('p') && has_digit(rest) && (is_named || !rest.contains(' ')))
+        || (is_named && (is_worded || (part.starts_with('V') && has_digit(rest))))
+}
+
+/// A volume, an issue, pages, an edition or an address.
+fn is_scopus_locator(part: &str) -> bool {
+    const STARTS: [&str; 9] =
+        ["pp.", "p. ", "suppl", "issue", "vol.", "no.", "art. no", "special issue", "http"];
+    const DATES: &str = "spring summer fall autumn winter january february march april may june july august \
+                         september october november december";
+    let lower = part.chars().take(40).collect::<String>().to_lowercase();
+    let (letters, has_digit) = (
+        lower.chars().filter(|c| c.is_alphabetic()).count(),
+        lower.contains(|c: char| c.is_ascii_digit()),
+    );
+    let is_extra = ["suppl", "part ", " ed.", "edition"].iter().any(|word| lower.contains(word))
+        && lower.len() < 20;
+    STARTS.iter().any(|start| lower.starts_with(start))
+        && !lower.starts_with("supply")
+        && !lower.starts_with("issues")
+        || (has_digit && (letters <= 3 || is_extra))
+        || part.chars().all(|c| "IVX".contains(c) || !c.is_alphanumeric())
+        || DATES.split(' ').any(|date| date == lower)
+}

@@ -1,0 +1,164 @@
+//! From a network to its shares.
+
+use nalgebra::DMatrix;
+
+use super::result::{Mixed, Nodes};
+use crate::embed::Ratios;
+use crate::error::{Result, ensure};
+use crate::fit::{Fit, Partition};
+use crate::network::{BipartiteNetwork, Signs};
+use crate::pipeline::{Pipeline, Prepared, allocate, read_weights};
+use crate::refine::{Labels, Mixture, Read, Weights, mix};
+use crate::side::{Both, Side};
+use crate::support::Numbering;
+
+/// What a pipeline from [`Pipeline::mixed`] has in place of K and L.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mixing {
+    count: usize,
+    is_refined: bool,
+}
+
+impl Pipeline<Ratios> {
+    /// Gives each node of both sides its shares in `k` communities. `fit` returns a [`Mixed`], which has an
+    /// example.
+    ///
+    /// The weights are read as for a [refined](Self::refined) fit. The shares start from the
+    /// [simplex](Pipeline::simplex) or from labels, whichever fits better, and are improved by variational
+    /// Bayes. There is one count, since the shares of a side with more communities are not identified.
+    ///
+    /// # Complexity
+    ///
+    /// One SVD and up to 160 sweeps, each O(k edges + k² nodes). It takes a second packed copy of the edges.
+    pub fn mixed(k: usize) -> Pipeline<Ratios, Mixing> {
+        Self::new(k, k).with_counts(Mixing { count: k, is_refined: true })
+    }
+}
+
+impl Pipeline<Ratios, Mixing> {
+    /// Takes the shares from the geometry of Bi-SCORE alone: pure nodes lie at the corners of a simplex,
+    /// and the others between them.
+    ///
+    /// That is much quicker, and exact on the expected matrix if every community has a pure node on each
+    /// side. It is less accurate on noisy data. The weights count as they are, unless
+    /// [`weights_as`](Self::weights_as) is set.
+    ///
+    /// ```
+    /// use biscore::{BiScore, Side, nalgebra::{self, dmatrix}};
+    ///
+    /// let adj = dmatrix![8., 2.; 1., 4.; 9., 6.]; // the last row is the sum of the others
+    /// let mixed = BiScore::mixed(2).simplex().fit(&adj)?;
+    /// assert!((mixed.shares(Side::Row)[(2, 0)] - 2.0 / 3.0).abs() < 1e-6);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    #[must_use]
+    pub fn simplex(mut self) -> Self {
+        self.counts.is_refined = false;
+        self
+    }
+
+    /// Finds the shares in `network`. Nodes without edges and stray [components](crate::Components) have
+    /// none.
+    ///
+    /// # Errors
+    ///
+    /// As for a [refined fit](Pipeline::fit) with K = L = k, or a [consensus](Self::consensus) is set.
+    pub fn fit(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<Mixed> {
+        let (job, Mixing { count, is_refined }) = (self.job(), self.counts);
+        ensure!(count > 0, "k is 0, but there must be at least one community");
+        ensure!(job.settings.consensus.is_none(), "`consensus` is for labels, not for shares");
+        job.with_prepared(&network, Signs::NonNegative, count, |prepared| {
+            let weights = job.settings.weights.or((!is_refined).then_some(Weights::Counts));
+            let reads = read_weights(&prepared, weights)?;
+            let shares = allocate(&prepared, &reads, (count, count).into(), job.settings)?;
+            let mixtures = reads.iter().zip(shares).map(|(read, share)| {
+                let mixture = mix(
+                    read,
+                    share.counts.rows.min(share.counts.cols),
+                    is_refined,
+                    job.settings.seed,
+                );
+                read.component().forget();
+                mixture
+            });
+            Ok(collect(&prepared, &reads, mixtures.collect::<Result<_>>()?, count))
+        })
+    }
+}
+
+fn collect(
+    prepared: &Prepared,
+    reads: &[Read<'_>],
+    mixtures: Vec<Mixture>,
+    requested: usize,
+) -> Mixed {
+    let largest = |shares: &DMatrix<f64>| shares.column_iter().map(|node| node.imax()).collect();
+    let labels: Vec<Labels> =
+        mixtures.iter().map(|m| Both::new(|side| largest(&m.shares[side]))).collect();
+    // A community is known by its component and its number there, and both sides share its number.
+    let (parts, mut numbering) = (prepared.parts.len(), Numbering::default());
+    let keyed = Both::new(|side| {
+        let keys = |part: usize| {
+            labels[part][side].iter().map(|label| Some(label * parts + part)).collect::<Vec<_>>()
+        };
+        let keys: Vec<_> = (0..parts).map(keys).collect();
+        let all = prepared.gather(side, keys.iter().map(|keys| &keys[..]));
+        all.into_iter().map(|key| key.map(|key| numbering.number(key))).collect::<Vec<_>>()
+    });
+    let of_part = |(part, mixture): (usize, &Mixture)| -> Vec<usize> {
+        (0..mixture.blocks.nrows()).map(|c| numbering.number(c * parts + part)).collect()
+    };
+    let numbers: Vec<Vec<usize>> = mixtures.iter().enumerate().map(of_part).collect();
+    let count = numbering.count();
+
+    let scores: Vec<_> = reads
+        .iter()
+        .zip(&labels)
+        .map(|(r, labels)| prepared.typicality(r.component(), labels))
+        .collect();
+    let partitions = Both::new(|side| {
+        let mut partition =
+            Partition::numbered(keyed[side].clone(), prepared.unassigned[side].clone(), count);
+        partition.roster = prepared.rosters[side].clone();
+        if partition.roster.is_some() {
+            partition.typicality =
+                prepared.gather(side, scores.iter().map(|scores| &scores[side][..]));
+        }
+        partition
+    });
+    let mut fit = Fit {
+        requested: (requested, requested).into(),
+        ..Fit::new(partitions, prepared.fingerprint)
+    };
+    fit.weights = reads.first().map(|read| read.weights);
+    fit.outliers = prepared.cells(reads.iter().map(|read| &read.outliers[..]));
+
+    let mut sides = Both::new(|side| Nodes {
+        shares: DMatrix::zeros(prepared.shape[side], count),
+        observations: prepared.gather(side, mixtures.iter().map(|m| &m.observations[side][..])),
+        rules: Vec::new(),
+    });
+    let mut blocks = DMatrix::zeros(count, count);
+    let top = prepared.parts.iter().map(|part| part.component.packed.scale()).fold(0.0, f64::max);
+    for ((part, mut mixture), numbers) in prepared.parts.iter().zip(mixtures).zip(numbers) {
+        let weight = part.component.packed.degrees(Side::Row).iter().sum::<f64>()
+            * (part.component.packed.scale() / top);
+        for (at, block) in mixture.blocks.iter().enumerate() {
+            blocks[(numbers[at % numbers.len()], numbers[at / numbers.len()])] = block * weight;
+        }
+        for side in Side::BOTH {
+            for (node, shares) in part.nodes(side).zip(mixture.shares[side].column_iter()) {
+                numbers
+                    .iter()
+                    .zip(&shares)
+                    .for_each(|(&c, &share)| sides[side].shares[(node, c)] = share);
+            }
+            let rule = &mut mixture.rules[side];
+            rule.neighbors = part.nodes(side.other()).map(|node| node as u32).collect();
+            rule.communities.clone_from(&numbers);
+            sides[side].rules.push(rule.clone());
+        }
+    }
+    blocks /= blocks.sum();
+    Mixed { fit, sides, blocks }
+}

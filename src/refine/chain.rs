@@ -1,0 +1,217 @@
+//! One side's nodes through time, each a hidden Markov chain over the communities.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::memberships::Memberships;
+use super::tuning::{EVENT, FIRST_SWITCHING, FLOW_DISCOUNT};
+use crate::support::parallel;
+
+/// Where each node has edges. A *sighting* is one node in one such period.
+pub(crate) struct Sightings {
+    /// Each sighting's period, and the node's number there; one node after another, in order of time.
+    pub(crate) places: Vec<(u32, u32)>,
+    /// Where each node's sightings start, and the last end.
+    pub(crate) starts: Vec<usize>,
+    /// For each period, the sighting of each of its nodes, if it has an edge.
+    pub(crate) indices: Vec<Vec<Option<usize>>>,
+}
+
+impl Sightings {
+    /// `periods` gives, for the nodes of each, their numbers among all `nodes`.
+    pub(crate) fn new(nodes: usize, periods: &[Vec<Option<u32>>]) -> Self {
+        let mut starts = vec![0; nodes + 1];
+        periods.iter().flatten().flatten().for_each(|&node| starts[node as usize + 1] += 1);
+        (0..nodes).for_each(|node| starts[node + 1] += starts[node]);
+        let (mut next, mut places) = (starts.clone(), vec![(0, 0); starts[nodes]]);
+        let mut indices = Vec::new();
+        for (period, numbers) in (0..).zip(periods) {
+            let mut sight = |(local, node): (u32, &Option<u32>)| {
+                let next = &mut next[(*node)? as usize];
+                places[*next] = (period, local);
+                Some(std::mem::replace(next, *next + 1))
+            };
+            indices.push((0..).zip(numbers).map(&mut sight).collect());
+        }
+        Self { places, starts, indices }
+    }
+
+    /// The place of the same node's sighting before the one `at`, or after it.
+    pub(super) fn beside(&self, at: usize, is_before: bool) -> Option<(u32, u32)> {
+        let (border, other) = if is_before { (at, at.checked_sub(1)?) } else { (at + 1, at + 1) };
+        self.starts.binary_search(&border).is_err().then(|| self.places[other])
+    }
+}
+
+/// What the chains of one side have in common. A matrix has a column for each community that is left, so
+/// that its chances lie together.
+#[derive(Clone)]
+pub(super) struct Chain {
+    /// For each period, where the nodes start that are first seen in it.
+    entries: Vec<DVector<f64>>,
+    /// For each period but the last, the chances of the step to the next.
+    steps: Vec<DMatrix<f64>>,
+    /// The nodes that are expected to take each of those, as of the last pass.
+    pub(super) flows: Vec<DMatrix<f64>>,
+}
+
+/// What a pass over some nodes adds up.
+struct Sums {
+    entries: Vec<DVector<f64>>,
+    flows: Vec<DMatrix<f64>>,
+    log_likelihood: f64,
+}
+
+impl Chain {
+    pub(super) fn new(periods: usize, count: usize) -> Self {
+        let chance = |to, from| {
+            FIRST_SWITCHING / count as f64 + (1.0 - FIRST_SWITCHING) * f64::from(to == from)
+        };
+        let steps = vec![DMatrix::from_fn(count, count, chance); periods - 1];
+        Self {
+            entries: vec![DVector::repeat(count, 1.0 / count as f64); periods],
+            flows: steps.clone(),
+            steps,
+        }
+    }
+
+    /// Turns each period's likelihoods into posteriors, and fits the chances to them. Returns the log of
+    /// the likelihood, summed over the paths.
+    pub(super) fn update(&mut self, sightings: &Sightings, beliefs: &mut [Memberships]) -> f64 {
+        /// Each task keeps its own sums for every step, so there are few.
+        const TASKS: usize = 8;
+        let (count, nodes, starts) =
+            (self.entries[0].len(), sightings.starts.len() - 1, &sightings.starts);
+        let mut posteriors = vec![0.0; sightings.places.len() * count];
+        let ranges = || parallel::ranges(nodes, nodes.div_ceil(TASKS).max(1));
+        let lengths = ranges().map(|nodes| (starts[nodes.end] - starts[nodes.start]) * count);
+        let work = 4 * count * posteriors.len();
+        let parts = parallel::map(
+            work,
+            ranges().zip(parallel::split(&mut posteriors, lengths)),
+            |(nodes, posteriors)| {
+                let (mut sums, mut path) = (self.zeros(), Vec::new());
+                let lengths = nodes.clone().map(|node| (starts[node + 1] - starts[node]) * count);
+                for (node, posteriors) in nodes.zip(parallel::split(posteriors, lengths)) {
+                    let places = &sightings.places[starts[node]..starts[node + 1]];
+                    self.smooth(places, beliefs, &mut path, &mut sums, posteriors);
+                }
+                sums
+            },
+        );
+        for (beliefs, indices) in beliefs.iter_mut().zip(&sightings.indices) {
+            let posterior =
+                |node: usize, c| indices[node].map_or(0.0, |at| posteriors[at * count + c]);
+            *beliefs = Memberships::from_fn(indices.len(), count, posterior);
+        }
+        let mut total = self.zeros();
+        for part in parts {
+            total.entries.iter_mut().zip(part.entries).for_each(|(sum, part)| *sum += part);
+            total.flows.iter_mut().zip(part.flows).for_each(|(sum, part)| *sum += part);
+            total.log_likelihood += part.log_likelihood;
+        }
+        self.maximize(total.entries, total.flows);
+        total.log_likelihood
+    }
+
+    fn zeros(&self) -> Sums {
+        let count = self.entries[0].len();
+        let entries = vec![DVector::zeros(count); self.entries.len()];
+        Sums {
+            entries,
+            flows: vec![DMatrix::zeros(count, count); self.steps.len()],
+            log_likelihood: 0.0,
+        }
+    }
+
+    /// The forward and the backward pass for one node, from its first sighting to its last. Between two
+    /// it goes on unseen. `path` is scratch: for each period, the chances before its evidence and after.
+    fn smooth(
+        &self,
+        places: &[(u32, u32)],
+        likelihoods: &[Memberships],
+        path: &mut Vec<f64>,
+        sums: &mut Sums,
+        posteriors: &mut [f32],
+    ) {
+        let (Some(&(first, _)), Some(&(last, _))) = (places.first(), places.last()) else { return };
+        let (count, first, last) = (self.entries[0].len(), first as usize, last as usize);
+        path.clear();
+        path.resize(2 * count * (last + 1 - first), 0.0);
+        let (mut seen, mut previous, mut likelihood) = (places.iter().peekable(), &[][..], 1.0);
+        for (period, chances) in (first..).zip(path.chunks_mut(2 * count)) {
+            let (before, after) = chances.split_at_mut(count);
+            if period == first {
+                before.copy_from_slice(self.entries[first].as_slice());
+            } else {
+                for (step, from) in self.steps[period - 1].as_slice().chunks(count).zip(previous) {
+                    before.iter_mut().zip(step).for_each(|(to, chance)| *to += from * chance);
+                }
+            }
+            after.copy_from_slice(before);
+            if let Some(&(_, node)) = seen.next_if(|place| place.0 as usize == period) {
+                (0..count)
+                    .for_each(|c| after[c] *= f64::from(likelihoods[period].get(node as usize, c)));
+                let total: f64 = after.iter().sum();
+                after.iter_mut().for_each(|chance| *chance /= total);
+                // Logarithms are dear, so they wait until the product nears underflow.
+                likelihood *= total;
+                if likelihood < 1e-200 {
+                    sums.log_likelihood += libm::log(std::mem::replace(&mut likelihood, 1.0));
+                }
+            }
+            previous = after;
+        }
+        sums.log_likelihood += libm::log(likelihood);
+
+        for period in (first..last).rev() {
+            let (own, next) = path[(2 * (period - first) + 1) * count..].split_at_mut(count);
+            let (ratios, after) = next.split_at_mut(count);
+            ratios.iter_mut().zip(&*after).for_each(|(before, after)| *before = after / *before);
+            let steps = self.steps[period].as_slice().chunks(count);
+            for ((from, step), flows) in
+                own.iter_mut().zip(steps).zip(sums.flows[period].as_mut_slice().chunks_mut(count))
+            {
+                let filtered = std::mem::take(from);
+                for ((flow, chance), ratio) in flows.iter_mut().zip(step).zip(&*ratios) {
+                    let joint = filtered * chance * ratio;
+                    (*flow, *from) = (*flow + joint, *from + joint);
+                }
+            }
+        }
+        let at = |period: usize| &path[(2 * (period - first) + 1) * count..][..count];
+        sums.entries[first].iter_mut().zip(at(first)).for_each(|(sum, chance)| *sum += chance);
+        for (place, posteriors) in places.iter().zip(posteriors.chunks_mut(count)) {
+            posteriors
+                .iter_mut()
+                .zip(at(place.0 as usize))
+                .for_each(|(to, &chance)| *to = chance as f32);
+        }
+    }
+
+    fn maximize(&mut self, entries: Vec<DVector<f64>>, flows: Vec<DMatrix<f64>>) {
+        /// Added to every count, so that nothing is impossible.
+        const TRACE: f64 = 1e-3;
+        let count = entries[0].len();
+        let chances = |mut counts: DMatrix<f64>| {
+            counts.column_iter_mut().for_each(|mut from| from /= from.sum());
+            counts
+        };
+        // A community that no one has been in keeps those who come.
+        let all = flows.iter().fold(DMatrix::identity(count, count), |sum, flows| sum + flows);
+        let pooled = chances(all.map(|flow| (flow - FLOW_DISCOUNT).max(0.0) + TRACE));
+        let step = |flows: &DMatrix<f64>| {
+            let leaving = flows.row_sum().add_scalar(1.0);
+            chances(flows.map_with_location(|to, from, flow| {
+                let expected = pooled[(to, from)] * leaving[from];
+                let (excess, chance) = (flow - expected, EVENT * EVENT * (expected + 1.0));
+                expected + if excess * excess > chance { excess - chance / excess } else { 0.0 }
+            }))
+        };
+        self.steps = flows.iter().map(step).collect();
+        self.entries = entries
+            .iter()
+            .map(|entries| entries.add_scalar(1.0) / (entries.sum() + count as f64))
+            .collect();
+        self.flows = flows;
+    }
+}

@@ -1,0 +1,208 @@
+//! The block model through time (after Matias and Miele, 2017).
+//!
+//! A sweep is that of `em`, period by period, with the same product and the same E-step. Only the prior
+//! differs: a node's `chain` takes the place of its degree. `lives` has what ties the periods' blocks
+//! together, and tells when a community does not exist.
+
+use nalgebra::DMatrix;
+
+use super::chain::{Chain, Sightings};
+use super::expectation::{Features, expect};
+use super::labels::Labels;
+use super::lives::{absent, lifts};
+use super::memberships::Memberships;
+use super::tuning::{MERGE_SWEEPS, SWEEPS, TOLERANCE, TRIAL_SWEEPS};
+use super::unit::{self, Purpose};
+use super::weights::{Baseline, Read};
+use crate::error::Result;
+use crate::progress::{Observer, Stage};
+use crate::side::{Both, Side};
+
+/// The periods, of which those without edges are `None`.
+pub(crate) struct Series<'a> {
+    pub(crate) reads: &'a [Option<Read<'a>>],
+    pub(crate) sightings: &'a Both<Sightings>,
+    pub(crate) counts: Both<usize>,
+    pub(crate) observer: &'a Observer,
+}
+
+/// One run.
+pub(crate) struct Drift {
+    /// For each period. A node without a sighting has zeros.
+    pub(crate) posteriors: Both<Vec<Memberships>>,
+    chains: Both<Chain>,
+    /// For each period, the communities that do not exist in it.
+    absent: Both<Vec<Vec<usize>>>,
+    /// For each period, the packed weight that is one observation.
+    units: Vec<f64>,
+    bound: f64,
+}
+
+/// Follows the nodes from labels for all periods, or from those of a `single` one if they do better.
+pub(crate) fn follow(
+    series: &Series<'_>,
+    all: &[Labels],
+    single: Option<(usize, Vec<Labels>)>,
+) -> Result<Drift> {
+    let units = series.units(all, Purpose::Labelling);
+    let mut best = Drift::new(series, all, units.clone());
+    best.converge(series, TRIAL_SWEEPS)?;
+    if let Some((origin, labels)) = single {
+        let mut rival = Drift::new(series, &labels, units);
+        rival.spread(series, origin);
+        rival.converge(series, TRIAL_SWEEPS)?;
+        if rival.bound > best.bound + series.tolerance() {
+            best = rival;
+        }
+    }
+    // Too small a unit would make noise pass for moves.
+    let labels = |period: usize| Both::new(|side| best.posteriors[side][period].labels());
+    best.units = series.units(&(0..all.len()).map(labels).collect::<Vec<_>>(), Purpose::Counting);
+    for side in Side::BOTH {
+        let weights = best.gathered(series, side);
+        best.absent[side] = absent(&best.blocks(side, &weights));
+        if best.absent[side].iter().any(|absent| !absent.is_empty()) {
+            best.chains[side] = Chain::new(all.len(), series.counts[side]);
+        }
+    }
+    best.bound = f64::NEG_INFINITY;
+    best.converge(series, SWEEPS)?;
+    Ok(best)
+}
+
+impl Series<'_> {
+    fn units(&self, labels: &[Labels], purpose: Purpose) -> Vec<f64> {
+        let unit = |read: &Read<'_>, labels| {
+            unit::around(&Baseline::new(&read.component().packed, labels), read.typical, purpose)
+        };
+        self.reads
+            .iter()
+            .zip(labels)
+            .map(|(read, labels)| read.as_ref().map_or(1.0, |read| unit(read, labels)))
+            .collect()
+    }
+
+    fn tolerance(&self) -> f64 {
+        TOLERANCE * (self.sightings.rows.starts.len() + self.sightings.cols.starts.len()) as f64
+    }
+}
+
+impl Drift {
+    fn new(series: &Series<'_>, labels: &[Labels], units: Vec<f64>) -> Self {
+        let certain = |labels: &[usize], count| {
+            Memberships::from_fn(labels.len(), count, |node, c| f32::from(labels[node] == c))
+        };
+        Self {
+            posteriors: Both::new(|side| {
+                labels.iter().map(|labels| certain(&labels[side], series.counts[side])).collect()
+            }),
+            chains: Both::new(|side| Chain::new(labels.len(), series.counts[side])),
+            absent: Both::new(|_| vec![Vec::new(); labels.len()]),
+            units,
+            bound: f64::NEG_INFINITY,
+        }
+    }
+
+    /// For each period but the last, the nodes that are expected to go from each community to each.
+    pub(crate) fn flows(&self, side: Side) -> Vec<DMatrix<f64>> {
+        self.chains[side].flows.iter().map(DMatrix::transpose).collect()
+    }
+
+    /// Labels the periods one by one, outwards from `origin`, each starting from the one before it.
+    fn spread(&mut self, series: &Series<'_>, origin: usize) {
+        for period in (origin + 1..self.units.len()).chain((0..origin).rev()) {
+            for side in Side::BOTH {
+                let (sightings, all) = (&series.sightings[side], &mut self.posteriors[side]);
+                let places: Vec<_> = sightings.indices[period]
+                    .iter()
+                    .map(|&at| sightings.beside(at?, period > origin))
+                    .collect();
+                let carried = |node: usize, c| {
+                    places[node].map_or(0.0, |(t, node)| all[t as usize].get(node as usize, c))
+                };
+                all[period] = Memberships::from_fn(places.len(), series.counts[side], carried);
+            }
+            for side in (0..MERGE_SWEEPS).flat_map(|_| Side::BOTH) {
+                let weights = self.gather(series, side, period);
+                let blocks = self.expect((side, period), &weights, None).0;
+                self.expect((side, period), &weights, lifts(&[blocks]).first());
+            }
+        }
+    }
+
+    fn converge(&mut self, series: &Series<'_>, sweeps: usize) -> Result<()> {
+        for sweep in 0..sweeps {
+            let ((rows, _), (cols, edges)) =
+                (self.update(series, Side::Row), self.update(series, Side::Col));
+            series.observer.report(Stage::Refining, sweep + 1, None)?;
+            let before = std::mem::replace(&mut self.bound, rows + cols + edges);
+            if (self.bound - before).abs() < series.tolerance() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// An M-step and an E-step for one side. Returns its own part of the bound, and that of the edges.
+    fn update(&mut self, series: &Series<'_>, side: Side) -> (f64, f64) {
+        let weights = self.gathered(series, side);
+        let (lifts, mut evidence) = (lifts(&self.blocks(side, &weights)), 0.0);
+        for (period, (weights, lifts)) in weights.iter().zip(&lifts).enumerate() {
+            let (blocks, entropy) = self.expect((side, period), weights, Some(lifts));
+            evidence += blocks.dot(lifts) + entropy;
+        }
+        evidence += self.chains[side].update(&series.sightings[side], &mut self.posteriors[side]);
+        let edges: f64 = self
+            .blocks(side, &weights)
+            .iter()
+            .zip(&lifts)
+            .map(|(blocks, lifts)| blocks.dot(lifts))
+            .sum();
+        (evidence - edges, edges)
+    }
+
+    /// Each node's weight into each community of the other side.
+    fn gather(&self, series: &Series<'_>, side: Side, period: usize) -> Memberships {
+        let others = &self.posteriors[side.other()][period];
+        let mut weights = Memberships::zeros(self.posteriors[side][period].nodes, others.count);
+        series.reads[period]
+            .iter()
+            .for_each(|read| weights.set_product(&read.component().packed, side, others));
+        weights
+    }
+
+    fn gathered(&self, series: &Series<'_>, side: Side) -> Vec<Memberships> {
+        (0..self.units.len()).map(|period| self.gather(series, side, period)).collect()
+    }
+
+    fn blocks(&mut self, side: Side, weights: &[Memberships]) -> Vec<DMatrix<f64>> {
+        weights
+            .iter()
+            .enumerate()
+            .map(|(period, weights)| self.expect((side, period), weights, None).0)
+            .collect()
+    }
+
+    /// With `lifts`, sets a period's posteriors from its edges alone. Returns its blocks, with a column for
+    /// each community of `side`, and the entropy.
+    fn expect(
+        &mut self,
+        (side, period): (Side, usize),
+        weights: &Memberships,
+        lifts: Option<&DMatrix<f64>>,
+    ) -> (DMatrix<f64>, f64) {
+        let (groups, unit) = (weights.count, self.units[period]);
+        let coefficients = lifts.map(|lifts| {
+            let mut coefficients =
+                lifts.map(|lift| (lift / unit) as f32).insert_rows(groups, 2, 0.0);
+            // Beyond any evidence, and still finite.
+            self.absent[side][period]
+                .iter()
+                .for_each(|&community| coefficients[(groups, community)] = -1e30);
+            coefficients
+        });
+        let features = Features { weights, covariate: &vec![0.0; weights.nodes] };
+        let sums = expect(features, coefficients.as_ref(), &mut self.posteriors[side][period]);
+        (sums.moments.rows(0, groups) / unit, sums.entropy)
+    }
+}

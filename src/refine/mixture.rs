@@ -1,0 +1,273 @@
+//! Mixed membership: each node has shares in the communities, and each observation its own pair.
+//!
+//! The mean weight between row i and column j is Σₖₗ wᵢₖ Cₖₗ hⱼₗ. Variational Bayes divides every weight
+//! by that mean, and the same two products as in a sweep of `em` then share it out.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::memberships::Memberships;
+use super::observations::Observations;
+use super::rule::Rule;
+use super::simplex::{self, Shares, normalize};
+use super::tuning::{
+    BLUR, FIRST_PRIOR, HELD_SWEEPS, MIXED_SWEEPS, MIXED_TOLERANCE, MIXED_TRIAL_SWEEPS,
+};
+use super::weights::{Read, log_lifts};
+use super::{dirichlet, starts, unit};
+use crate::error::Result;
+use crate::metrics::assign;
+use crate::progress::Stage;
+use crate::side::{Both, Side};
+use crate::support::parallel;
+
+/// One component's answer. Row community c goes with column community c, as far as any does.
+pub(crate) struct Mixture {
+    pub(crate) shares: Shares,
+    /// The part of the weight that lies between each pair of communities.
+    pub(crate) blocks: DMatrix<f64>,
+    pub(crate) observations: Both<Vec<f32>>,
+    /// For new nodes. Its neighbours and communities are numbered within the component.
+    pub(crate) rules: Both<Rule>,
+}
+
+/// Shares in up to `count` communities. With `is_refined` false, they are the simplex's.
+pub(crate) fn mix(read: &Read<'_>, count: usize, is_refined: bool, seed: u64) -> Result<Mixture> {
+    let component = read.component();
+    let (corners, dispersion) = simplex::shares(component, count, seed)?;
+    let count = corners.rows.nrows();
+    let data = &Observations::new(
+        &component.packed,
+        unit::bounded(dispersion, read.typical),
+        &component.observer,
+    );
+    if !is_refined || count == 1 {
+        let state = Blend::new(data, &corners, 0.0);
+        return Ok(state.conclude(read, data, corners));
+    }
+    // Where few nodes are pure, a start from labels stays too pure, and its bound likes that. The
+    // likelihood of the mean shares does not.
+    let labels = starts::spectral(component, (count, count).into(), count, seed)?;
+    let hard = Both::new(|side| {
+        DMatrix::from_fn(count, labels[side].len(), |c, node| f64::from(labels[side][node] == c))
+    });
+    let [mut best, mut rival] = [&corners, &hard].map(|start| Blend::new(data, start, BLUR));
+    best.converge(data, 0..MIXED_TRIAL_SWEEPS)?;
+    rival.converge(data, 0..MIXED_TRIAL_SWEEPS)?;
+    if rival.likelihood(data) > best.likelihood(data) {
+        best = rival;
+    }
+    best.converge(data, MIXED_TRIAL_SWEEPS..MIXED_SWEEPS)?;
+    let shares = best.shares();
+    Ok(best.conclude(read, data, shares))
+}
+
+struct Blend {
+    /// Communities x nodes: the observations that each accounts for.
+    counts: Both<DMatrix<f64>>,
+    priors: Both<Vec<f64>>,
+    /// The observations between the communities.
+    blocks: DMatrix<f64>,
+}
+
+/// Numbers for each node, one node after another.
+type Factors = Vec<f32>;
+
+impl Blend {
+    /// EM cannot leave a share of 0, so the start gives the part `blur` to all communities alike.
+    fn new(data: &Observations<'_>, start: &Shares, blur: f64) -> Self {
+        let count = start.rows.nrows();
+        let shares =
+            Both::new(|side| start[side].map(|share| (1.0 - blur) * share + blur / count as f64));
+        let cols = Memberships::from_fn(shares.cols.ncols(), count, |node, c| {
+            shares.cols[(c, node)] as f32
+        });
+        let blocks = outer(&narrowed(&shares.rows), &product(data, data.network, Side::Row, &cols));
+        let counts = Both::new(|side| {
+            let degrees = data.network.degrees(side);
+            shares[side].map_with_location(|_, node, share| share * degrees[node] / data.unit)
+        });
+        Self { counts, priors: Both::new(|_| vec![FIRST_PRIOR; count]), blocks }
+    }
+
+    fn shares(&self) -> Shares {
+        Both::new(|side| {
+            let mut shares =
+                self.counts[side].map_with_location(|c, _, count| count + self.priors[side][c]);
+            normalize(&mut shares);
+            shares
+        })
+    }
+
+    /// C, for nodes with these `shares`, relative to what the degrees alone would give.
+    fn rates(&self, data: &Observations<'_>, shares: &Shares) -> DMatrix<f64> {
+        /// Keeps every mean, and so every ratio, within the range of `f32`.
+        const RANGE: f64 = 1e9;
+        let masses = Both::new(|side| {
+            &shares[side] * DVector::from_column_slice(data.network.degrees(side)) / data.unit
+        });
+        let rate = |k: usize, l: usize, block: f64| {
+            block * data.total / (masses.rows[k] * masses.cols[l]).max(f64::MIN_POSITIVE)
+        };
+        self.blocks.map_with_location(|k, l, block| rate(k, l, block).clamp(RANGE.recip(), RANGE))
+    }
+
+    fn odds(&self, side: Side) -> Factors {
+        const CHUNK: usize = 256;
+        let (counts, prior) = (self.counts[side].as_slice(), &self.priors[side]);
+        let chunks =
+            parallel::map(60 * counts.len(), counts.chunks(CHUNK * prior.len()), |counts| {
+                let mut odds = vec![0.0; counts.len()];
+                counts
+                    .chunks(prior.len())
+                    .zip(odds.chunks_mut(prior.len()))
+                    .for_each(|(c, odds)| dirichlet::odds(c, prior, odds));
+                odds
+            });
+        chunks.into_iter().flatten().map(|odds| odds as f32).collect()
+    }
+
+    /// Sweeps until the shares hardly move.
+    fn converge(&mut self, data: &Observations<'_>, sweeps: std::ops::Range<usize>) -> Result<()> {
+        let mut shares = self.shares();
+        for sweep in sweeps {
+            self.sweep(data, &shares);
+            if sweep >= HELD_SWEEPS {
+                let Both { rows, cols } = &mut self.priors;
+                let work = 100 * self.counts.rows.len().min(self.counts.cols.len());
+                parallel::join(
+                    work,
+                    || dirichlet::improve(rows, &self.counts.rows),
+                    || dirichlet::improve(cols, &self.counts.cols),
+                );
+            }
+            data.observer.report(Stage::Refining, sweep + 1, None)?;
+            let before = std::mem::replace(&mut shares, self.shares());
+            let moved = |side: Side| {
+                0.5 * (&shares[side] - &before[side]).abs().sum() / before[side].ncols() as f64
+            };
+            if sweep > HELD_SWEEPS
+                && Side::BOTH.into_iter().all(|side| moved(side) < MIXED_TOLERANCE)
+            {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn sweep(&mut self, data: &Observations<'_>, shares: &Shares) {
+        let (rates, odds, count) =
+            (self.rates(data, shares), Both::new(|side| self.odds(side)), self.blocks.nrows());
+        let sent = times(&odds.rows, &rates);
+        let ratios = data
+            .network
+            .mapped(|row, col, weight| weight / dot(&sent, row, &odds.cols, col, count));
+        let gathered = |side: Side, factors: &Factors| {
+            let factors = Memberships::from_fn(factors.len() / count, count, |node, c| {
+                factors[node * count + c]
+            });
+            product(data, &ratios, side, &factors)
+        };
+        let (rows, cols) = (gathered(Side::Row, &odds.cols), gathered(Side::Col, &sent));
+        self.blocks = outer(&odds.rows, &rows).component_mul(&rates);
+        let pulls =
+            Both { rows: times(&narrowed(&rows), &rates.transpose()), cols: narrowed(&cols) };
+        for side in Side::BOTH {
+            let terms = odds[side].iter().zip(&pulls[side]);
+            self.counts[side]
+                .iter_mut()
+                .zip(terms)
+                .for_each(|(count, (&odds, &pull))| *count = f64::from(odds) * f64::from(pull));
+        }
+    }
+
+    /// The log-likelihood at the mean shares, but for what the degrees give.
+    fn likelihood(&self, data: &Observations<'_>) -> f64 {
+        let (shares, count) = (self.shares(), self.blocks.nrows());
+        let (sent, cols) =
+            (times(&narrowed(&shares.rows), &self.rates(data, &shares)), narrowed(&shares.cols));
+        let term = |row, col, weight: f32| {
+            f64::from(weight * libm::logf(dot(&sent, row, &cols, col, count)))
+        };
+        data.network.tally(1, |row, col, weight| (0, [term(row, col, weight)]))[0][0]
+    }
+
+    fn conclude(mut self, read: &Read<'_>, data: &Observations<'_>, mut shares: Shares) -> Mixture {
+        /// The assignment takes whole numbers.
+        const RESOLUTION: f64 = 1e12;
+        let excess =
+            self.blocks.component_mul(&log_lifts(&self.blocks)) * (RESOLUTION / data.total);
+        let partners = assign(&excess.transpose().map(|gain| gain as i64));
+        shares.cols = shares.cols.select_rows(&partners);
+        self.counts.cols = self.counts.cols.select_rows(&partners);
+        self.priors.cols = partners.iter().map(|&partner| self.priors.cols[partner]).collect();
+        self.blocks = self.blocks.select_columns(&partners);
+
+        let rates = self.rates(data, &shares);
+        let rules = Both::new(|side| {
+            let rates = if side == Side::Row { rates.transpose() } else { rates.clone() };
+            Rule::of_shares(
+                (read, side, data.unit),
+                self.odds(side.other()),
+                &rates,
+                &self.priors[side],
+            )
+        });
+        let observations = Both::new(|side| {
+            data.network.degrees(side).iter().map(|d| (d / data.unit) as f32).collect()
+        });
+        let blocks = &self.blocks / self.blocks.sum();
+        Mixture { shares, blocks, observations, rules }
+    }
+}
+
+/// Communities x nodes of `side`: `network` times the other side's `factors`, in observations.
+fn product(
+    data: &Observations<'_>,
+    network: &crate::linalg::Packed,
+    side: Side,
+    factors: &Memberships,
+) -> DMatrix<f64> {
+    let mut sums = Memberships::zeros(0, 0);
+    sums.set_product(network, side, factors);
+    DMatrix::from_fn(sums.count, sums.nodes, |c, node| f64::from(sums.get(node, c)) / data.unit)
+}
+
+fn narrowed(values: &DMatrix<f64>) -> Factors {
+    values.iter().map(|&value| value as f32).collect()
+}
+
+/// Each node's factors times `rates`. nalgebra's product would differ from one processor to the next.
+fn times(factors: &Factors, rates: &DMatrix<f64>) -> Factors {
+    let (count, rates) = (rates.nrows(), narrowed(rates));
+    parallel::tabulate(count, factors.len(), |at| {
+        dot(factors, at / count, &rates, at % count, count)
+    })
+}
+
+/// The sum over the nodes of their `factors` times their column of `sums`, transposed.
+fn outer(factors: &Factors, sums: &DMatrix<f64>) -> DMatrix<f64> {
+    let count = sums.nrows();
+    let mut blocks = DMatrix::zeros(count, count);
+    for (factors, sums) in factors.chunks(count).zip(sums.as_slice().chunks(count)) {
+        for (block, sum) in blocks.as_mut_slice().chunks_mut(count).zip(sums) {
+            block
+                .iter_mut()
+                .zip(factors)
+                .for_each(|(block, &factor)| *block += f64::from(factor) * sum);
+        }
+    }
+    blocks
+}
+
+/// Of the `i`-th `count` numbers of `a`, and the `j`-th of `b`.
+#[inline(always)]
+fn dot(a: &[f32], i: usize, b: &[f32], j: usize, count: usize) -> f32 {
+    let ((a, a_rest), (b, b_rest)) =
+        (a[i * count..][..count].as_chunks::<4>(), b[j * count..][..count].as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    a.iter().zip(b).for_each(|(a, b)| (0..4).for_each(|lane| sums[lane] += a[lane] * b[lane]));
+    a_rest
+        .iter()
+        .zip(b_rest)
+        .fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
+}
