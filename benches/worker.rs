@@ -23,7 +23,8 @@ type Outcome<T = Value> = Result<T, Box<dyn Error>>;
 
 #[derive(Parser)]
 enum Task {
-    /// Draws a network, and saves it with its true labels: `paper SETTING`, or `heavy N M K L DEGREE TAIL`
+    /// Draws a network, and saves it with its true labels: `paper SETTING`, `heavy N M K L DEGREE TAIL`, or
+    /// with its true shares, `mixed N M K DEGREE PURE`
     Draw { folder: PathBuf, seed: u64, family: String, numbers: Vec<f64> },
     /// Fits a saved network, and saves the labels and points beside it
     Fit {
@@ -38,6 +39,8 @@ enum Task {
         #[arg(long)]
         dense: bool,
     },
+    /// Draws periods, and fits them together and one by one
+    History { periods: usize, degree: f64, seed: u64 },
     /// Reads a network file
     Read { file: PathBuf },
 }
@@ -69,6 +72,12 @@ fn main() -> Outcome<()> {
                 "dhillon" => timed(Dhillon::new(k, l), seed, clock).fit(network),
                 "refined" => timed(BiScore::new(k, l), seed, clock).refined().fit(network),
                 "tree" => Ok(timed(BiScore::hierarchy(), seed, clock).fit(network)?.into_main()),
+                "mixed" => {
+                    let mixed = timed(BiScore::mixed(k), seed, clock).fit(network)?;
+                    save(&folder, "shares", mixed.shares(Side::Row).as_slice())
+                        .map_err(|error| biscore::Error::Custom(error.into()))?;
+                    Ok(mixed.fit().clone())
+                }
                 "select" => Ok(timed(BiScore::select(1..=k, 1..=l), seed, clock)
                     .refined()
                     .fit(network)?
@@ -76,6 +85,7 @@ fn main() -> Outcome<()> {
                 other => Err(biscore::Error::Custom(format!("there is no method {other}").into())),
             })?
         }
+        Task::History { periods, degree, seed } => history(periods, degree, seed)?,
         Task::Read { file } => {
             let (before, start) = (reset_peak(), Instant::now());
             let edges = biscore::io::read(file)?.matrix().nnz();
@@ -87,6 +97,7 @@ fn main() -> Outcome<()> {
 }
 
 fn draw(folder: &Path, seed: u64, family: &str, numbers: &[f64]) -> Outcome {
+    std::fs::create_dir_all(folder)?;
     let model = match (family, numbers) {
         ("paper", &[setting]) => {
             Setting::paper().get(setting as usize).ok_or("no such setting")?.model(seed)
@@ -97,18 +108,39 @@ fn draw(folder: &Path, seed: u64, family: &str, numbers: &[f64]) -> Outcome {
                 .tail(tail)
                 .model(seed)?
         }
-        _ => return Err("expected `paper SETTING` or `heavy N M K L DEGREE TAIL`".into()),
+        ("mixed", &[n, m, k, degree, pure]) => {
+            let family = HeavyTailed::new((n as usize, m as usize), (k as usize, k as usize));
+            let model = family.mean_degree(degree).tail(2.5).contrast(8.0).mixed(pure, seed)?;
+            save_matrix(folder, &model.sample(seed))?;
+            save(folder, "true_shares", model.shares(Side::Row).as_slice())?;
+            return Ok(json!({ "k": k as usize, "l": k as usize }));
+        }
+        _ => return Err("there is no such family, or it takes other numbers".into()),
     };
-    let matrix = model.sample(seed);
-    let (offsets, indices, weights) = matrix.csr_data();
-    std::fs::create_dir_all(folder)?;
-    save(folder, "shape", &[matrix.nrows(), matrix.ncols()])?;
-    save(folder, "offsets", offsets)?;
-    save(folder, "indices", indices)?;
-    save(folder, "weights", weights)?;
+    save_matrix(folder, &model.sample(seed))?;
     save(folder, "row_truth", model.labels(Side::Row))?;
     save(folder, "column_truth", model.labels(Side::Col))?;
     Ok(json!({ "k": model.b().nrows(), "l": model.b().ncols() }))
+}
+
+fn history(length: usize, degree: f64, seed: u64) -> Outcome {
+    let family = HeavyTailed::new((2000, 2000), (4, 4)).mean_degree(degree);
+    let models = family.drifting(length, 0.05, seed)?;
+    let periods: Vec<_> = models.iter().zip(0..).map(|(model, t)| model.sample(t)).collect();
+    let start = Instant::now();
+    BiScore::new(4, 4).over_time().fit(&periods)?;
+    let together = start.elapsed().as_secs_f64();
+    periods.iter().try_for_each(|period| BiScore::new(4, 4).refined().fit(period).map(drop))?;
+    let alone = start.elapsed().as_secs_f64() - together;
+    Ok(json!({ "together": { "seconds": together }, "alone": { "seconds": alone } }))
+}
+
+fn save_matrix(folder: &Path, matrix: &CsrMatrix<f64>) -> std::io::Result<()> {
+    let (offsets, indices, weights) = matrix.csr_data();
+    save(folder, "shape", &[matrix.nrows(), matrix.ncols()])?;
+    save(folder, "offsets", offsets)?;
+    save(folder, "indices", indices)?;
+    save(folder, "weights", weights)
 }
 
 fn save<T: bytemuck::Pod>(folder: &Path, name: &str, items: &[T]) -> std::io::Result<()> {

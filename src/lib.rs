@@ -51,7 +51,7 @@
 //! | feature | default | adds |
 //! |---|---|---|
 //! | `parallel` | yes | threads, from rayon's pool; `RAYON_NUM_THREADS` sets how many |
-//! | `io` | yes | the modules `io` (files) and `citation` (Web of Science exports, knowledge sources) |
+//! | `io` | yes | the modules `io` (files) and `citation` (Web of Science and Scopus exports, knowledge sources) |
 //! | `plot` | no | the modules `plot` (SVG figures), `report` and `simulation`; turns on `io` |
 //! | `graphml`, `excel` | no | reading GraphML, and Excel workbooks; each turns on `io` |
 //! | `serde` | no | storing a [`Fit`], a [`Tree`], a [`Model`], [`Mixed`] shares or a [`History`] |

@@ -284,7 +284,7 @@ fn three_forms_of_one_export_give_one_answer() {
         let (network, journals) = (citations.network(), citations.journals());
         assert_eq!((corpus.len(), journals.len(), citations.references()), (50, 39, 2911));
         assert_eq!(journals.iter().map(|journal| journal.times_cited()).sum::<u64>(), 3272);
-        assert_eq!(citations.references() - citations.unusable_references(), 2863);
+        assert_eq!(citations.references() - citations.unusable_references(), 2862);
         let cited = |name| {
             network.degrees(Side::Col).unwrap()
                 [network.names(Side::Col).iter().position(|n| n == name).unwrap()]
@@ -296,6 +296,53 @@ fn three_forms_of_one_export_give_one_answer() {
         csv
     });
     assert!(communities.iter().all(|csv| *csv == communities[0]));
+}
+
+#[test]
+#[ignore = "needs BISCORE_DATA"]
+fn exports_give_the_counts_of_a_search_in_their_text() {
+    let science = [("AM STAT", 90.0), ("SCI EDUC", 26.0), ("SCI EDUC-NETHERLANDS", 5.0)];
+    for (file, records, references, sources) in [
+        ("wos_data_science_education.txt", 146, 5050, &science[..]),
+        ("scopus_style_a.csv", 20, 1184, &[("J Exp Bot", 23.0), ("Plant Physiol", 22.0)]),
+        ("scopus_style_d.csv", 8, 381, &[("Blood", 10.0)]),
+    ] {
+        let corpus = Corpus::read([path("files", file)]).unwrap();
+        let citations = corpus.citations().unwrap();
+        assert_eq!((corpus.len(), citations.references()), (records, references), "{file}");
+        let network = citations.network();
+        for &(name, count) in sources {
+            let col = network.names(Side::Col).iter().position(|known| known == name).expect(name);
+            assert_eq!(network.degrees(Side::Col).unwrap()[col], count, "{name}");
+        }
+    }
+    let files = EDUCATION.map(|name| path("files", name));
+    let scopus = Corpus::read(&files[..1]).unwrap().citations().unwrap();
+    assert!(scopus.unusable_references() as f64 <= 0.07 * scopus.references() as f64);
+    // 127 DOIs are in both files, and Scopus has references for 123 of them.
+    assert_eq!(Corpus::read(&files).unwrap().len(), 318 + 146 - 127);
+}
+
+const EDUCATION: [&str; 2] = ["scopus_style_b.csv", "wos_data_science_education.txt"];
+
+#[test]
+#[ignore = "needs BISCORE_DATA"]
+fn two_seeds_agree_on_the_most_cited_sources() {
+    let agreements =
+        [&EDUCATION[..1], &EDUCATION[1..], &EDUCATION, &["wos_plaintext.txt"]].map(|names| {
+            let corpus = Corpus::read(names.iter().map(|name| path("files", name))).unwrap();
+            let [a, b] = [1, 2].map(|seed| {
+                let report = Analysis::new().seed(seed).of_corpus(&corpus).unwrap();
+                let cited = report.network().degrees(Side::Col).unwrap();
+                let mut order: Vec<usize> = (0..cited.len()).collect();
+                order.sort_by(|&a, &b| cited[b].total_cmp(&cited[a]));
+                let labels = report.fit().cols().labels();
+                order[..200].iter().map(|&col| labels[col].map_or(0, |l| l + 1)).collect::<Vec<_>>()
+            });
+            adjusted_rand_index(&a, &b).unwrap()
+        });
+    println!("{agreements:.3?}");
+    assert!(agreements.iter().all(|&agreement| agreement >= 0.8));
 }
 
 #[test]

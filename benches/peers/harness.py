@@ -26,6 +26,8 @@ PEERS = {
     "coclustering": "SpectralCoclustering",
     "louvain": "Louvain",
     "lsa": "LSA",
+    "nmf": "NMF",
+    "lda": "LDA",
 }
 
 Result = dict[str, Any]

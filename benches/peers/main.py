@@ -6,10 +6,11 @@ import sys
 import warnings
 from importlib.metadata import version
 
+from beyond import history, mixed
 from quality import labelled, simulated
 from timing import readers, scale, speed, stages
 
-PARTS = {part.__name__: part for part in (speed, stages, scale, readers, labelled, simulated)}
+PARTS = {part.__name__: part for part in (speed, stages, scale, readers, labelled, simulated, mixed, history)}
 
 
 def main() -> None:

@@ -15,7 +15,7 @@ import pandas as pd
 from scipy.io import mmread
 from scipy.sparse.linalg import svds
 from sklearn.cluster import KMeans, SpectralCoclustering
-from sklearn.decomposition import TruncatedSVD
+from sklearn.decomposition import NMF, LatentDirichletAllocation, TruncatedSVD
 from sklearn.feature_extraction.text import TfidfTransformer
 from sklearn.preprocessing import normalize
 from sknetwork.clustering import Louvain
@@ -55,6 +55,16 @@ def fit(method: str, matrix: Any, counts: tuple[int, int], seed: int) -> list[Ar
         return [model.row_labels_, model.column_labels_]
     model = Louvain(random_state=seed).fit(matrix, force_bipartite=True)
     return [model.labels_row_, model.labels_col_]
+
+
+def shares(method: str, matrix: Any, count: int, seed: int) -> Array:
+    """The part of each row's weight that each component explains."""
+    if method == "lda":
+        weights = LatentDirichletAllocation(count, random_state=seed).fit_transform(matrix)
+    else:
+        model = NMF(count, solver="mu", beta_loss="kullback-leibler", random_state=seed)
+        weights = model.fit_transform(matrix) * model.components_.sum(axis=1)
+    return np.asarray(normalize(weights, "l1"))
 
 
 def read(file: Path) -> Any:
@@ -103,6 +113,10 @@ def main() -> None:
     if options.dense and options.method != "louvain":
         matrix = matrix.toarray()
     k, l = options.counts
+    if options.method in ("nmf", "lda"):
+        found = measure(lambda: shares(options.method, matrix, k, options.seed), options.repeats)
+        found.T.tofile(options.path / "shares")
+        return
     labels = measure(lambda: fit(options.method, matrix, (k, l), options.seed), options.repeats)
     for side, found in zip(store.SIDES, labels, strict=True):
         found.astype(np.int64).tofile(options.path / f"{side}_labels")

@@ -89,7 +89,8 @@ impl Analysis {
                 (corpus.retain_years(years.clone()), years.start(), years.end());
             ensure!(!corpus.is_empty(), "none of the {removed} records is from {first} to {last}");
             notes.push(format!(
-                "{removed} records that are not from {first} to {last} are left out."
+                "Only the years {first} to {last} count, which leaves out {}.",
+                crate::fit::plural(removed, "record")
             ));
         }
         Ok((notes, self.of_corpus(&corpus)?))

@@ -117,8 +117,8 @@ pub(super) fn describe(corpus: &Corpus, citations: &Citations) -> Vec<String> {
     };
     let mut notes = vec![
         format!(
-            "{} records in {}, {cited}; {} counted once.",
-            count(corpus.len()),
+            "{} in {}, {cited}; {} counted once.",
+            plural(corpus.len(), "record"),
             plural(journals.len(), "citing journal"),
             plural(corpus.duplicates(), "duplicate record")
         ),

@@ -10,7 +10,7 @@ use crate::*;
 const PLAIN: &str = include_str!("../fixtures/export.txt");
 const TABS: &str = include_str!("../fixtures/export_tabs.txt");
 
-fn corpus(files: &[impl AsRef<[u8]>]) -> Result<Corpus> {
+pub(crate) fn corpus(files: &[impl AsRef<[u8]>]) -> Result<Corpus> {
     let mut corpus = Corpus::new();
     files.iter().try_for_each(|file| corpus.add(file.as_ref()))?;
     Ok(corpus)

@@ -12,6 +12,7 @@ mod market;
 mod mutation;
 mod periods;
 mod round_trip;
+mod scopus;
 mod sparse;
 mod tables;
 #[cfg(feature = "excel")]

@@ -28,8 +28,13 @@ fn the_papers_counts_give_their_tables() {
         .split("<figure>\n")
         .skip(1)
         .map(|rest| labels_of(rest.split("\n</figure>").next().unwrap()));
-    assert_eq!(figures.count(), 7);
-    assert!(!page.contains("src=") && !page.contains("href="));
+    assert_eq!(figures.count(), 6);
+    // The page loads nothing, and every link leads to a heading or to a file beside it.
+    assert!(!page.contains("src="));
+    for link in page.split("href=\"").skip(1).map(|rest| rest.split('"').next().unwrap()) {
+        let heading = |id| page.contains(&format!("id=\"{id}\""));
+        assert!(link.strip_prefix('#').map_or(folder.join(link).is_file(), heading), "{link}");
+    }
 }
 
 #[test]
@@ -43,7 +48,7 @@ fn both_forms_of_an_export_give_the_same_files() {
             .write(&folder)
             .unwrap();
         ["communities.csv", "journals.csv", "scores.csv", "report.html"]
-            .map(|file| text(&folder, file))
+            .map(|file| text(&folder, file).replace(name, "FILE"))
     });
     assert_eq!(plain, tabs);
     assert!(plain[0].contains("col,Tables,") && plain[3].contains("2 without a usable source"));
@@ -74,12 +79,31 @@ fn names_stay_text_in_the_page_and_the_tables() {
 fn what_is_left_out_is_reported() {
     let pairs =
         NamedNetwork::from_edges((0..30).map(|node| (node, node, f64::from(node + 1)))).unwrap();
-    let summary =
-        Analysis::new().threshold(Threshold::Edges(11.0)).of_network(&pairs).unwrap().to_string();
+    let report = Analysis::new().threshold(Threshold::Edges(11.0)).of_network(&pairs).unwrap();
+    // The ten lightest weigh 55 of 465.
+    let summary = report.to_string();
     assert!(
-        summary.contains("leaves 30 rows, 20 columns") && summary.contains("20 large components"),
+        summary.contains("leaves 20 rows, 20 columns") && summary.contains("removes 12%"),
         "{summary}"
     );
+}
+
+#[test]
+fn a_threshold_shows_the_true_totals() {
+    let edges =
+        [("a", "x", 9.0), ("b", "x", 7.0), ("c", "x", 2.0), ("a", "y", 6.0), ("b", "y", 8.0)];
+    let (network, folder) = (NamedNetwork::from_edges(edges).unwrap(), scratch("totals"));
+    let analysis = Analysis::new().threshold(Threshold::Edges(5.0));
+    analysis.of_network(&network).unwrap().write(&folder).unwrap();
+    let degrees = text(&folder, "in_degrees.csv");
+    assert!(degrees.lines().any(|line| line.starts_with("x,16,") && line.ends_with(",18")));
+}
+
+#[test]
+fn the_plain_method_says_how_to_refine() {
+    let summary = |analysis: Analysis| analysis.k(4).l(5).of_files([COUNTS]).unwrap().to_string();
+    assert!(summary(Analysis::new()).contains("--refined true"));
+    assert!(!summary(Analysis::new().refined(true)).contains("--refined true"));
 }
 
 #[test]

@@ -1,0 +1,129 @@
+//! Scopus, the other forms of export, and one journal under several names. All records are invented.
+
+use biscore::citation::Corpus;
+use biscore::nalgebra::dmatrix;
+use biscore::{BipartiteNetwork, Side};
+
+use crate::common::assert_fails;
+use crate::exports::corpus;
+use crate::*;
+
+/// A Scopus export of one paper in "Bee World".
+fn scopus(doi: &str, references: &[&str]) -> String {
+    format!(
+        "Authors,Title,Year,Source title,Cited by,DOI,References,EID\n\
+         Lumb R.,Hives,2019,Bee World,4,{doi},\"{}\",2-s2.0-{doi}\n",
+        references.join("; ")
+    )
+}
+
+/// A Web of Science export of one paper in the same journal.
+fn tagged(doi: &str, references: &[&str]) -> String {
+    format!(
+        "PT J\nSO BEE WORLD\nJ9 BEE WORLD\nPY 2019\nDI {doi}\nCR {}\nER\n",
+        references.join("\n   ")
+    )
+}
+
+/// Each source and its citations, in order of name.
+fn sources(corpus: &Corpus) -> Vec<(String, f64)> {
+    let network = corpus.citations().unwrap().network().clone();
+    network.names(Side::Col).iter().cloned().zip(network.degrees(Side::Col).unwrap()).collect()
+}
+
+#[test]
+fn every_style_of_reference_gives_its_source() {
+    for references in [
+        [
+            "Pell, K., Orm, D., Nectar, pollen and rain (1998) Apidologie, 29 (2), pp. 5-9",
+            "Yarde, S., Swarms (2004) Apidologie, 35, p. 77",
+            "Orm, D., Wax (2010) Oikos, 119 (1), pp. 1-8",
+        ],
+        [
+            "Pell K., Orm D., Nectar, pollen and rain, Apidologie, 29, 2, pp. 5-9, (1998)",
+            "Yarde S., Swarms, Apidologie, 35, (2004)",
+            "Orm D., Wax, Oikos, 119, 1, pp. 1-8, (2010)",
+        ],
+        [
+            "Pell, Kim, Nectar, pollen and rain, Apidologie, 29, 2, pp. 5-9, (1998)",
+            "Yarde, Sam, Swarms, Apidologie, 35, (2004)",
+            "Orm, Dana, Wax, Oikos, 119, 1, pp. 1-8, (2010)",
+        ],
+        [
+            "Pell K.; Orm D., Nectar, pollen and rain, Apidologie, 29, 2, pp. 5-9, (1998)",
+            "Yarde S., Swarms, Apidologie, 35, (2004)",
+            "Orm D.; Pell K.; Yarde S., Wax, Oikos, 119, 1, pp. 1-8, (2010)",
+        ],
+    ] {
+        for file in disguises(&scopus("10.1/a", &references)) {
+            let citations = corpus(&[file]).unwrap().citations().unwrap();
+            let expected = named(dmatrix![2., 1.], &["Bee World"], &["Apidologie", "Oikos"]);
+            assert_eq!((citations.network(), citations.references()), (&expected, 3));
+        }
+    }
+}
+
+#[test]
+fn bibtex_and_csv_give_what_plain_text_gives() {
+    let references = ["Pell K, 1998, APIDOLOGIE, V29, P5", "Orm D, 2010, OIKOS, V119, P1"];
+    let expected = sources(&corpus(&[tagged("10.1/a", &references)]).unwrap());
+    let csv = format!("PT,SO,PY,CR\nJ,BEE WORLD,2019,\"{}\"\n", references.join("; "));
+    for file in [include_str!("../fixtures/seeds/exports/records.bib"), &csv] {
+        assert_eq!(sources(&corpus(&[file]).unwrap()), expected);
+    }
+}
+
+#[test]
+fn a_paper_in_both_databases_counts_once() {
+    let files = [
+        tagged("10.1/A", &["Pell K, 1998, J APICULT RES, V37, P5"]),
+        scopus("10.1/a", &["Pell K., Rain, Journal of Apicultural Research, 37, pp. 5-9, (1998)"]),
+        scopus("10.1/b", &["Orm D., Wax, Journal of Apicultural Research, 49, pp. 1-8, (2010)"]),
+    ];
+    let both = corpus(&files).unwrap();
+    assert_eq!((both.len(), both.duplicates()), (2, 1));
+    assert_eq!(both.citations().unwrap().network().matrix().values(), [2.0]);
+}
+
+#[test]
+fn pages_and_placeholders_are_no_journals() {
+    let mut corpus = corpus(&[tagged(
+        "10.1/a",
+        &["Orm D, 2010, OIKOS, V1", "Orm D, OIKOS", "Pell K, 1998, P44", "Yarde S, 2004, THESIS"],
+    )])
+    .unwrap();
+    assert_eq!(sources(&corpus), [("OIKOS".to_owned(), 2.0)]);
+    corpus.keep_placeholders();
+    assert_eq!(sources(&corpus), [("OIKOS".to_owned(), 2.0), ("THESIS".to_owned(), 1.0)]);
+}
+
+#[test]
+fn a_preprint_server_is_one_source() {
+    let references = [
+        "Orm D, 2019, ARXIV190100001",
+        "Pell K, 2020, arXiv",
+        "Lumb R, 2021, ARXIV PREPRINT ARXIV",
+    ];
+    let found = sources(&corpus(&[tagged("10.1/a", &references)]).unwrap());
+    assert_eq!((found.len(), found[0].1), (1, 3.0));
+}
+
+#[test]
+fn an_alias_that_matches_nothing_is_a_warning() {
+    let mut corpus = corpus(&[tagged("10.1/a", &["Orm D, 2010, OIKOS, V1"])]).unwrap();
+    corpus.add_aliases("name;journal\nOikos;Oikos Journal\nOIKS;Oikos\n".as_bytes()).unwrap();
+    let citations = corpus.citations().unwrap();
+    assert_eq!(citations.network().names(Side::Col), ["Oikos Journal"]);
+    assert_eq!(citations.warnings().iter().filter(|line| line.contains("OIKS")).count(), 1);
+    assert_fails(corpus.add_aliases("from,to\na,b\n".as_bytes()), &["name,journal"]);
+}
+
+#[test]
+fn a_batch_names_the_file_that_lacks_references() {
+    let folder = std::path::Path::new(env!("CARGO_TARGET_TMPDIR"));
+    let [whole, bare] = ["whole.csv", "bare.txt"].map(|name| folder.join(name));
+    std::fs::write(&whole, scopus("10.1/a", &["Orm D., Wax, Oikos, 119, pp. 1-8, (2010)"]))
+        .unwrap();
+    std::fs::write(&bare, tagged("10.1/b", &["x"]).replace("CR x\n", "")).unwrap();
+    assert_fails(Corpus::read([whole, bare]), &["bare.txt", "references"]);
+}
