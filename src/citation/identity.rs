@@ -39,8 +39,8 @@ enum Claim {
     Cited(usize),
     Title,
     Abbreviation,
-    /// The target of the alias at this position.
-    Alias(usize),
+    /// The target of an alias: whether no other alias renames it in turn, and the alias's position.
+    Alias(bool, usize),
 }
 
 impl Identities {
@@ -72,11 +72,14 @@ impl Identities {
             .collect();
         let given: Vec<usize> = given.iter().map(|name| key_of_name(name, &mut groups)).collect();
         let is_given_known: Vec<bool> = given.iter().map(|&key| groups.of(key).is_known).collect();
+        let renames = corpus.aliases.iter().map(|(name, journal)| (key(name), key(journal)));
+        let renamed: HashSet<String> =
+            renames.filter(|(name, journal)| name != journal).map(|(name, _)| name).collect();
         for (position, (name, journal)) in corpus.aliases.iter().enumerate() {
             let (name, target) =
                 (key_of_name(name, &mut groups), key_of_name(journal, &mut groups));
             groups.join(name, target, |_, _| true);
-            named.push((target, Claim::Alias(position), journal));
+            named.push((target, Claim::Alias(!renamed.contains(&key(journal)), position), journal));
         }
 
         let mut best = vec![None; groups.0.len()];

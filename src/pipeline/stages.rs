@@ -181,7 +181,7 @@ impl Job<'_> {
         if count == 1 {
             return Ok(vec![0; nodes]);
         }
-        ensure!(points.ncols() > 0, "the points have no coordinates; set `rank` to at least 2");
+        ensure!(points.ncols() > 0, "the points have no coordinates; use `.rank(2)` or more");
         let labels = self.settings.clusterer.cluster(points, count, seed)?;
         ensure!(
             labels.len() == nodes,

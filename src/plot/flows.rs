@@ -27,7 +27,8 @@ const BAR: f64 = 7.0;
 /// ```
 /// use biscore::{BiScore, Side, nalgebra::{self, dmatrix}, plot};
 ///
-/// let history = BiScore::new(2, 2).over_time().fit(&[dmatrix![9., 1.; 1., 9.]; 3])?.with_times(2001..=2003)?;
+/// let periods = vec![dmatrix![9., 1.; 1., 9.]; 3];
+/// let history = BiScore::new(2, 2).over_time().fit(&periods)?.with_times(2001..=2003)?;
 /// assert!(plot::alluvial(&history, Side::Row)?.contains("2002"));
 /// # Ok::<(), biscore::Error>(())
 /// ```

@@ -104,19 +104,17 @@ impl Page<'_> {
         self.html.text("p", &format!("The {rows} {} draw on {fields}. Each is shown with its typical members and its share of the {weight}.", nodes.rows));
         self.html.body += "<ol class=\"fields\">\n";
         for &(field, share) in findings.iter().take(FIELDS) {
-            let (names, size) = (
-                escape(&leading(&fit.cols().names_in(field))),
-                short(fit.cols().sizes()[field] as f64),
-            );
+            let names = escape(&leading(&fit.cols().names_in(field)));
             let bar = format!(
                 "width:{:.1}%;background:{}",
                 100.0 * share / findings[0].1.max(f64::MIN_POSITIVE),
                 color(field)
             );
             self.html.body += &format!(
-                "<li><b>{}</b><span>{names} <small>{} {field}, with {size}</small></span><i style=\"{bar}\"></i></li>\n",
+                "<li><b>{}</b><span>{names} <small>{} {field}, {}</small></span><i style=\"{bar}\"></i></li>\n",
                 escape(&percent(share)),
-                community.cols
+                community.cols,
+                plural(fit.cols().sizes()[field], "member")
             );
         }
         self.html.body += "</ol>\n";

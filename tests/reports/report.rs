@@ -118,3 +118,29 @@ fn network_files_are_summed_and_mixed_files_are_refused() {
     assert_fails(Analysis::new().of_files([""; 0]), &["no files"]);
     assert_fails(twice.write(Path::new(COUNTS).join("below a file")), &["below a file"]);
 }
+
+#[test]
+fn the_maps_labels_keep_apart_when_their_points_coincide() {
+    // The columns have only two patterns of links.
+    let edges = (0..40).flat_map(|col| {
+        [0, 1].map(|row| (row, format!("source {col}"), if col % 2 == row { 30.0 } else { 1.0 }))
+    });
+    let (network, folder) = (NamedNetwork::from_edges(edges).unwrap(), scratch("map"));
+    Analysis::new().k(2).l(2).of_network(&network).unwrap().write(&folder).unwrap();
+    let map = text(&folder, "map.svg");
+    let document = roxmltree::Document::parse(&map).unwrap();
+    let labels = document.descendants().filter(|node| {
+        node.has_tag_name("text")
+            && node.text().is_some_and(|text| text.trim().starts_with("source"))
+    });
+    let corners: Vec<[f64; 2]> = labels
+        .map(|node| ["x", "y"].map(|axis| node.attribute(axis).unwrap().parse().unwrap()))
+        .collect();
+    assert_eq!(corners.len(), 40);
+    for (place, [x, y]) in corners.iter().enumerate() {
+        // "source 1" is 46 by 12 pixels in Arial.
+        assert!(
+            corners[..place].iter().all(|c| (c[0] - x).abs() >= 46.0 || (c[1] - y).abs() >= 12.0)
+        );
+    }
+}
