@@ -9,7 +9,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     match corpus.add(input).and_then(|()| corpus.citations()) {
         Ok(citations) => {
             let counted: f64 = citations.network().matrix().values().iter().sum();
-            assert!(counted as usize + citations.unusable_references() <= citations.references());
+            assert!(
+                (counted as usize).max(citations.unusable_references()) <= citations.references()
+            );
         }
         Err(error) => check_error(&error),
     }

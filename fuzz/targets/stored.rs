@@ -34,10 +34,15 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     open::<Fit>(input).iter().for_each(use_fit);
     if let Some(mixed) = open::<Mixed>(input) {
         let new = mixed.predict(Side::Row, [(0, 2.0), (1, 1.0)]).unwrap();
-        assert!(!mixed.to_string().is_empty() && new.iter().flatten().all(|share| share.is_finite()));
+        assert!(
+            !mixed.to_string().is_empty() && new.iter().flatten().all(|share| share.is_finite())
+        );
     }
     if let Some(history) = open::<History>(input) {
-        assert!(!history.to_string().is_empty() && history.transitions(Side::Row).iter().all(|p| p.is_finite()));
+        assert!(
+            !history.to_string().is_empty()
+                && history.transitions(Side::Row).iter().all(|p| p.is_finite())
+        );
         history.fits().iter().for_each(use_fit);
     }
     if let Some(tree) = open::<Tree>(input) {

@@ -20,8 +20,12 @@ use crate::side::{Both, Side};
 /// The values of K and L that are scored, and those tried within a community, as in the paper.
 const RANGE: RangeInclusive<usize> = 1..=10;
 const INNER_RANGE: RangeInclusive<usize> = 1..=5;
-/// The runs of the consensus. Citation data is sparse, so it takes more than most networks do.
-pub(super) const RUNS: usize = 16;
+
+/// The runs of the consensus. Citation data is sparse, so it takes more than most networks do. A run's time
+/// follows the nodes, so beyond 10,000 there are fewer runs.
+pub(super) fn runs((rows, cols): (usize, usize)) -> usize {
+    (160_000 / (rows + cols).max(1)).clamp(4, 16)
+}
 
 /// The analysis of section 5 of Xie, Pan and Zhang (2025), and more: threshold the network, find its fields
 /// and what lies within them, tabulate who draws on which, and see who spans fields or changes them.
@@ -147,7 +151,9 @@ impl Analysis {
         let ranges = self.counts.map(|count| count.map_or(RANGE, |count| count..=count));
         let has_tree = self.counts == Both::default() && self.is_refined();
         let tree = has_tree
-            .then(|| self.seeded(BiScore::hierarchy()).consensus(RUNS).fit(&network))
+            .then(|| {
+                self.seeded(BiScore::hierarchy()).consensus(runs(network.shape())).fit(&network)
+            })
             .transpose()?;
         let (fit, selection) = match &tree {
             Some(tree) => (

@@ -1,6 +1,6 @@
 //! What the report says in words about its data and its method.
 
-use super::analysis::RUNS;
+use super::analysis::runs;
 use super::{Analysis, Level, largest_weight, spans};
 use crate::citation::{Citations, Corpus, Threshold};
 use crate::error::Result;
@@ -43,7 +43,8 @@ impl Analysis {
             counts.cols, counts.rows, self.seed
         )];
         notes.extend(fit.agreement().map(|agreement| {
-            format!("They are the consensus of {RUNS} runs. Two single runs agree at an adjusted Rand index of {agreement:.2}, where 1 is the same and 0 is chance.")
+            let runs = runs((fit.rows().labels().len(), fit.cols().labels().len()));
+ format!("They are the consensus of {runs} runs. Two single runs agree at an adjusted Rand index of {agreement:.2}, where 1 is the same and 0 is chance.")
         }));
         notes.extend(fit.notes().take(1).map(|note| format!("The fit took the {note}.")));
         for side in Side::BOTH.into_iter().filter(|&side| !fit.side(side).unassigned().is_empty()) {
