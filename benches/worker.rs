@@ -108,6 +108,10 @@ fn draw(folder: &Path, seed: u64, family: &str, numbers: &[f64]) -> Outcome {
                 .tail(tail)
                 .model(seed)?
         }
+        ("planted", &[n, k, degree, contrast]) => {
+            let family = HeavyTailed::new((n as usize, n as usize), (k as usize, k as usize));
+            family.mean_degree(degree).tail(4.0).contrast(contrast).model(seed)?
+        }
         ("mixed", &[n, m, k, degree, pure]) => {
             let family = HeavyTailed::new((n as usize, m as usize), (k as usize, k as usize));
             let model = family.mean_degree(degree).tail(2.5).contrast(8.0).mixed(pure, seed)?;

@@ -16,8 +16,8 @@ use std::process::ExitCode;
 use biscore::embed::{NormalizedCut, Ratios, UnitRows, Vectors};
 use biscore::io::{Dialect, Span};
 use biscore::{
-    BiScore, Components, Error, Fit, NamedNetwork, Pipeline, Result, Side, SpectralEmbedder,
-    Weights, io,
+    BiScore, BipartiteNetwork, Components, Error, Fit, NamedNetwork, Pipeline, Result, Side,
+    SpectralEmbedder, Weights, io,
 };
 use clap::{Parser, ValueEnum};
 use indicatif::ProgressBar;
@@ -139,12 +139,24 @@ fn refusal(message: &str) -> Error {
     Error::Custom(message.into())
 }
 
-/// Prints how the file was read, and then `summary`.
-fn report(bar: &ProgressBar, dialect: &Dialect, networks: &[NamedNetwork], summary: impl Display) {
-    bar.finish_and_clear();
+/// A file of this many bytes is read anew for each pass of the fit, which takes a quarter of the memory.
+const LARGE_FILE: u64 = 32 << 20;
+
+/// The edges of some networks, and their weight.
+fn totals(networks: &[NamedNetwork]) -> (u64, f64) {
     let weights = || networks.iter().flat_map(|network| network.matrix().values());
-    let (read, edges, weight) =
-        (common::with_flags(&dialect.to_string()), weights().count(), weights().sum::<f64>());
+    (weights().count() as u64, weights().sum())
+}
+
+/// Prints how the file was read, and then `summary`.
+fn report(
+    bar: &ProgressBar,
+    dialect: &Dialect,
+    (edges, weight): (u64, f64),
+    summary: impl Display,
+) {
+    bar.finish_and_clear();
+    let read = common::with_flags(&dialect.to_string());
     eprintln!("read {read}\n{edges} edges of total weight {weight}\n{summary}");
 }
 
@@ -183,7 +195,7 @@ impl Arguments {
     fn fit<E: SpectralEmbedder + Default>(
         &self,
         (k, l): (RangeInclusive<usize>, RangeInclusive<usize>),
-        network: &NamedNetwork,
+        network: &dyn BipartiteNetwork,
         bar: &ProgressBar,
     ) -> Result<(String, Fit)> {
         if self.is_auto() {
@@ -195,7 +207,7 @@ impl Arguments {
         Ok((fit.to_string(), fit))
     }
 
-    fn export(&self, network: &NamedNetwork, fit: &Fit) -> Result<()> {
+    fn export(&self, network: &dyn BipartiteNetwork, fit: &Fit) -> Result<()> {
         let create = |path: &Path| {
             File::create(path)
                 .map_err(|cause| Error::Custom(format!("{}: {cause}", path.display()).into()))
@@ -210,13 +222,13 @@ impl Arguments {
         Ok(())
     }
 
-    fn write(&self, network: &NamedNetwork, fit: &Fit) -> Result<()> {
+    fn write(&self, network: &dyn BipartiteNetwork, fit: &Fit) -> Result<()> {
         self.export(network, fit)?;
         let output = std::io::stdout().lock();
         if self.posteriors {
             return io::write_labels_with_posteriors(output, network, fit);
         }
-        io::write_labels(output, network, fit)
+        io::write_fit(output, fit)
     }
 
     /// K and L, unless either is `auto`.
@@ -226,7 +238,7 @@ impl Arguments {
 
     fn mixed(
         &self,
-        network: &NamedNetwork,
+        network: &dyn BipartiteNetwork,
         bar: &ProgressBar,
         report: impl Fn(String),
     ) -> Result<()> {
@@ -258,14 +270,14 @@ impl Arguments {
             .configure(BiScore::new(k, l).over_time(), bar)
             .fit(&periods)?
             .with_times(periods.times())?;
-        report(bar, periods.dialect(), &periods, &history);
+        report(bar, periods.dialect(), totals(&periods), &history);
         io::write_history(std::io::stdout().lock(), &history)
     }
 
     /// With no K and L.
     fn tree(
         &self,
-        network: &NamedNetwork,
+        network: &dyn BipartiteNetwork,
         bar: &ProgressBar,
         report: impl Fn(String),
     ) -> Result<()> {
@@ -289,6 +301,26 @@ impl Arguments {
         let side = if nodes == Nodes::Rows { Side::Row } else { Side::Col };
         Ok(writeln!(std::io::stdout(), "{}", tree.to_newick(side))?)
     }
+
+    fn run(
+        &self,
+        network: &dyn BipartiteNetwork,
+        bar: &ProgressBar,
+        report: impl Fn(String),
+    ) -> Result<()> {
+        let Some(counts) = self.k.clone().zip(self.l.clone()) else {
+            return self.tree(network, bar, report);
+        };
+        let (summary, fit) = match self.method() {
+            Method::Biscore | Method::Refined => self.fit::<Ratios>(counts, network, bar),
+            Method::Mixed | Method::Simplex => return self.mixed(network, bar, report),
+            Method::Bisc => self.fit::<Vectors>(counts, network, bar),
+            Method::Nbisc => self.fit::<UnitRows>(counts, network, bar),
+            Method::Dhillon => self.fit::<NormalizedCut>(counts, network, bar),
+        }?;
+        report(summary);
+        self.write(network, &fit)
+    }
 }
 
 fn main() -> ExitCode {
@@ -297,21 +329,18 @@ fn main() -> ExitCode {
         if let Some(time) = &arguments.time {
             return arguments.over_time(time, bar);
         }
-        let loaded = arguments.reading.reader().read_path(&arguments.file)?;
-        let network = loaded.network();
-        let report =
-            |summary| report(bar, loaded.dialect(), std::slice::from_ref(network), summary);
-        let Some(counts) = arguments.k.clone().zip(arguments.l.clone()) else {
-            return arguments.tree(network, bar, report);
-        };
-        let (summary, fit) = match arguments.method() {
-            Method::Biscore | Method::Refined => arguments.fit::<Ratios>(counts, network, bar),
-            Method::Mixed | Method::Simplex => return arguments.mixed(network, bar, report),
-            Method::Bisc => arguments.fit::<Vectors>(counts, network, bar),
-            Method::Nbisc => arguments.fit::<UnitRows>(counts, network, bar),
-            Method::Dhillon => arguments.fit::<NormalizedCut>(counts, network, bar),
-        }?;
-        report(summary);
-        arguments.write(network, &fit)
+        let (reader, file) = (arguments.reading.reader(), &arguments.file);
+        if file.metadata().is_ok_and(|about| about.len() >= LARGE_FILE) {
+            let network = reader.stream([file])?;
+            return arguments.run(&network, bar, |summary| {
+                // The fit has read the file through, so its totals are known.
+                report(bar, network.dialect(), network.totals().unwrap_or_default(), summary);
+                eprintln!("the file is large, so it was streamed, and an edge that repeats counts each time above");
+            });
+        }
+        let loaded = reader.read_path(file)?;
+        let totals = totals(std::slice::from_ref(loaded.network()));
+        arguments
+            .run(loaded.network(), bar, |summary| report(bar, loaded.dialect(), totals, summary))
     })
 }

@@ -143,6 +143,17 @@ pub enum Error {
     /// [`Clusterer`](crate::Clusterer). Make one with `Error::Custom("why".into())`.
     #[error(transparent)]
     Custom(Box<dyn std::error::Error + Send + Sync>),
+
+    /// One process of a [`Team`](crate::Team) failed, so all did. An error that all of them meet, such as
+    /// too many communities, stays what it is.
+    #[error("process {process} failed: {message}")]
+    #[non_exhaustive]
+    Process {
+        /// The first process that failed, counted from 0.
+        process: usize,
+        /// The message of its error.
+        message: String,
+    },
 }
 
 impl From<std::io::Error> for Error {

@@ -93,6 +93,7 @@ mod side;
 #[cfg(feature = "plot")]
 pub mod simulation;
 mod support;
+mod team;
 mod tree;
 
 pub use nalgebra;
@@ -112,6 +113,7 @@ pub use progress::{Progress, Stage};
 pub use refine::Weights;
 pub use select::{Ranges, Score, Selection};
 pub use side::Side;
+pub use team::Team;
 pub use tree::{Branch, Hierarchy, Tree};
 
 #[cfg(all(doctest, feature = "io"))]

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
+use crate::team::Crew;
 
 /// The part of a long job that a [`Progress`] report is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -64,26 +65,29 @@ impl Progress {
 
 type Callback = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync;
 
-/// The user's callback, if there is one.
+/// Whoever can stop the work: the user's callback, and the other processes of a team.
 #[derive(Clone, Default)]
-pub(crate) struct Observer(Option<Arc<Callback>>);
+pub(crate) struct Observer {
+    callback: Option<Arc<Callback>>,
+    pub(crate) crew: Option<Arc<Crew>>,
+}
 
 impl Observer {
     pub(crate) fn new(f: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
-        Self(Some(Arc::new(f)))
+        Self { callback: Some(Arc::new(f)), crew: None }
     }
 
     /// Tells the callback, and fails with [`Error::Cancelled`] if it asks to stop.
     pub(crate) fn report(&self, stage: Stage, done: usize, total: Option<usize>) -> Result<()> {
-        match &self.0 {
+        match &self.callback {
             Some(f) if f(Progress { stage, done, total }).is_break() => Err(Error::Cancelled),
-            _ => Ok(()),
+            _ => self.crew.as_deref().map_or(Ok(()), Crew::meet),
         }
     }
 }
 
 impl fmt::Debug for Observer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.0.is_some() { "Some(..)" } else { "None" })
+        f.write_str(if self.callback.is_some() { "Some(..)" } else { "None" })
     }
 }

@@ -4,25 +4,13 @@ use std::io::Read;
 
 use crate::error::Result;
 use crate::io::chunk::{fault, quoted};
-use crate::io::text::{Options, Text};
-use crate::io::unguard;
+use crate::io::{records, unguard};
 
 /// Each name and its journal, which is empty if the name is to be left out.
 pub(super) fn read(input: impl Read) -> Result<Vec<(String, String)>> {
-    let options = Options::default();
-    let mut text = Text::open(input, &options)?;
-    let head = text.head(0)?;
-    let all = text.rest(head)?.text;
-    // A spreadsheet may have saved the file again with another separator.
-    let separator = all.bytes().find(|byte| b",;\t".contains(byte)).unwrap_or(b',');
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(separator)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(all.as_bytes());
     let (mut aliases, mut has_header) = (Vec::new(), false);
-    for record in reader.records() {
-        let record = record.map_err(|error| fault(None, None, error.to_string()))?;
+    for record in records(input)? {
+        let record = record?;
         let [name, journal] = [0, 1].map(|field| unguard(record.get(field).unwrap_or("").trim()));
         let expected = |what: &str| {
             let found = quoted(&format!("{name},{journal}"));

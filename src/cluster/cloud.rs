@@ -29,6 +29,28 @@ pub(super) struct Cloud {
     pub(super) resolution: f32,
     /// The mean squared distance from the centre.
     pub(super) variance: f64,
+    /// Each point's squared length, if distances come from [inner products](Self::with_products).
+    squares: Option<Buffer<Lanes>>,
+}
+
+/// The centres that are measured at once. Their sums are independent, which hides the latency of each.
+pub(super) const BATCH: usize = 4;
+
+/// Some centres, laid out for [`Cloud::distances`].
+pub(super) struct Batch {
+    coordinates: Vec<[f32; BATCH]>,
+    squares: [f32; BATCH],
+}
+
+impl Batch {
+    /// There must be from 1 to [`BATCH`] centres. The last fills any place that is left.
+    pub(super) fn new(centers: &[impl AsRef<[f32]>]) -> Self {
+        let centers: [&[f32]; BATCH] =
+            std::array::from_fn(|c| centers[c.min(centers.len() - 1)].as_ref());
+        let coordinates =
+            (0..centers[0].len()).map(|axis| centers.map(|center| center[axis])).collect();
+        Self { coordinates, squares: centers.map(|center| center.iter().map(|x| x * x).sum()) }
+    }
 }
 
 impl Cloud {
@@ -87,7 +109,7 @@ impl Cloud {
                 weights.iter_mut().zip(points).for_each(|(w, i)| *w = weight(i));
             }
         });
-        Self { len, dims, coordinates, weights, resolution: 0.0, variance: 0.0 }
+        Self { len, dims, coordinates, weights, resolution: 0.0, variance: 0.0, squares: None }
     }
 
     /// The given points with new weights, in order of their first coordinate. With that order the
@@ -105,13 +127,7 @@ impl Cloud {
     /// About `size` weighted points whose inertia stands in for that of all: the lightweight
     /// coreset of Bachem, Lucic and Krause (2018). Far points are likelier to be in it.
     pub(super) fn coreset(&self, size: usize, generator: &mut Generator) -> Vec<(usize, f32)> {
-        let origin = vec![0.0; self.dims];
-        let mut distances = vec![Lanes::default(); self.weights.len()];
-        parallel::map(self.len, distances.chunks_mut(CHUNK).enumerate(), |(chunk, distances)| {
-            vectorized!(|simd| for (g, distances) in distances.iter_mut().enumerate() {
-                *distances = squared_distances(simd, self.group(chunk * CHUNK + g), &origin);
-            });
-        });
+        let distances = self.squares();
         let share = 0.5 * size as f64 / self.len as f64;
         let per_distance = share / self.variance.max(f64::MIN_POSITIVE);
         let seed = generator.random();
@@ -127,15 +143,58 @@ impl Cloud {
         parts.concat()
     }
 
+    /// Each point's squared distance from the centre of all.
+    fn squares(&self) -> Buffer<Lanes> {
+        let mut squares = Buffer::<Lanes>::zeroed(self.weights.len());
+        parallel::map(self.len, squares.chunks_mut(CHUNK).enumerate(), |(chunk, squares)| {
+            vectorized!(|simd| for (g, square) in (chunk * CHUNK..).zip(squares) {
+                for &lanes in self.group(g) {
+                    *square = f32::add_product(simd, *square, lanes, lanes);
+                }
+            });
+        });
+        squares
+    }
+
+    /// Takes distances as |x|² − 2 x·c + |c|², which is up to twice as fast. Points that agree to about
+    /// three digits are then the same.
+    pub(super) fn with_products(self) -> Self {
+        Self { squares: Some(self.squares()), ..self }
+    }
+
+    /// The squared distance from each point of a group to each centre of `batch`.
+    #[inline(always)]
+    pub(super) fn distances(&self, simd: impl Simd, group: usize, batch: &Batch) -> [Lanes; BATCH] {
+        /// What rounding can leave of a distance of zero, over the squared length of the point.
+        const LEFT_OVER: f32 = 1e-5;
+        let (mut sums, axes) =
+            ([Lanes::default(); BATCH], self.group(group).iter().zip(&batch.coordinates));
+        let Some(squares) = self.squares.as_ref().map(|squares| squares[group]) else {
+            for (&lanes, centers) in axes {
+                for c in 0..BATCH {
+                    let difference = simd::sub(simd, lanes, [centers[c]; LANES]);
+                    sums[c] = f32::add_product(simd, sums[c], difference, difference);
+                }
+            }
+            return sums;
+        };
+        for (&lanes, centers) in axes {
+            for c in 0..BATCH {
+                sums[c] = simd::add_multiple(simd, sums[c], centers[c], lanes);
+            }
+        }
+        let least = simd::mul(simd, squares, [LEFT_OVER; LANES]);
+        for c in 0..BATCH {
+            let both = simd::add(simd, squares, [batch.squares[c]; LANES]);
+            let distances = simd::add_multiple(simd, both, -2.0, sums[c]);
+            sums[c] = simd::if_less(simd, least, distances, distances, Lanes::default());
+        }
+        sums
+    }
+
     #[inline(always)]
     pub(super) fn group(&self, group: usize) -> &[Lanes] {
         &self.coordinates[group * self.dims..][..self.dims]
-    }
-
-    /// The groups from `first` on.
-    #[inline(always)]
-    pub(super) fn groups(&self, first: usize) -> impl Iterator<Item = &[Lanes]> {
-        self.coordinates[first * self.dims..].chunks_exact(self.dims)
     }
 
     fn coordinate(&self, point: usize, axis: usize) -> f32 {
@@ -145,21 +204,4 @@ impl Cloud {
     pub(super) fn point(&self, point: usize) -> Vec<f32> {
         (0..self.dims).map(|axis| self.coordinate(point, axis)).collect()
     }
-}
-
-/// The squared distance from each point of a group to `center`.
-#[inline(always)]
-pub(super) fn squared_distances(simd: impl Simd, group: &[Lanes], center: &[f32]) -> Lanes {
-    let mut sum = Lanes::default();
-    for (lanes, &c) in group.iter().zip(center) {
-        sum = add_square(simd, sum, *lanes, c);
-    }
-    sum
-}
-
-/// Adds the squared differences between `lanes` and `center` to `sum`.
-#[inline(always)]
-pub(super) fn add_square(simd: impl Simd, sum: Lanes, lanes: Lanes, center: f32) -> Lanes {
-    let difference = simd::sub(simd, lanes, [center; LANES]);
-    f32::add_product(simd, sum, difference, difference)
 }

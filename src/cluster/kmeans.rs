@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 
 use super::Clusterer;
 use super::cloud::Cloud;
-use super::lloyd::Lloyd;
+use super::lloyd::{Lloyd, Stop};
 use super::seeding::seed_centers;
 use crate::error::{Result, ensure};
 use crate::support::renumber;
@@ -14,8 +14,13 @@ use crate::support::{parallel, random};
 const START_TOLERANCE: f64 = 1e-4;
 /// The same for the best start, which alone goes on.
 const FINAL_TOLERANCE: f64 = 1e-5;
-/// Lloyd's iteration improves at every step, so stopping here is safe; scikit-learn's default.
-const MAX_ITERATIONS: usize = 300;
+/// From this many points x dimensions x clusters, an iteration takes a tenth of a millisecond.
+const LARGE: usize = 1 << 20;
+/// Large runs creep on for dozens of iterations. A start is judged when one gains under this share of the
+/// inertia.
+const START_GAIN: f64 = 1e-3;
+/// From this many dimensions, the distances outweigh the rest of an iteration.
+const MANY_DIMENSIONS: usize = 8;
 /// Far more than help, and few enough to keep their results in memory.
 const MAX_STARTS: usize = 100_000;
 /// The size of a coreset, at least and per cluster. A mean of 400 points is off by 5% of their
@@ -64,16 +69,13 @@ impl KMeans {
         self.starts = starts;
         self
     }
-}
 
-impl Default for KMeans {
-    fn default() -> Self {
-        Self::new()
+    /// Clusters that EM will improve. In a large problem, the best start stops as early as the others.
+    pub(crate) fn roughly(self, points: &DMatrix<f64>, k: usize, seed: u64) -> Result<Vec<usize>> {
+        self.run(points, k, seed, true)
     }
-}
 
-impl Clusterer for KMeans {
-    fn cluster(&self, points: &DMatrix<f64>, k: usize, seed: u64) -> Result<Vec<usize>> {
+    fn run(self, points: &DMatrix<f64>, k: usize, seed: u64, is_rough: bool) -> Result<Vec<usize>> {
         ensure!(k > 0, "k-means needs at least one cluster");
         ensure!(
             (1..=MAX_STARTS).contains(&self.starts),
@@ -85,27 +87,46 @@ impl Clusterer for KMeans {
         }
         let cloud = Cloud::new(points)?;
         let k = k.min(cloud.len);
-        let size = CORESET.0.max(CORESET.1 * k);
-        let sample = cloud.sorted(if cloud.len > 2 * size {
+        let size = CORESET.0.max(CORESET.1 * k / if is_rough { 4 } else { 1 });
+        let mut sample = cloud.sorted(if cloud.len > 2 * size {
             cloud.coreset(size, &mut random::stream(seed, 0))
         } else {
             (0..cloud.len).map(|point| (point, 1.0)).collect()
         });
 
+        let is_large = sample.len * k * sample.dims >= LARGE;
+        if is_large && sample.dims >= MANY_DIMENSIONS {
+            sample = sample.with_products();
+        }
+        let gain = is_large.then_some(START_GAIN);
+
         let work = (sample.len * k * (sample.dims + 2)).saturating_mul(self.starts);
         let starts = parallel::map(work, 1..=self.starts as u64, |start| {
             let centers = seed_centers(&sample, k, &mut random::stream(seed, start));
-            let run = Lloyd::new(&sample, centers).run(START_TOLERANCE, MAX_ITERATIONS);
+            let run = Lloyd::new(&sample, centers).run(Stop { shift: START_TOLERANCE, gain });
             (run.inertia, run.centers)
         });
         let best = starts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
         let mut centers = best.map(|start| start.1).unwrap_or_default();
-        if centers.len() < k * cloud.dims && sample.len < cloud.len {
-            // The sample may have missed a rare point.
+        if centers.len() < k * cloud.dims && (sample.len < cloud.len || is_large) {
+            // The sample may have missed a rare point, or taken two close ones for the same.
             centers = seed_centers(&cloud, k, &mut random::stream(seed, 1));
         }
-        let mut labels = Lloyd::new(&cloud, centers).run(FINAL_TOLERANCE, MAX_ITERATIONS).labels();
+        let stop = Stop { shift: FINAL_TOLERANCE, gain: gain.filter(|_| is_rough) };
+        let mut labels = Lloyd::new(&cloud, centers).run(stop).labels();
         renumber(&mut labels);
         Ok(labels)
+    }
+}
+
+impl Default for KMeans {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Clusterer for KMeans {
+    fn cluster(&self, points: &DMatrix<f64>, k: usize, seed: u64) -> Result<Vec<usize>> {
+        self.run(points, k, seed, false)
     }
 }

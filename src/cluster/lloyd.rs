@@ -1,16 +1,23 @@
 //! Lloyd's iteration.
 
-use super::cloud::{CHUNK, Cloud, add_square, squared_distances};
-use crate::support::parallel;
+use super::cloud::{BATCH, Batch, CHUNK, Cloud};
+
 use crate::support::simd::{self, LANES, Lanes, Real, Simd, vectorized};
+use crate::support::{Buffer, parallel};
 
 type Labels = [u32; LANES];
 
 /// The label of a point before the first assignment.
 const NONE: u32 = u32::MAX;
 
-/// The centres compared at once. Their sums are independent, which hides the latency of each.
-const BATCH: usize = 4;
+/// When a run stops.
+#[derive(Clone, Copy)]
+pub(super) struct Stop {
+    /// The squared moves of the centres sum to at most this many times the variance of a coordinate,
+    pub(super) shift: f64,
+    /// or an iteration lowers the inertia by less than this share, if there is one.
+    pub(super) gain: Option<f64>,
+}
 
 /// One run of k-means.
 pub(super) struct Lloyd<'a> {
@@ -18,6 +25,9 @@ pub(super) struct Lloyd<'a> {
     /// One centre after another.
     pub(super) centers: Vec<f32>,
     labels: Vec<Labels>,
+    /// Each group's distance to each centre. Where clusters are small, most centres soon stand still,
+    /// and need not be measured again. Elsewhere this is empty.
+    distances: Buffer<Lanes>,
     /// For each cluster, the weighted sum of its points and then their weight. Only points that
     /// change cluster touch it.
     sums: Vec<f64>,
@@ -27,28 +37,36 @@ pub(super) struct Lloyd<'a> {
 
 impl<'a> Lloyd<'a> {
     pub(super) fn new(cloud: &'a Cloud, centers: Vec<f32>) -> Self {
-        let sums = vec![0.0; centers.len() / cloud.dims * (cloud.dims + 1)];
+        /// The points in a small cluster.
+        const SMALL: usize = 64;
+        let (count, groups) = (centers.len() / cloud.dims, cloud.weights.len());
+        // The distances may take twice the memory of the points.
+        let remembers = cloud.len <= SMALL * count && count <= 2 * cloud.dims;
         let mut run = Self {
             cloud,
             centers,
-            labels: vec![[NONE; LANES]; cloud.weights.len()],
-            sums,
+            labels: vec![[NONE; LANES]; groups],
+            distances: Buffer::zeroed(if remembers { groups * count } else { 0 }),
+            sums: vec![0.0; count * (cloud.dims + 1)],
             inertia: 0.0,
         };
-        run.assign();
+        run.assign(&[]);
         run
     }
 
-    /// Iterates until the squared moves of the centres sum to at most `tolerance` times the
-    /// variance of a coordinate.
-    pub(super) fn run(mut self, tolerance: f64, max_iterations: usize) -> Self {
-        let enough = tolerance * self.cloud.variance / self.cloud.dims as f64;
-        for _ in 0..max_iterations {
+    pub(super) fn run(mut self, stop: Stop) -> Self {
+        /// Lloyd's iteration improves at every step, so stopping here is safe; scikit-learn's default.
+        const MAX_ITERATIONS: usize = 300;
+        let enough = stop.shift * self.cloud.variance / self.cloud.dims as f64;
+        for _ in 0..MAX_ITERATIONS {
+            let (centers, inertia) = (self.centers.clone(), self.inertia);
             let shift = self.move_centers();
             if shift > 0.0 {
-                self.assign();
+                self.assign(&centers);
             }
-            if shift <= enough {
+            if shift <= enough
+                || stop.gain.is_some_and(|gain| self.inertia > (1.0 - gain) * inertia)
+            {
                 break;
             }
         }
@@ -60,24 +78,50 @@ impl<'a> Lloyd<'a> {
         parallel::tabulate(1, self.cloud.len, |point| labels[point] as usize)
     }
 
-    /// Gives each point to its nearest centre.
-    fn assign(&mut self) {
-        let (cloud, centers, size) = (self.cloud, &self.centers[..], self.sums.len());
-        let work = cloud.len * (centers.len() + 8) / LANES;
-        let parts =
-            parallel::map(work, self.labels.chunks_mut(CHUNK).enumerate(), |(chunk, labels)| {
-                let (mut changes, mut inertia) = (vec![0.0; size], Lanes::default());
-                let groups = cloud.groups(chunk * CHUNK).zip(&cloud.weights[chunk * CHUNK..]);
-                vectorized!(|simd| for ((group, weights), labels) in groups.zip(labels) {
-                    let (nearest, distances) = nearest_centers(simd, group, centers);
-                    inertia = f32::add_product(simd, inertia, *weights, distances);
-                    if differ(&nearest, labels) {
-                        record_moves(group, weights, labels, &nearest, &mut changes);
-                        *labels = nearest;
+    /// Gives each point to its nearest centre. `before` are the centres of the last assignment.
+    fn assign(&mut self, before: &[f32]) {
+        let (cloud, size) = (self.cloud, self.sums.len());
+        let centers: Vec<&[f32]> = self.centers.chunks(cloud.dims).collect();
+        let (count, remembers) = (centers.len(), !self.distances.is_empty());
+        let is_known =
+            |&c: &usize| remembers && before.chunks(cloud.dims).nth(c) == Some(centers[c]);
+        let due: Vec<usize> = (0..count).filter(|c| !is_known(c)).collect();
+        let batch =
+            |due: &[usize]| Batch::new(&due.iter().map(|&c| centers[c]).collect::<Vec<_>>());
+        let batches: Vec<Batch> = due.chunks(BATCH).map(batch).collect();
+
+        let mut kept = self.distances.chunks_mut(CHUNK * count);
+        let tasks = self.labels.chunks_mut(CHUNK).map(|labels| (labels, kept.next())).enumerate();
+        let work = cloud.len * (due.len() * cloud.dims + 8) / LANES;
+        let parts = parallel::map(work, tasks, |(chunk, (labels, mut kept))| {
+            let (mut changes, mut inertia) = (vec![0.0; size], Lanes::default());
+            let (mut scratch, weights) = (Buffer::<Lanes>::zeroed(count), &cloud.weights[..]);
+            let scratch = &mut scratch[..];
+            vectorized!(|simd| for (g, labels) in labels.iter_mut().enumerate() {
+                let group = chunk * CHUNK + g;
+                let all =
+                    kept.as_mut().map_or(&mut *scratch, |kept| &mut kept[g * count..][..count]);
+                for (batch, due) in batches.iter().zip(due.chunks(BATCH)) {
+                    let found = cloud.distances(simd, group, batch);
+                    for i in 0..BATCH {
+                        all[due[i.min(due.len() - 1)]] = found[i];
                     }
-                });
-                (changes, simd::sum(inertia))
+                }
+                let (nearest, distances) = nearest(simd, all);
+                inertia = f32::add_product(simd, inertia, weights[group], distances);
+                if differ(&nearest, labels) {
+                    record_moves(
+                        cloud.group(group),
+                        &weights[group],
+                        labels,
+                        &nearest,
+                        &mut changes,
+                    );
+                    *labels = nearest;
+                }
             });
+            (changes, simd::sum(inertia))
+        });
         self.inertia = 0.0;
         for (changes, inertia) in parts {
             self.sums.iter_mut().zip(changes).for_each(|(sum, change)| *sum += change);
@@ -112,51 +156,37 @@ impl<'a> Lloyd<'a> {
     }
 
     fn furthest_point(&self) -> Option<usize> {
-        let distances = self
-            .cloud
-            .groups(0)
-            .flat_map(|group| nearest_centers(pulp::Scalar::new(), group, &self.centers).1);
-        let apart =
-            distances.take(self.cloud.len).enumerate().filter(|p| p.1 > self.cloud.resolution);
+        let centers: Vec<&[f32]> = self.centers.chunks(self.cloud.dims).collect();
+        let batches: Vec<Batch> = centers.chunks(BATCH).map(Batch::new).collect();
+        let mut distances = vec![[f32::INFINITY; LANES]; self.labels.len()];
+        vectorized!(|simd| for (group, least) in distances.iter_mut().enumerate() {
+            for batch in &batches {
+                *least = simd::min(
+                    simd,
+                    *least,
+                    nearest(simd, &self.cloud.distances(simd, group, batch)).1,
+                );
+            }
+        });
+        let apart = distances
+            .into_iter()
+            .flatten()
+            .take(self.cloud.len)
+            .enumerate()
+            .filter(|p| p.1 > self.cloud.resolution);
         apart.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(point, _)| point)
     }
 }
 
-/// For each point of a group, its nearest centre and the squared distance to it.
+/// For each point of a group, its nearest centre and the squared distance to it, given those to all.
 #[inline(always)]
-fn nearest_centers(simd: impl Simd, group: &[Lanes], centers: &[f32]) -> (Labels, Lanes) {
-    let dims = group.len();
-    let mut best = ([0; LANES], [f32::INFINITY; LANES]);
-    let (mut label, mut rest) = (0, centers);
-    while let Some((batch, after)) = rest.split_at_checked(BATCH * dims) {
-        let batch: [&[f32]; BATCH] = std::array::from_fn(|c| &batch[c * dims..][..dims]);
-        let mut sums = [Lanes::default(); BATCH];
-        for (axis, lanes) in group.iter().enumerate() {
-            for c in 0..BATCH {
-                sums[c] = add_square(simd, sums[c], *lanes, batch[c][axis]);
-            }
-        }
-        for distances in sums {
-            best = keep_nearer(simd, best, label, distances);
-            label += 1;
-        }
-        rest = after;
+fn nearest(simd: impl Simd, distances: &[Lanes]) -> (Labels, Lanes) {
+    let (mut labels, mut best) = ([0; LANES], [f32::INFINITY; LANES]);
+    for (label, &new) in (0..).zip(distances) {
+        labels = simd::if_less(simd, new, best, [label; LANES], labels);
+        best = simd::min(simd, new, best);
     }
-    while let Some((center, after)) = rest.split_at_checked(dims) {
-        best = keep_nearer(simd, best, label, squared_distances(simd, group, center));
-        (label, rest) = (label + 1, after);
-    }
-    best
-}
-
-#[inline(always)]
-fn keep_nearer(
-    simd: impl Simd,
-    (labels, best): (Labels, Lanes),
-    label: u32,
-    new: Lanes,
-) -> (Labels, Lanes) {
-    (simd::if_less(simd, new, best, [label; LANES], labels), simd::min(simd, new, best))
+    (labels, best)
 }
 
 /// Unlike `!=`, this is never a call to `memcmp`.
@@ -177,9 +207,7 @@ fn record_moves(group: &[Lanes], weights: &Lanes, old: &Labels, new: &Labels, su
     for i in 0..LANES {
         moved |= u32::from(old[i] != new[i]) << i;
     }
-    while moved != 0 {
-        let lane = moved.trailing_zeros() as usize % LANES;
-        moved &= moved - 1;
+    for lane in simd::ones(moved.into()).map(|lane| lane % LANES) {
         for (label, weight) in [(old[lane], -weights[lane]), (new[lane], weights[lane])] {
             if label != NONE {
                 let sums = &mut sums[label as usize * (dims + 1)..][..=dims];
@@ -204,7 +232,7 @@ mod tests {
         // The cloud lies in [-1, 1], so the third centre gets no point.
         let run = Lloyd::new(&cloud, vec![-1.0, 0.5, 50.0]);
         assert!(!run.labels().contains(&2));
-        let run = run.run(0.0, 100);
+        let run = run.run(Stop { shift: 0.0, gain: None });
         assert!(run.centers.iter().all(|center| center.is_finite()));
         let mut labels = run.labels();
         crate::support::renumber(&mut labels);

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::cloud::{Cloud, squared_distances};
+use super::cloud::{BATCH, Batch, Cloud};
 use crate::support::Buffer;
 use crate::support::random::Generator;
 use crate::support::simd::{self, LANES, Lanes, Real, vectorized};
@@ -15,23 +15,19 @@ pub(super) fn seed_centers(cloud: &Cloud, k: usize, generator: &mut Generator) -
     let mut current = Potential::new(cloud);
     current.nearest.fill([8.0 * cloud.dims as f32; LANES]);
     current.accumulate(cloud);
-    let (mut best, mut trial) = (Potential::new(cloud), Potential::new(cloud));
+    // The number of candidates is the one that Arthur and Vassilvitskii used.
+    let most = 2 + libm::log(k as f64) as usize;
+    let mut trials: Vec<Potential> = (0..most).map(|_| Potential::new(cloud)).collect();
 
     for round in 0..k {
-        // The number of candidates is the one that Arthur and Vassilvitskii used.
-        let trials = if round == 0 { 1 } else { 2 + libm::log(k as f64) as usize };
-        let mut winner = None;
-        for _ in 0..trials {
-            let Some(point) = current.draw(cloud, generator) else { return centers };
-            let candidate = cloud.point(point);
-            trial.set(cloud, &current, &candidate);
-            if winner.is_none() || trial.total() < best.total() {
-                std::mem::swap(&mut best, &mut trial);
-                winner = Some(candidate);
-            }
-        }
-        centers.extend(winner.into_iter().flatten());
-        std::mem::swap(&mut current, &mut best);
+        let trials = &mut trials[..if round == 0 { 1 } else { most }];
+        let drawn = trials.iter().map(|_| Some(cloud.point(current.draw(cloud, generator)?)));
+        let Some(candidates) = drawn.collect::<Option<Vec<_>>>() else { return centers };
+        current.extend(cloud, &candidates, trials);
+        let best = (1..trials.len())
+            .fold(0, |best, t| if trials[t].total() < trials[best].total() { t } else { best });
+        centers.extend_from_slice(&candidates[best]);
+        std::mem::swap(&mut current, &mut trials[best]);
     }
     centers
 }
@@ -56,16 +52,22 @@ impl Potential {
         self.cumulative[self.cumulative.len() - 1]
     }
 
-    /// Becomes `before` with one more centre.
-    fn set(&mut self, cloud: &Cloud, before: &Self, center: &[f32]) {
-        let groups = self.nearest.iter_mut().zip(before.nearest.iter()).zip(cloud.groups(0));
+    /// Sets each of `trials` to this with one of `candidates` as one more centre, in one pass over the points.
+    fn extend(&self, cloud: &Cloud, candidates: &[Vec<f32>], trials: &mut [Self]) {
+        let batches: Vec<Batch> = candidates.chunks(BATCH).map(Batch::new).collect();
+        let mut results: Vec<&mut [Lanes]> =
+            trials.iter_mut().map(|trial| &mut trial.nearest[..]).collect();
         let resolution = [cloud.resolution; LANES];
-        vectorized!(|simd| for ((nearest, before), group) in groups {
-            let distances = squared_distances(simd, group, center);
-            let distances = simd::if_less(simd, resolution, distances, distances, Lanes::default());
-            *nearest = simd::min(simd, distances, *before);
+        vectorized!(|simd| for (group, &before) in self.nearest.iter().enumerate() {
+            for (batch, results) in batches.iter().zip(results.chunks_mut(BATCH)) {
+                for (result, &found) in results.iter_mut().zip(&cloud.distances(simd, group, batch))
+                {
+                    let found = simd::if_less(simd, resolution, found, found, Lanes::default());
+                    result[group] = simd::min(simd, found, before);
+                }
+            }
         });
-        self.accumulate(cloud);
+        trials.iter_mut().for_each(|trial| trial.accumulate(cloud));
     }
 
     fn accumulate(&mut self, cloud: &Cloud) {

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use nalgebra::DMatrix;
 
 use crate::error::{Result, ensure};
-use crate::linalg::{Accuracy, Packed, Scaled, Svd, product, truncated_svd};
+use crate::linalg::{Accuracy, Operator, Packed, Svd, product, truncated_svd};
 use crate::network::{BipartiteNetwork, check_factor};
 use crate::progress::Observer;
 use crate::side::{Both, Side};
@@ -30,13 +30,14 @@ pub enum Scaling {
 /// are checked.
 ///
 /// As a [`BipartiteNetwork`] it gives its shape, edges, degrees and fast products, with the weights rounded to
-/// seven digits. [`SpectralEmbedder`](super::SpectralEmbedder) has an example.
+/// seven digits. In a [team](crate::Team), the edges are only this process's, and the rest is of the whole.
+/// [`SpectralEmbedder`](super::SpectralEmbedder) has an example.
 pub struct Component {
     pub(crate) packed: Packed,
     accuracy: Accuracy,
     pub(crate) observer: Observer,
-    /// The widest decomposition so far of each matrix, which serves all narrower requests.
-    known: Mutex<Vec<(Scaling, Arc<Svd>)>>,
+    /// The widest decomposition so far of each matrix, and its tolerance. It serves all lesser requests.
+    known: Mutex<Vec<(Scaling, f64, Arc<Svd>)>>,
 }
 
 impl Component {
@@ -45,8 +46,16 @@ impl Component {
     }
 
     /// The same nodes and settings, with other weights.
-    pub(crate) fn reweighted(&self, f: impl Fn(usize, usize, f32) -> f32 + Sync) -> Self {
-        Self::new(self.packed.mapped(f), self.accuracy, self.observer.clone())
+    pub(crate) fn reweighted(
+        &self,
+        f: impl Fn(usize, usize, f32) -> f32 + Send + Sync + 'static,
+    ) -> Self {
+        self.with(self.packed.reweighted(f))
+    }
+
+    /// Another network with the same settings.
+    pub(crate) fn with(&self, packed: Packed) -> Self {
+        Self::new(packed, self.accuracy, self.observer.clone())
     }
 
     /// The `rank` leading singular values and vectors, repeated and zero values included.
@@ -61,18 +70,25 @@ impl Component {
     /// Block Lanczos with thick restarts. Each iteration takes two passes over the edges and
     /// O(`rank`) passes over the shorter side. A repeated call reuses the result.
     pub fn svd(&self, scaling: Scaling, rank: usize) -> Result<Svd> {
-        let limit = self.max_rank();
+        self.svd_within(0.0, scaling, rank)
+    }
+
+    /// As [`svd`](Self::svd), for a caller that is content with `tolerance` if that is the looser one.
+    pub(crate) fn svd_within(&self, tolerance: f64, scaling: Scaling, rank: usize) -> Result<Svd> {
+        let (limit, tolerance) = (self.max_rank(), tolerance.max(self.accuracy.tolerance));
         ensure!((1..=limit).contains(&rank), "the rank must be from 1 to {limit}, not {rank}");
         let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
-        let serves =
-            |entry: &&(Scaling, Arc<Svd>)| entry.0 == scaling && entry.1.values.len() >= rank;
-        let cached = known().iter().find(serves).map(|entry| Arc::clone(&entry.1));
+        let cached = known().iter().find_map(|(of, within, svd)| {
+            (*of == scaling && *within <= tolerance && svd.values.len() >= rank)
+                .then(|| Arc::clone(svd))
+        });
         if let Some(svd) = cached {
             return Ok(svd.truncated(rank));
         }
-        let svd = Arc::new(self.decompose(scaling, rank)?);
+        let svd =
+            Arc::new(self.decompose(scaling, rank, Accuracy { tolerance, ..self.accuracy })?);
         known().retain(|entry| entry.0 != scaling);
-        known().push((scaling, Arc::clone(&svd)));
+        known().push((scaling, tolerance, Arc::clone(&svd)));
         Ok(svd.truncated(rank))
     }
 
@@ -85,16 +101,17 @@ impl Component {
         self.packed.shape().rows.min(self.packed.shape().cols)
     }
 
-    fn decompose(&self, scaling: Scaling, rank: usize) -> Result<Svd> {
+    fn decompose(&self, scaling: Scaling, rank: usize, accuracy: Accuracy) -> Result<Svd> {
+        let factors = (scaling != Scaling::Raw)
+            .then(|| Both::new(|side| self.factors(scaling, side)).transpose());
+        let operator = Operator { network: &self.packed, factors: factors.transpose()? };
+        let mut svd = truncated_svd(&operator, rank, accuracy, &self.observer)?;
         if scaling == Scaling::Raw {
-            let mut svd = truncated_svd(&self.packed, rank, self.accuracy, &self.observer)?;
             for value in &mut svd.values {
                 *value = (*value * self.packed.scale()).min(f64::MAX);
             }
-            return Ok(svd);
         }
-        let factors = Both::new(|side| self.factors(scaling, side)).transpose()?;
-        truncated_svd(Scaled::new(&self.packed, factors), rank, self.accuracy, &self.observer)
+        Ok(svd)
     }
 
     /// The diagonal that multiplies the packed weights on one side.

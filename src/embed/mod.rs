@@ -25,6 +25,7 @@ pub use crate::linalg::Svd;
 pub use component::{Component, Scaling};
 pub use normalized_cut::NormalizedCut;
 pub use ratios::Ratios;
+pub(crate) use vectors::unit_rows;
 pub use vectors::{UnitRows, Vectors};
 
 /// Turns a connected network into one point per node on each side.

@@ -1,5 +1,7 @@
 //! The embeddings of BiSC and nBiSC.
 
+use nalgebra::DMatrix;
+
 use super::{Component, Embedding, Scaling, SpectralEmbedder, update_entries};
 use crate::error::Result;
 use crate::support::parallel;
@@ -28,16 +30,21 @@ pub struct UnitRows {
 
 impl SpectralEmbedder for UnitRows {
     fn embed(&self, component: &Component, rank: usize) -> Result<Embedding> {
-        Ok(Embedding::from_svd(component.svd(self.scaling, rank)?, |_, mut points| {
-            let lengths = parallel::tabulate(rank, points.nrows(), |node| points.row(node).norm());
-            let unit =
-                |node: usize, entry| if lengths[node] > 0.0 { entry / lengths[node] } else { 0.0 };
-            update_entries(&mut points, unit);
-            points
-        }))
+        Ok(Embedding::from_svd(component.svd(self.scaling, rank)?, |_, vectors| unit_rows(vectors)))
     }
 
     fn accepts_negative_weights(&self) -> bool {
         self.scaling == Scaling::Raw
     }
+}
+
+/// Scales each row to length 1, unless it is zero.
+pub(crate) fn unit_rows(mut points: DMatrix<f64>) -> DMatrix<f64> {
+    let lengths =
+        parallel::tabulate(points.ncols(), points.nrows(), |node| points.row(node).norm());
+    update_entries(
+        &mut points,
+        |node, entry| if lengths[node] > 0.0 { entry / lengths[node] } else { 0.0 },
+    );
+    points
 }

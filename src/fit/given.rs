@@ -6,9 +6,9 @@ use super::posteriors::Posteriors;
 use super::result::Fit;
 use super::typicality::typicality;
 use crate::error::{Result, ensure};
-use crate::linalg::Packed;
+use crate::linalg::Input;
 use crate::metrics::{Label, matching, numbered};
-use crate::network::{BipartiteNetwork, Roster, Signs, check_labels, with_view};
+use crate::network::{BipartiteNetwork, Roster, Signs, check_labels};
 use crate::refine::NO_LABEL;
 use crate::side::{Both, Side};
 use crate::support::Numbering;
@@ -35,7 +35,7 @@ impl Fit {
         col_labels: &[impl Label],
     ) -> Result<Self> {
         check_labels(network.shape(), (row_labels.len(), col_labels.len()).into())?;
-        let packed = with_view(&network, |view| Packed::new(view, Signs::Any))?;
+        let packed = Input::with(&network, Signs::Any, None, |input| input.pack())?;
         let mut sides =
             Both { rows: numbered(row_labels), cols: numbered(col_labels) }.map(|labels| {
                 let missing = (0..labels.len()).filter(|&node| labels[node].is_none());

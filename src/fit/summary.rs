@@ -89,7 +89,8 @@ pub(crate) fn leading(names: &[&str]) -> String {
 }
 
 /// "1 row", "2 rows", "2 communities".
-pub(crate) fn plural(count: usize, noun: &str) -> String {
+pub(crate) fn plural(count: usize, noun: impl fmt::Display) -> String {
+    let noun = noun.to_string();
     match noun.strip_suffix('y') {
         _ if count == 1 => format!("1 {noun}"),
         Some(stem) => format!("{count} {stem}ies"),

@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 
 use crate::linalg::Packed;
 use crate::refine::{Labels, NO_LABEL, count_labels};
-use crate::side::Both;
+use crate::side::{Both, Side};
 
 /// The most blocks that are told apart: 128 MB. Beyond that, distant communities share a block,
 /// which only blurs a ranking.
@@ -37,5 +37,8 @@ pub(crate) fn typicality(network: &Packed, labels: &Labels) -> Both<Vec<f32>> {
         scores.rows[row] += term;
         scores.cols[col] += term;
     });
+    Side::BOTH
+        .into_iter()
+        .for_each(|side| network.combine(&mut scores[side], |sum, term| *sum += term));
     scores.map(|scores| scores.into_iter().map(|score| score as f32).collect())
 }

@@ -3,10 +3,10 @@
 use super::nodes::matched;
 use super::result::History;
 use crate::embed::{Component, SpectralEmbedder};
-use crate::error::{Error, Result, invalid};
+use crate::error::{Error, Result, ensure, invalid};
 use crate::fit::{Fingerprint, Fit, Partition, Patch, Unassigned, typicality};
-use crate::linalg::Packed;
-use crate::network::{BipartiteNetwork, Roster, Signs, assemble, with_view};
+use crate::linalg::Input;
+use crate::network::{BipartiteNetwork, Roster, Signs, assemble};
 use crate::pipeline::{Job, Pipeline};
 use crate::refine::{Drift, Labels, NO_LABEL, Read, Series, Sightings, Weights, follow};
 use crate::side::{Both, Side};
@@ -50,7 +50,10 @@ impl<E: SpectralEmbedder> Pipeline<E, OverTime> {
     pub fn fit(&self, periods: &[impl BipartiteNetwork]) -> Result<History> {
         let periods: Vec<&dyn BipartiteNetwork> =
             periods.iter().map(|period| period as _).collect();
-        build(self.job(), self.counts.counts, &periods)
+        self.run(|job| {
+            ensure!(job.settings.team.is_none(), "periods cannot be fitted `across` processes");
+            build(job, self.counts.counts, &periods)
+        })
     }
 }
 
@@ -64,7 +67,7 @@ struct Period {
 
 impl Period {
     fn new(job: Job<'_>, (number, network): (usize, &dyn BipartiteNetwork)) -> Result<Self> {
-        let packed = match with_view(network, |view| Packed::new(view, Signs::NonNegative)) {
+        let packed = match Input::with(network, Signs::NonNegative, None, |input| input.pack()) {
             Err(Error::Empty { .. }) => None,
             packed => Some(packed.map_err(|error| invalid!("in period {number}, {error}"))?),
         };

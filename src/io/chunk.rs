@@ -96,8 +96,3 @@ pub(crate) fn listed(items: impl IntoIterator<Item = String>) -> String {
         more => format!("{shown} and {more} more"),
     }
 }
-
-/// A count and its noun, which takes an s.
-pub(crate) fn counted(count: usize, noun: impl std::fmt::Display) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}

@@ -1,6 +1,8 @@
 //! Reads an edge list whose columns are known.
 
-use super::chunk::{Chunk, counted, quoted};
+use bytemuck::{Pod, Zeroable};
+
+use super::chunk::{Chunk, quoted};
 use super::fields::{Fields, Records, used};
 use super::number::{SKIP_MISSING, Weights, is_missing, is_number, settle};
 use super::periods::Timed;
@@ -10,6 +12,7 @@ use super::text::Text;
 use super::time::Time;
 use super::{Decimal, Dialect, Reader, doubts, spellings};
 use crate::error::Result;
+use crate::fit::plural;
 use crate::network::{Interner, NamedNetwork, Triplet};
 use crate::side::{Both, Side};
 use crate::support::parallel;
@@ -45,11 +48,43 @@ struct Parsed {
 }
 
 /// Lines that gave no edge.
-#[derive(Default)]
-struct Skipped {
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Skipped {
     headers: usize,
     comments: usize,
     missing: usize,
+}
+
+impl Skipped {
+    pub(super) fn add(&mut self, other: Self) {
+        self.headers += other.headers;
+        self.comments += other.comments;
+        self.missing += other.missing;
+    }
+
+    pub(super) fn report(self, dialect: &mut Dialect) {
+        dialect.comments += self.comments;
+        for (count, noun, what) in [
+            (self.headers, "repeat", "of the header"),
+            (self.missing, "line", "with a missing value"),
+        ] {
+            dialect
+                .notes
+                .extend((count > 0).then(|| format!("skipped {} {what}", plural(count, noun))));
+        }
+    }
+}
+
+/// What has been read so far.
+#[derive(Default)]
+pub(super) struct Scan {
+    pub(super) names: Both<Interner>,
+    pub(super) batches: Vec<Vec<Triplet>>,
+    pub(super) weights: Vec<Weights>,
+    pub(super) skipped: Skipped,
+    times: Interner,
+    time_of: Vec<u32>,
 }
 
 pub(super) fn read(
@@ -59,66 +94,19 @@ pub(super) fn read(
     reader: &Reader,
     dialect: &mut Dialect,
 ) -> Result<NamedNetwork> {
-    let (mut names, mut skipped) = (Both::<Interner>::default(), Skipped::default());
-    let (mut batches, mut weights) = (Vec::<Vec<Triplet>>::new(), Vec::new());
-    let (mut times, mut time_of) = (Interner::default(), Vec::new());
-    text.parse(
-        head,
-        |chunk| parse(chunk, plan, reader),
-        |parsed| {
-            let number = |side: Side, interner: &mut Interner| -> Vec<Vec<u32>> {
-                parsed
-                    .iter()
-                    .map(|chunk| interner.number_all(&chunk.names[side].0, &chunk.names[side].1))
-                    .collect()
-            };
-            let work = 20 * parsed.iter().map(|chunk| chunk.values.len()).sum::<usize>();
-            let Both { rows, cols } = &mut names;
-            let (rows, cols) =
-                parallel::join(work, || number(Side::Row, rows), || number(Side::Col, cols));
-            for ((chunk, rows), cols) in parsed.into_iter().zip(rows).zip(cols) {
-                batches.push(
-                    rows.into_iter()
-                        .zip(cols)
-                        .zip(chunk.values)
-                        .map(|((r, c), w)| (r, c, w))
-                        .collect(),
-                );
-                time_of.extend(times.number_all(&chunk.times.0, &chunk.times.1));
-                weights.push(chunk.weights);
-                skipped.headers += chunk.skipped.headers;
-                skipped.missing += chunk.skipped.missing;
-                skipped.comments += chunk.skipped.comments;
-            }
-            Side::BOTH
-                .into_iter()
-                .try_for_each(|side| reader.check_nodes(side, names[side].len(), None))
-        },
-    )?;
+    let Scan { names, mut batches, weights, skipped, times, time_of } =
+        scan(text, head, (plan, reader), |_| Ok(()))?;
     dialect.decimal = settle(&weights, &mut batches, plan.syntax.separator)?;
-
-    dialect.comments += skipped.comments;
-    for (count, noun, what) in [
-        (skipped.headers, "repeat", "of the header"),
-        (skipped.missing, "line", "with a missing value"),
-    ] {
-        dialect
-            .notes
-            .extend((count > 0).then(|| format!("skipped {} {what}", counted(count, noun))));
-    }
+    skipped.report(dialect);
 
     let mut names = names.map(Interner::into_names);
     for side in Side::BOTH.into_iter().filter(|_| !plan.is_ours) {
-        let merged = spellings::merge(side, &mut names[side], &mut batches);
-        if merged > 0 {
-            dialect.notes.push(format!(
-                "merged {merged} {side} names that differ only in how their accents are stored"
-            ));
+        if let Some(numbers) = spellings::tidy(side, &mut names[side], &mut dialect.notes) {
+            for edge in batches.iter_mut().flatten() {
+                let node = side.pick((&mut edge.0, &mut edge.1));
+                *node = numbers[*node as usize];
+            }
         }
-        dialect.notes.extend(spellings::look_alike(&names[side]).map(|(count, [a, b])| {
-            let names = counted(count, format_args!("{side} name"));
-            format!("kept apart {names} that only letter case, spacing or a full stop tells from another, such as {a} and {b}")
-        }));
     }
     let title = |column: Option<usize>| {
         column.and_then(|c| plan.header.get(c)).cloned().unwrap_or_default()
@@ -132,12 +120,84 @@ pub(super) fn read(
         dialect.timed =
             Some(Timed { names: names.clone(), times: times.into_names(), edges: edges.collect() });
     }
+    undoubted(names, batches, (plan, reader), &mut dialect.notes)
+}
+
+/// Numbers the names as they come. `after` is called after each few megabytes, and may take the edges.
+pub(super) fn scan(
+    text: &mut Text<'_>,
+    head: Chunk,
+    (plan, reader): (&Plan, &Reader),
+    mut after: impl FnMut(&mut Scan) -> Result<()>,
+) -> Result<Scan> {
+    let mut scan = Scan::default();
+    text.parse(
+        head,
+        |chunk| parse(chunk, plan, reader),
+        |parsed| {
+            let Scan { names, batches, weights, skipped, times, time_of } = &mut scan;
+            let number = |side: Side, interner: &mut Interner| -> Vec<Vec<u32>> {
+                parsed
+                    .iter()
+                    .map(|chunk| interner.number_all(&chunk.names[side].0, &chunk.names[side].1))
+                    .collect()
+            };
+            let work = 20 * parsed.iter().map(|chunk| chunk.values.len()).sum::<usize>();
+            let Both { rows, cols } = names;
+            let (rows, cols) =
+                parallel::join(work, || number(Side::Row, rows), || number(Side::Col, cols));
+            for ((chunk, rows), cols) in parsed.into_iter().zip(rows).zip(cols) {
+                batches.push(
+                    rows.into_iter()
+                        .zip(cols)
+                        .zip(chunk.values)
+                        .map(|((r, c), w)| (r, c, w))
+                        .collect(),
+                );
+                time_of.extend(times.number_all(&chunk.times.0, &chunk.times.1));
+                weights.push(chunk.weights);
+                skipped.add(chunk.skipped);
+            }
+            Side::BOTH
+                .into_iter()
+                .try_for_each(|side| reader.check_nodes(side, names[side].len(), None))?;
+            after(&mut scan)
+        },
+    )?;
+    Ok(scan)
+}
+
+/// Reads the edges again, when their `names` have been numbered. A name that is not among them is `None`.
+pub(super) fn reread(
+    text: &mut Text<'_>,
+    head: Chunk,
+    (plan, reader): (&Plan, &Reader),
+    names: &Both<Interner>,
+    mut take: impl FnMut(Option<Vec<Triplet>>) -> Result<()>,
+) -> Result<()> {
+    let numbered = |Parsed { names: found, values, .. }: Parsed| {
+        let [rows, cols] =
+            Side::BOTH.map(|side| names[side].get_all(&found[side].0, &found[side].1));
+        Some(rows?.into_iter().zip(cols?).zip(values).map(|((r, c), w)| (r, c, w)).collect())
+    };
+    let parse =
+        |chunk: &Chunk| parse(chunk, plan, reader).map(|(parsed, stop)| (numbered(parsed), stop));
+    text.parse(head, parse, |batches| batches.into_iter().try_for_each(&mut take))
+}
+
+/// The network of these edges, unless they leave a doubt about how the file should be read.
+pub(super) fn undoubted(
+    names: Both<Vec<String>>,
+    batches: Vec<Vec<Triplet>>,
+    (plan, reader): (&Plan, &Reader),
+    notes: &mut Vec<String>,
+) -> Result<NamedNetwork> {
     let first = plan.doubtful_line.map(|line| (line, doubts::FirstEdge::new(&names, &batches)));
     let network = NamedNetwork::from_triplets(names, batches)?;
     if let Some((line, Some(first))) = first {
         first.check(&network, line, reader)?;
     }
-    doubts::with_sides(network, plan.names_sides, reader, &mut dialect.notes)
+    doubts::with_sides(network, plan.names_sides, reader, notes)
 }
 
 fn parse(chunk: &Chunk, plan: &Plan, reader: &Reader) -> Result<(Parsed, Option<usize>)> {

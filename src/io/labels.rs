@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use std::io::{Read, Write};
 
 use super::chunk::{fault, quoted};
-use super::spreadsheet::{Sheet, exact, unguard};
-use super::text::{Options, Text};
+use super::spreadsheet::{Sheet, exact, records, unguard};
+
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
 use crate::history::History;
@@ -37,6 +37,32 @@ pub fn write_labels(
     fit: &Fit,
 ) -> Result<()> {
     write(output, &network, fit, Vec::new())
+}
+
+/// As [`write_labels`], with the names that the fit has kept. It needs no network, so it suits one that is
+/// [streamed](super::Streamed) or spread over several processes.
+///
+/// # Errors
+///
+/// Writing fails.
+///
+/// ```
+/// use biscore::{BiScore, input, io};
+///
+/// let mut csv = Vec::new();
+/// io::write_fit(&mut csv, &BiScore::new(1, 1).fit(&input::edges([("clover", "bee", 9)])?)?)?;
+/// assert_eq!(csv, b"side,node,community\nrow,clover,0\ncol,bee,0\n");
+/// # Ok::<(), biscore::Error>(())
+/// ```
+pub fn write_fit(output: impl Write, fit: &Fit) -> Result<()> {
+    write_named(output, |side, node| kept_name(fit, side, node), fit, Vec::new())
+}
+
+/// A node's name, or its number from 1.
+fn kept_name(fit: &Fit, side: Side, node: usize) -> Cow<'_, str> {
+    fit.side(side)
+        .names()
+        .map_or_else(|| (node + 1).to_string().into(), |names| names[node].as_str().into())
 }
 
 /// As [`write_labels`], and if the fit is [refined](crate::Pipeline::refined), with each node's
@@ -163,10 +189,7 @@ pub fn write_history(output: impl Write, history: &History) -> Result<()> {
         .flat_map(|period| Side::BOTH.map(|side| (period, side)))
     {
         for (node, label) in fit.side(side).labels().iter().enumerate() {
-            let name = fit
-                .side(side)
-                .names()
-                .map_or_else(|| (node + 1).to_string(), |names| names[node].clone());
+            let name = kept_name(fit, side, node);
             sheet.row([
                 time,
                 tag(side),
@@ -190,14 +213,23 @@ impl<'a> Extra<'a> {
     }
 }
 
-/// An unassigned node's further cells are empty.
 fn write<'a>(
     output: impl Write,
     network: &dyn BipartiteNetwork,
     fit: &'a Fit,
-    mut extras: Vec<Extra<'a>>,
+    extras: Vec<Extra<'a>>,
 ) -> Result<()> {
     fit.check(network)?;
+    write_named(output, |side, node| node_name(network, side, node), fit, extras)
+}
+
+/// An unassigned node's further cells are empty.
+fn write_named<'a, 'n>(
+    output: impl Write,
+    name: impl Fn(Side, usize) -> Cow<'n, str>,
+    fit: &'a Fit,
+    mut extras: Vec<Extra<'a>>,
+) -> Result<()> {
     if fit.rows().stability().is_some() {
         let cell = |side, node: usize| Some(exact(fit.side(side).stability()?[node]));
         extras.insert(0, Extra::new("stability".to_owned(), cell));
@@ -209,8 +241,7 @@ fn write<'a>(
             let cell =
                 |extra: &Extra<'_>| label.and((extra.cell)(side, node)).unwrap_or_default().into();
             let community = label.map(|label| label.to_string()).unwrap_or_default();
-            let cells: [Cow<'_, str>; 3] =
-                [tag(side).into(), node_name(network, side, node), community.into()];
+            let cells: [Cow<'_, str>; 3] = [tag(side).into(), name(side, node), community.into()];
             sheet.row(cells.into_iter().chain(extras.iter().map(cell)))?;
         }
     }
@@ -243,20 +274,9 @@ pub fn read_labels(
     let mut unread: Both<HashMap<_, _>> = Both::new(|side| {
         (0..shape[side]).map(|node| (node_name(network, side, node), node)).collect()
     });
-    let options = Options::default();
-    let mut text = Text::open(input, &options)?;
-    let head = text.head(0)?;
-    let all = text.rest(head)?.text;
-    // A spreadsheet may have saved the file again with another separator.
-    let delimiter = all.bytes().find(|byte| b",;\t".contains(byte)).unwrap_or(b',');
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(all.as_bytes());
     let (mut labels, mut has_header) = (shape.map(|nodes| vec![None; nodes]), false);
-    for record in reader.records() {
-        let record = record.map_err(|error| fault(None, None, error.to_string()))?;
+    for record in records(input)? {
+        let record = record?;
         let field = |i: usize| record.get(i).unwrap_or("");
         let expected = |i: usize, what: &str| {
             let line = record.position().map(csv::Position::line);

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::chunk::{Chunk, counted, fault, listed, quoted};
+use super::chunk::{Chunk, fault, listed, quoted};
 use super::detect::{self, Plan};
 use super::graph::{gml, networkx, pajek};
 use super::source::{Source, with_file};
@@ -12,6 +12,7 @@ use super::{
     Dialect, Format, Reader, bibliography, edge_list, foreign, market, svmlight, table, tenx,
 };
 use crate::error::{Error, Result, ensure};
+use crate::fit::plural;
 use crate::network::NamedNetwork;
 use crate::side::{Both, Side};
 
@@ -24,19 +25,24 @@ impl Reader {
     /// As for [`read`](Self::read), with the path in the message.
     pub fn read_path(&self, path: impl AsRef<Path>) -> Result<Loaded> {
         let (path, mut dialect) = (path.as_ref(), Dialect::new());
-        let name = path.to_string_lossy().to_lowercase();
-        let by_name =
-            name.trim_end_matches(".gz").ends_with(".mtx").then_some(Format::MatrixMarket);
-        let network = if path.is_dir() {
-            tenx::read(path, self, &mut dialect)
-        } else {
-            with_file(path, |mut file| {
-                self.decode(&mut file, self.format.or(by_name), &mut dialect)
-            })
-        };
+        let network = self.decode_path(path, &mut dialect);
         network
             .and_then(|network| self.finish(network, dialect))
             .map_err(|error| error.in_file(path))
+    }
+
+    pub(super) fn decode_path(&self, path: &Path, dialect: &mut Dialect) -> Result<NamedNetwork> {
+        if path.is_dir() {
+            return tenx::read(path, self, dialect);
+        }
+        with_file(path, |mut file| self.decode(&mut file, self.format_of(path), dialect))
+    }
+
+    /// The format that is set, or that a file's name demands.
+    pub(super) fn format_of(&self, path: &Path) -> Option<Format> {
+        let name = path.to_string_lossy().to_lowercase();
+        self.format
+            .or(name.trim_end_matches(".gz").ends_with(".mtx").then_some(Format::MatrixMarket))
     }
 
     /// Reads any stream. It needs no buffering.
@@ -63,11 +69,7 @@ impl Reader {
         if foreign::is_container(&source.start) {
             return super::workbook::read(source, self, dialect);
         }
-        let mut text = Text::new(source, &self.text)?;
-        ensure!(self.sheet.is_none(), "`sheet` is for workbooks, and this file is not one");
-        let head = text.head(self.skip_lines)?;
-        let format = if format.is_some() { format } else { self.recognize(&head)? };
-        dialect.format = format.unwrap_or(Format::EdgeList);
+        let (mut text, head) = self.open(source, format, dialect)?;
         let network = match dialect.format {
             Format::MatrixMarket => market::read(&mut text, head, self),
             Format::SvmLight => svmlight::read(&mut text, head, self, dialect),
@@ -79,16 +81,39 @@ impl Reader {
             Format::GraphMl => {
                 Err(fault(None, None, "this is GraphML, which needs the `graphml` feature"))
             }
-            Format::EdgeList if self.names.is_none() && networkx::is_marked(&head) => {
+            Format::EdgeList if self.is_from_networkx(&head) => {
                 networkx::read(&text.rest(head)?, self, dialect)
             }
             Format::EdgeList | Format::Table => self.delimited(&mut text, head, dialect),
         }?;
+        self.note_encoding(&text, dialect);
+        Ok(network)
+    }
+
+    /// Reads the first lines, and sets the format. All delimited text is an edge list for now.
+    pub(super) fn open<'a>(
+        &'a self,
+        source: Source<'a>,
+        format: Option<Format>,
+        dialect: &mut Dialect,
+    ) -> Result<(Text<'a>, Chunk)> {
+        let mut text = Text::new(source, &self.text)?;
+        ensure!(self.sheet.is_none(), "`sheet` is for workbooks, and this file is not one");
+        let head = text.head(self.skip_lines)?;
+        let format = if format.is_some() { format } else { self.recognize(&head)? };
+        dialect.format = format.unwrap_or(Format::EdgeList);
+        Ok((text, head))
+    }
+
+    pub(super) fn is_from_networkx(&self, head: &Chunk) -> bool {
+        self.names.is_none() && networkx::is_marked(head)
+    }
+
+    pub(super) fn note_encoding(&self, text: &Text<'_>, dialect: &mut Dialect) {
         dialect.encoding = text.encoding();
         if dialect.encoding == encoding_rs::WINDOWS_1252.name() && self.text.encoding.is_none() {
             dialect.notes.push("the encoding is a guess, so set it if names look wrong".to_owned());
         }
-        Ok(network)
     }
 
     /// The format that text is marked as. `None` is delimited text.
@@ -145,8 +170,21 @@ impl Reader {
 
     /// Leaves out the nodes that the user named, and hands the notes to the network.
     pub(super) fn finish(&self, mut network: NamedNetwork, mut dialect: Dialect) -> Result<Loaded> {
+        self.conclude(|side| network.names(side), &mut dialect)?;
+        if Side::BOTH.iter().any(|&side| !self.left_out[side].is_empty()) {
+            network = network.without(|side, name| self.leaves_out(side, name))?;
+        }
+        Ok(Loaded { network: network.with_notes(dialect.notes.clone()), dialect })
+    }
+
+    /// Checks that the nodes to leave out are among the `names`, and adds the last notes.
+    pub(super) fn conclude<'a>(
+        &self,
+        names: impl Fn(Side) -> &'a [String],
+        dialect: &mut Dialect,
+    ) -> Result<()> {
         for side in Side::BOTH.into_iter().filter(|&side| !self.left_out[side].is_empty()) {
-            let (wanted, names) = (&self.left_out[side], network.names(side));
+            let (wanted, names) = (&self.left_out[side], names(side));
             if let Some(name) = wanted.iter().find(|name| !names.contains(name)) {
                 let message = format!("there is no {side} named {} to leave out", quoted(name));
                 return Err(fault(None, None, message));
@@ -154,13 +192,12 @@ impl Reader {
             let shown = listed(wanted.iter().map(|name| quoted(name)));
             dialect
                 .notes
-                .push(format!("left out {} as asked: {shown}", counted(wanted.len(), side)));
-            network = network.without(|s, name| s == side && self.leaves_out(side, name))?;
+                .push(format!("left out {} as asked: {shown}", plural(wanted.len(), side)));
         }
         if dialect.comments > 0 {
-            dialect.notes.push(format!("skipped {}", counted(dialect.comments, "comment line")));
+            dialect.notes.push(format!("skipped {}", plural(dialect.comments, "comment line")));
         }
-        Ok(Loaded { network: network.with_notes(dialect.notes.clone()), dialect })
+        Ok(())
     }
 
     pub(super) fn check_nodes(&self, side: Side, nodes: usize, line: Option<u64>) -> Result<()> {

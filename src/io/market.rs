@@ -2,6 +2,10 @@
 //!
 //! Nothing is allocated on the word of the size line until its entries have been seen.
 
+use std::cmp::Ordering;
+
+use bytemuck::{Pod, Zeroable};
+
 use super::Reader;
 use super::chunk::{Chunk, fault, line_end, next_line, quoted};
 use super::number::plain;
@@ -19,12 +23,12 @@ enum Field {
 }
 
 #[derive(Clone, Copy)]
-struct Header {
-    is_array: bool,
+pub(super) struct Header {
+    pub(super) is_array: bool,
     field: Field,
     /// What an entry is multiplied by to give its mirror image, if it has one.
     mirror: Option<f64>,
-    shape: (usize, usize),
+    pub(super) shape: (usize, usize),
     entries: u64,
     size_line: u64,
     most_fields: usize,
@@ -34,9 +38,50 @@ struct Header {
 #[derive(Default)]
 struct Parsed {
     edges: Vec<Triplet>,
+    tally: Tally,
+}
+
+/// What some of a file's lines hold.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Tally {
     entries: u64,
-    /// Whether there are entries below the diagonal, and above it.
-    triangles: [bool; 2],
+    /// In a symmetric matrix, the entries below the diagonal and those above it.
+    triangles: [u64; 2],
+}
+
+impl Tally {
+    pub(super) fn add(&mut self, other: Self) {
+        self.entries += other.entries;
+        (0..2).for_each(|i| self.triangles[i] += other.triangles[i]);
+    }
+
+    fn check_excess(self, Header { entries, size_line, .. }: Header) -> Result<()> {
+        let message = || format!("this size line promises {entries} entries, but more follow");
+        if self.entries > entries { Err(fault(Some(size_line), None, message())) } else { Ok(()) }
+    }
+
+    /// Whether a whole file, which ends at `last_line`, is what its header says.
+    pub(super) fn check(
+        self,
+        header: Header,
+        last_line: Option<u64>,
+        reader: &Reader,
+    ) -> Result<()> {
+        self.check_excess(header)?;
+        let (entries, Header { entries: promised, size_line, .. }) = (self.entries, header);
+        if entries < promised {
+            let message = format!(
+                "the file ends after {entries} entries, but line {size_line} promises {promised}"
+            );
+            return Err(fault(last_line, None, message));
+        }
+        if !self.triangles.contains(&0) {
+            let message = "a symmetric matrix must list one triangle, but this has entries in both; call it general";
+            return Err(fault(Some(1), None, message));
+        }
+        reader.check_claim(header.shape.into(), entries as usize, Some(size_line))
+    }
 }
 
 pub(super) fn is_marked(head: &Chunk) -> bool {
@@ -47,7 +92,20 @@ pub(super) fn is_marked(head: &Chunk) -> bool {
 
 pub(super) fn read(text: &mut Text<'_>, mut head: Chunk, reader: &Reader) -> Result<NamedNetwork> {
     let header = read_header(&mut head, reader)?;
-    let (mut batches, mut entries, mut triangles) = (Vec::new(), 0, [false; 2]);
+    let mut batches = Vec::new();
+    let tally = entries(text, head, header, |pieces| batches.push(parallel::concat(&pieces)))?;
+    tally.check(header, Some(text.last_line()), reader)?;
+    Ok(NamedNetwork::numbered(assemble(header.shape, batches)?))
+}
+
+/// Passes the edges to `take` in order, a few megabytes at a time.
+pub(super) fn entries(
+    text: &mut Text<'_>,
+    head: Chunk,
+    header: Header,
+    mut take: impl FnMut(Vec<Vec<Triplet>>),
+) -> Result<Tally> {
+    let mut tally = Tally::default();
     let mut cells = cells(header);
     text.parse(
         head,
@@ -55,14 +113,8 @@ pub(super) fn read(text: &mut Text<'_>, mut head: Chunk, reader: &Reader) -> Res
         |parsed| {
             let mut pieces = Vec::new();
             for mut chunk in parsed {
-                entries += chunk.entries;
-                if entries > header.entries {
-                    let message = format!(
-                        "this size line promises {} entries, but more follow",
-                        header.entries
-                    );
-                    return Err(fault(Some(header.size_line), None, message));
-                }
+                tally.add(chunk.tally);
+                tally.check_excess(header)?;
                 if header.is_array {
                     chunk
                         .edges
@@ -77,26 +129,14 @@ pub(super) fn read(text: &mut Text<'_>, mut head: Chunk, reader: &Reader) -> Res
                         off_diagonal.map(|&(row, col, weight)| (col, row, sign * weight)).collect(),
                     );
                 }
-                triangles = [0, 1].map(|i| triangles[i] || chunk.triangles[i]);
+
                 pieces.push(chunk.edges);
             }
-            batches.push(parallel::concat(&pieces));
+            take(pieces);
             Ok(())
         },
     )?;
-    if entries < header.entries {
-        let Header { entries: promised, size_line, .. } = header;
-        let message = format!(
-            "the file ends after {entries} entries, but line {size_line} promises {promised}"
-        );
-        return Err(fault(Some(text.last_line()), None, message));
-    }
-    if triangles == [true; 2] {
-        let message = "a symmetric matrix must list one triangle, but this has entries in both; call it general";
-        return Err(fault(Some(1), None, message));
-    }
-    reader.check_claim(header.shape.into(), entries as usize, Some(header.size_line))?;
-    Ok(NamedNetwork::numbered(assemble(header.shape, batches)?))
+    Ok(tally)
 }
 
 /// The positions of an array's entries: down each column, from the diagonal if it is symmetric.
@@ -108,7 +148,7 @@ fn cells(Header { mirror, shape: (rows, cols), .. }: Header) -> impl Iterator<It
 }
 
 /// Reads the banner and the size line, and drops them from `head`.
-fn read_header(head: &mut Chunk, reader: &Reader) -> Result<Header> {
+pub(super) fn read_header(head: &mut Chunk, reader: &Reader) -> Result<Header> {
     let mut lines =
         head.lines().zip(head.first_line..).filter(|((_, text), _)| !text.trim().is_empty());
     let ((_, banner), line) = lines.next().unwrap_or(((0, ""), head.first_line));
@@ -203,10 +243,11 @@ fn parse(chunk: &Chunk, header: Header) -> Result<Parsed> {
         at = next_line(bytes, end);
     }
     if header.mirror.is_some() {
-        parsed.triangles =
-            [parsed.edges.iter().any(|e| e.0 > e.1), parsed.edges.iter().any(|e| e.0 < e.1)];
+        let count =
+            |order| parsed.edges.iter().filter(|edge| edge.0.cmp(&edge.1) == order).count() as u64;
+        parsed.tally.triangles = [Ordering::Greater, Ordering::Less].map(count);
     }
-    parsed.entries = parsed.edges.len() as u64;
+    parsed.tally.entries = parsed.edges.len() as u64;
     Ok(parsed)
 }
 

@@ -2,7 +2,8 @@
 //!
 //! [`read`] works out a file's format, encoding, separator, header and decimal mark, and the network
 //! that it gives [says](NamedNetwork::notes) what was guessed or left out. Where a file could be read
-//! two ways, it refuses, and gives the [`Reader`] options for each. Any file may be gzipped.
+//! two ways, it refuses, and gives the [`Reader`] options for each. Any file may be gzipped, and
+//! one that is too large to load can be [streamed](Reader::stream).
 //!
 //! | format | looks like | node names |
 //! |---|---|---|
@@ -32,7 +33,8 @@
 // and reports the `dialect`. Delimited text, which a `workbook` is turned into, goes to `detect` for a
 // plan. `edge_list` or `table` then parses it on all threads, with `fields`, `syntax` and `number`, and
 // `spellings`, `doubts` and `margins` look at the whole. `market`, `tenx`, `svmlight` and `graph` have the other
-// formats, and `periods` parts an edge list by its `time`. The writers, `write` and `labels`, put out CSV through `spreadsheet`.
+// formats, `periods` parts an edge list by its `time`, and `stream` leaves the edges in their files.
+// The writers, `write` and `labels`, put out CSV through `spreadsheet`.
 
 pub(crate) mod bibliography;
 pub(crate) mod chunk;
@@ -54,6 +56,7 @@ mod reader;
 mod source;
 mod spellings;
 mod spreadsheet;
+mod stream;
 mod svmlight;
 mod syntax;
 mod table;
@@ -72,14 +75,15 @@ use crate::network::NamedNetwork;
 pub use dialect::{Column, Decimal, Dialect, Format};
 pub use graph::write::{write_graphml, write_pajek, write_pajek_partition};
 pub use labels::{
-    read_labels, write_history, write_labels, write_labels_with_posteriors, write_levels,
-    write_shares,
+    read_labels, write_fit, write_history, write_labels, write_labels_with_posteriors,
+    write_levels, write_shares,
 };
 pub use load::Loaded;
 pub use periods::Periods;
 pub use reader::Reader;
 pub(crate) use source::with_file;
-pub(crate) use spreadsheet::unguard;
+pub(crate) use spreadsheet::{records, unguard};
+pub use stream::Streamed;
 pub use time::Span;
 pub use write::{write_edge_list, write_matrix_market};
 #[cfg(feature = "plot")]

@@ -115,6 +115,11 @@ impl Weights {
         Self { given, ..Self::default() }
     }
 
+    /// Frees what is needed only to correct this chunk's weights.
+    pub(super) fn forget(&mut self) {
+        self.alternatives = Vec::new();
+    }
+
     /// Reads the `field`-th field of a record as the chunk's `position`-th weight. A doubtful one
     /// gets its decimal-point value for now.
     #[inline]

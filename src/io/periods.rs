@@ -5,11 +5,12 @@ use std::io::Read;
 use std::ops::Deref;
 use std::path::Path;
 
-use super::chunk::{counted, fault, quoted};
+use super::chunk::{fault, quoted};
 use super::source::with_file;
 use super::time::{Span, Time};
 use super::{Column, Dialect, Format, Reader};
 use crate::error::{Result, ensure};
+use crate::fit::plural;
 use crate::network::NamedNetwork;
 use crate::side::{Both, Side};
 
@@ -107,7 +108,7 @@ impl Reader {
                 .extend(found.map(|(row, col)| (row, col, f64::from_bits(weight))));
         }
         let empty = lists.iter().filter(|edges| edges.is_empty()).count();
-        dialect.notes.push(format!("{}, {empty} of them empty", counted(times.len(), "period")));
+        dialect.notes.push(format!("{}, {empty} of them empty", plural(times.len(), "period")));
         Ok(Periods {
             networks: lists.into_iter().map(NamedNetwork::from_edges).collect::<Result<_>>()?,
             times,

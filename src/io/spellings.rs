@@ -6,37 +6,54 @@ use std::hash::BuildHasher;
 use unicode_normalization::UnicodeNormalization;
 
 use super::chunk::quoted;
-use crate::network::Triplet;
+use crate::fit::plural;
 use crate::side::Side;
 
 /// No one types a longer name twice.
 const LONGEST: usize = 1000;
 
+/// Merges the names that are the same, and reports those that are nearly so. Returns each name's new number, if
+/// any has changed.
+pub(super) fn tidy(
+    side: Side,
+    names: &mut Vec<String>,
+    notes: &mut Vec<String>,
+) -> Option<Vec<u32>> {
+    let numbers = merge(names).filter(|numbers| numbers.len() > names.len());
+    notes.extend(numbers.as_ref().map(|numbers| {
+        format!(
+            "merged {} {side} names that differ only in how their accents are stored",
+            numbers.len() - names.len()
+        )
+    }));
+    notes.extend(look_alike(names).map(|(count, [a, b])| {
+        let names = plural(count, format_args!("{side} name"));
+        format!("kept apart {names} that only letter case, spacing or a full stop tells from another, such as {a} and {b}")
+    }));
+    numbers
+}
+
 /// Makes one node of names that Unicode holds to be the same, such as é as one character and as
-/// two. The first spelling stays. Returns how many went.
-pub(super) fn merge(side: Side, names: &mut Vec<String>, batches: &mut [Vec<Triplet>]) -> usize {
+/// two. The first spelling stays.
+fn merge(names: &mut Vec<String>) -> Option<Vec<u32>> {
     if names
         .iter()
         .all(|name| name.is_ascii() || name.len() > LONGEST || unicode_normalization::is_nfc(name))
     {
-        return 0;
+        return None;
     }
-    let (before, mut numbers, mut seen) = (names.len(), Vec::new(), HashMap::new());
+    let (mut numbers, mut seen) = (Vec::new(), HashMap::new());
     names.retain(|name| {
         let next = seen.len() as u32;
         numbers.push(*seen.entry(name.nfc().collect::<String>()).or_insert(next));
         numbers.last() == Some(&next)
     });
-    for edge in batches.iter_mut().flatten() {
-        let node = side.pick((&mut edge.0, &mut edge.1));
-        *node = numbers[*node as usize];
-    }
-    before - names.len()
+    Some(numbers)
 }
 
 /// How many names look like an earlier one, and the first such pair. They may be slips of typing, or ids
 /// that really differ, so they are only reported.
-pub(super) fn look_alike(names: &[String]) -> Option<(usize, [String; 2])> {
+fn look_alike(names: &[String]) -> Option<(usize, [String; 2])> {
     let (hasher, mut plain, mut key) =
         (foldhash::fast::FixedState::default(), String::new(), String::new());
     let mut hash = |name: &str| {

@@ -1,9 +1,11 @@
-//! CSV that is safe to open in a spreadsheet.
+//! CSV that is safe to open in a spreadsheet, and can be read when one has saved it.
 
 use std::borrow::Cow;
-use std::io::Write;
+use std::io::{Cursor, Read, Write};
 
+use super::chunk::fault;
 use super::number::plain;
+use super::text::{Options, Text};
 use crate::error::{Error, Result};
 
 /// Whether a spreadsheet would run `text`, with any apostrophes before it removed.
@@ -64,4 +66,21 @@ fn failure(error: csv::Error) -> Error {
         csv::ErrorKind::Io(cause) => std::io::Error::new(cause.kind(), error).into(),
         _ => std::io::Error::other(error).into(),
     }
+}
+
+/// The records of a small CSV file, which a spreadsheet may have saved again with another separator.
+pub(crate) fn records(input: impl Read) -> Result<impl Iterator<Item = Result<csv::StringRecord>>> {
+    let options = Options::default();
+    let mut text = Text::open(input, &options)?;
+    let head = text.head(0)?;
+    let all = text.rest(head)?.text;
+    let separator = all.bytes().find(|byte| b",;\t".contains(byte)).unwrap_or(b',');
+    let reader = csv::ReaderBuilder::new()
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(Cursor::new(all));
+    Ok(reader
+        .into_records()
+        .map(|record| record.map_err(|error| fault(None, None, error.to_string()))))
 }

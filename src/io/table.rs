@@ -2,13 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::chunk::{Chunk, counted, fault, quoted};
+use super::chunk::{Chunk, fault, quoted};
 use super::fields::{Fields, Records, used};
 use super::number::{Weights, is_missing, is_number, settle};
 use super::syntax::Syntax;
 use super::text::Text;
 use super::{Dialect, Reader, margins};
 use crate::error::{Error, Result};
+use crate::fit::plural;
 use crate::network::{NamedNetwork, Triplet, assemble};
 use crate::side::Side;
 
@@ -71,11 +72,11 @@ pub(super) fn read(
     dialect.decimal = settle(&weights, &mut batches, plan.syntax.separator)?;
     dialect
         .notes
-        .extend((missing > 0).then(|| format!("skipped {}", counted(missing, "missing cell"))));
+        .extend((missing > 0).then(|| format!("skipped {}", plural(missing, "missing cell"))));
 
     let bare = rows.iter().rposition(|row| !row.is_bare).map_or(0, |last| last + 1);
     if let Some(first) = (bare.max(1)..rows.len()).find(|&row| rows[row].is_apart) {
-        let (lines, text) = (counted(rows.len() - first, "line"), quoted(&rows[first].name));
+        let (lines, text) = (plural(rows.len() - first, "line"), quoted(&rows[first].name));
         dialect.notes.push(format!("skipped {lines} below the table, from {text}"));
         rows.truncate(first);
     }
@@ -122,7 +123,7 @@ fn named(
     let network = network.renamed(side, names)?;
     let repeats = names.len() - network.names(side).len();
     if repeats > 0 && reader.sums_repeats {
-        dialect.notes.push(format!("added {} to others of the same name", counted(repeats, side)));
+        dialect.notes.push(format!("added {} to others of the same name", plural(repeats, side)));
     }
     Ok(network)
 }

@@ -75,6 +75,17 @@ impl<'a> Text<'a> {
         self.decoder.name()
     }
 
+    /// How far the stream has been read, unless it is packed or in an encoding whose line breaks are not
+    /// plain bytes.
+    pub(super) fn position(&self) -> Option<u64> {
+        /// The most that a byte-order mark takes.
+        const MARK: u64 = 3;
+        let is_plain = [encoding_rs::UTF_8, encoding_rs::WINDOWS_1252]
+            .iter()
+            .any(|e| e.name() == self.encoding());
+        (is_plain && !self.is_gzip).then_some(self.bytes + MARK)
+    }
+
     /// The number of the last line read.
     pub(crate) fn last_line(&self) -> u64 {
         (self.next_line - 1).max(1)

@@ -1,44 +1,44 @@
-//! Dense kernels on blocks of four long vectors.
+//! Dense kernels on blocks of a few long vectors.
 
 use nalgebra::{DMatrix, DVector};
 
 use crate::error::{Error, Result};
-use crate::support::simd::vectorized;
+use crate::support::simd::{Simd, add_multiple, vectorized};
 use crate::support::{Buffer, parallel, random};
 
-/// The vectors in a block. Four `f64` fill an AVX register, so a product with four costs little
-/// more than a product with one.
-pub(super) const WIDTH: usize = 4;
-
-/// One node's entry in each vector of a block.
-pub(super) type Quad = [f64; WIDTH];
-pub(super) type Block = Buffer<Quad>;
-/// A 4 x 4 matrix, row by row.
-pub(super) type Square = [Quad; WIDTH];
+/// `W` vectors, stored node after node.
+pub(super) type Block<const W: usize> = Buffer<[f64; W]>;
+/// A `W` x `W` matrix, row by row.
+pub(super) type Square<const W: usize> = [[f64; W]; W];
 
 /// The nodes in one task: 32 kB of a block, which stays in the first-level cache.
-const CHUNK: usize = 1024;
+const fn chunk_len<const W: usize>() -> usize {
+    4096 / W
+}
 
 /// Adds noise, uniform on ±`size[lane]`, to each vector.
-pub(super) fn add_noise(block: &mut [Quad], size: Quad, seed: u64) {
+pub(super) fn add_noise<const W: usize>(block: &mut [[f64; W]], size: [f64; W], seed: u64) {
     parallel::update(16, block, |node, quad| {
-        for lane in 0..WIDTH {
-            quad[lane] += size[lane] * (2.0 * random::uniform(seed, node * WIDTH + lane) - 1.0);
+        for lane in 0..W {
+            quad[lane] += size[lane] * (2.0 * random::uniform(seed, node * W + lane) - 1.0);
         }
     });
 }
 
 /// Vᵀ `w` for each block V of `basis`.
-pub(super) fn inner_products(basis: &[&[Quad]], w: &[Quad]) -> Vec<Square> {
+pub(super) fn inner_products<const W: usize>(
+    basis: &[&[[f64; W]]],
+    w: &[[f64; W]],
+) -> Vec<Square<W>> {
     let work = 2 * w.len() * basis.len();
-    let parts = parallel::map(work, parallel::ranges(w.len(), CHUNK), |nodes| {
-        let mut products = vec![Square::default(); basis.len()];
-        vectorized!(for (product, v) in products.iter_mut().zip(basis) {
-            *product = inner_product(&v[nodes.clone()], &w[nodes.clone()]);
+    let parts = parallel::map(work, parallel::ranges(w.len(), chunk_len::<W>()), |nodes| {
+        let mut products = vec![[[0.0; W]; W]; basis.len()];
+        vectorized!(|simd| for (product, v) in products.iter_mut().zip(basis) {
+            *product = inner_product(simd, &v[nodes.clone()], &w[nodes.clone()]);
         });
         products
     });
-    let mut total = vec![Square::default(); basis.len()];
+    let mut total = vec![[[0.0; W]; W]; basis.len()];
     for part in parts {
         let (total, part) = (total.as_flattened_mut(), part.as_flattened());
         total.as_flattened_mut().iter_mut().zip(part.as_flattened()).for_each(|(t, p)| *t += p);
@@ -47,64 +47,80 @@ pub(super) fn inner_products(basis: &[&[Quad]], w: &[Quad]) -> Vec<Square> {
 }
 
 #[inline(always)]
-fn inner_product(v: &[Quad], w: &[Quad]) -> Square {
-    let mut sum = Square::default();
+fn inner_product<const W: usize>(simd: impl Simd, v: &[[f64; W]], w: &[[f64; W]]) -> Square<W> {
+    let mut sum = [[0.0; W]; W];
     for (v, w) in v.iter().zip(w) {
-        for a in 0..WIDTH {
-            for b in 0..WIDTH {
-                sum[a][b] += v[a] * w[b];
-            }
+        for a in 0..W {
+            sum[a] = add_multiple(simd, sum[a], v[a], *w);
         }
     }
     sum
 }
 
 /// Subtracts V C from `w` for each block V of `basis` and its coefficients C.
-pub(super) fn subtract(basis: &[&[Quad]], coefficients: &[Square], w: &mut [Quad]) {
-    parallel::map(2 * w.len() * basis.len(), w.chunks_mut(CHUNK).enumerate(), |(chunk, w)| {
-        vectorized!(for (v, c) in basis.iter().zip(coefficients) {
-            add_product(&v[chunk * CHUNK..], c.map(|row| row.map(|c| -c)), w);
-        });
-    });
+pub(super) fn subtract<const W: usize>(
+    basis: &[&[[f64; W]]],
+    coefficients: &[Square<W>],
+    w: &mut [[f64; W]],
+) {
+    parallel::map(
+        2 * w.len() * basis.len(),
+        w.chunks_mut(chunk_len::<W>()).enumerate(),
+        |(chunk, w)| {
+            vectorized!(|simd| for (v, c) in basis.iter().zip(coefficients) {
+                add_product(simd, &v[chunk * chunk_len::<W>()..], c.map(|row| row.map(|c| -c)), w);
+            });
+        },
+    );
 }
 
 #[inline(always)]
-fn add_product(v: &[Quad], c: Square, w: &mut [Quad]) {
+fn add_product<const W: usize>(simd: impl Simd, v: &[[f64; W]], c: Square<W>, w: &mut [[f64; W]]) {
     for (v, w) in v.iter().zip(w) {
         let mut sum = *w;
-        for b in 0..WIDTH {
-            sum[b] += (v[0] * c[0][b] + v[1] * c[1][b]) + (v[2] * c[2][b] + v[3] * c[3][b]);
+        for a in 0..W {
+            sum = add_multiple(simd, sum, v[a], c[a]);
         }
         *w = sum;
     }
 }
 
 /// Replaces the vectors V of `blocks` with the first `keep` columns of V `mix`, in place.
-/// The last block is padded with zero vectors.
-pub(super) fn recombine(blocks: &mut Vec<Block>, mix: &DMatrix<f64>, keep: usize) {
-    let (inputs, outputs, len) = (blocks.len(), keep.div_ceil(WIDTH), blocks[0].len());
+/// The last block is padded with zero vectors. Returns the blocks that are no longer needed.
+pub(super) fn recombine<const W: usize>(
+    blocks: &mut Vec<Block<W>>,
+    mix: &DMatrix<f64>,
+    keep: usize,
+) -> Vec<Block<W>> {
+    let (inputs, outputs, len) = (blocks.len(), keep.div_ceil(W), blocks[0].len());
     let entry = |row, col| if col < keep { mix[(row, col)] } else { 0.0 };
-    let square = |from: usize, to: usize| -> Square {
-        std::array::from_fn(|a| std::array::from_fn(|b| entry(from * WIDTH + a, to * WIDTH + b)))
+    let square = |from: usize, to: usize| -> Square<W> {
+        std::array::from_fn(|a| std::array::from_fn(|b| entry(from * W + a, to * W + b)))
     };
-    let squares: Vec<Square> =
+    let squares: Vec<Square<W>> =
         (0..outputs * inputs).map(|i| square(i % inputs, i / inputs)).collect();
 
-    let mut chunks: Vec<Vec<&mut [Quad]>> = (0..len.div_ceil(CHUNK)).map(|_| Vec::new()).collect();
+    let mut chunks: Vec<Vec<&mut [[f64; W]]>> =
+        (0..len.div_ceil(chunk_len::<W>())).map(|_| Vec::new()).collect();
     for block in blocks.iter_mut() {
-        chunks.iter_mut().zip(block.chunks_mut(CHUNK)).for_each(|(chunk, part)| chunk.push(part));
+        chunks
+            .iter_mut()
+            .zip(block.chunks_mut(chunk_len::<W>()))
+            .for_each(|(chunk, part)| chunk.push(part));
     }
     parallel::map(2 * len * squares.len(), chunks, |mut parts| {
         let len = parts[0].len();
-        let mut results = vec![Quad::default(); outputs * len];
-        vectorized!(for (result, squares) in results.chunks_mut(len).zip(squares.chunks(inputs)) {
+        let mut results = vec![[0.0; W]; outputs * len];
+        vectorized!(|simd| for (result, squares) in
+            results.chunks_mut(len).zip(squares.chunks(inputs))
+        {
             for (part, square) in parts.iter().zip(squares) {
-                add_product(part, *square, result);
+                add_product(simd, part, *square, result);
             }
         });
         parts.iter_mut().zip(results.chunks(len)).for_each(|(part, r)| part.copy_from_slice(r));
     });
-    blocks.truncate(outputs);
+    blocks.split_off(outputs)
 }
 
 /// The eigenvalues of a small symmetric matrix in decreasing order, and its eigenvectors.

@@ -1,6 +1,6 @@
 //! Connected components, by a union-find that all threads share.
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use super::packed::Packed;
 use super::portion::Portion;
@@ -15,7 +15,7 @@ pub(crate) struct Connectivity {
     /// Each node's component, named by its first node. Columns are counted after the rows.
     roots: Both<Vec<u32>>,
     /// The edges of each component, by its name. Only a row can name a component with an edge.
-    edges: Vec<usize>,
+    edges: Vec<u64>,
 }
 
 impl Connectivity {
@@ -33,18 +33,35 @@ impl Connectivity {
                 *links += usize::from(forest.join(row, rows + col))
             };
             trees -= network.fold_portion(portion, || 0, count).into_iter().sum::<usize>();
-            if trees == 1 {
+            if trees == 1 && !network.is_shared() {
                 return None;
             }
         }
-        let mut roots = parallel::tabulate(2, rows + cols, |node| forest.root(node as u32));
-        let mut edges = vec![0; rows];
-        let runs =
-            network.fold(Vec::<(u32, usize)>::new, |runs, row, _, _| match runs.last_mut() {
-                Some((root, count)) if *root == roots[row] => *count += 1,
-                _ => runs.push((roots[row], 1)),
-            });
-        runs.into_iter().flatten().for_each(|(root, count)| edges[root as usize] += count);
+        if network.is_shared() {
+            for (node, root) in network
+                .gather(forest.roots())
+                .into_iter()
+                .flat_map(|roots| roots.into_iter().enumerate())
+            {
+                trees -= usize::from(forest.join(node, root as usize));
+            }
+        }
+        if trees == 1 {
+            return None;
+        }
+        let mut roots = forest.roots();
+        let counts: Vec<AtomicU64> = (0..rows).map(|_| AtomicU64::new(0)).collect();
+        let record = |(root, run): (u32, u64)| _ = counts[root as usize].fetch_add(run, Relaxed);
+        // Neighbouring edges are mostly of one component, and are recorded together.
+        let count = |run: &mut (u32, u64), row: usize, _, _| {
+            if run.0 != roots[row] {
+                record(std::mem::replace(run, (roots[row], 0)));
+            }
+            run.1 += 1;
+        };
+        network.fold(|| (0, 0), count).into_iter().for_each(record);
+        let mut edges: Vec<u64> = counts.into_iter().map(AtomicU64::into_inner).collect();
+        network.combine(&mut edges, |sum, edges| *sum += edges);
 
         let roots = Both { cols: roots.split_off(rows), rows: roots };
         Some(Self { roots, edges })
@@ -52,7 +69,7 @@ impl Connectivity {
 
     /// The name and the number of edges of each component that has any, in order of first row.
     pub(crate) fn sizes(&self) -> impl Iterator<Item = (u32, usize)> + '_ {
-        (0..).zip(self.edges.iter().copied()).filter(|&(_, edges)| edges > 0)
+        (0..).zip(self.edges.iter().map(|&edges| edges as usize)).filter(|&(_, edges)| edges > 0)
     }
 
     /// For each node of a side, the name of its component, or `None` if it has no edge.
@@ -61,26 +78,23 @@ impl Connectivity {
         self.roots[side].iter().map(move |&root| Some(root).filter(has_edges))
     }
 
-    /// Packs the components of `view` with the given increasing names, and lists their nodes.
+    /// The components of `whole` with the given increasing names, and their nodes. `view` is what it was
+    /// packed from.
     pub(crate) fn extract(
         &self,
-        view: NetworkView<'_>,
+        whole: Packed,
+        view: Option<NetworkView<'_>>,
         names: &[u32],
     ) -> Result<Vec<(Packed, Nodes)>> {
         let mut members = vec![Nodes::default(); names.len()];
-        let mut ranks = Both::new(|side| vec![0; self.roots[side].len()]);
         for side in Side::BOTH {
             for (node, root) in self.roots[side].iter().enumerate() {
                 if let Ok(part) = names.binary_search(root) {
-                    ranks[side][node] = members[part][side].len() as u32;
                     members[part][side].push(node as u32);
                 }
             }
         }
-        members
-            .into_iter()
-            .map(|nodes| Ok((Packed::component(view, &nodes, &ranks)?, nodes)))
-            .collect()
+        Ok(whole.split(view, &members)?.into_iter().zip(members).collect())
     }
 }
 
@@ -105,6 +119,10 @@ impl Forest {
                 return a != b;
             }
         }
+    }
+
+    fn roots(&self) -> Vec<u32> {
+        parallel::tabulate(2, self.0.len(), |node| self.root(node as u32))
     }
 
     /// Finds the root, pointing each node on the way at its grandparent.

@@ -89,8 +89,9 @@ impl Dense {
         share * size..self.long.div_ceil(PANEL).min((share + 1) * size)
     }
 
-    pub(super) fn map_weights(&mut self, f: impl Fn(usize, usize, f32) -> f32 + Sync) {
-        let Self { long_side, short, runs, .. } = self;
+    pub(super) fn mapped(&self, f: impl Fn(usize, usize, f32) -> f32 + Sync) -> Self {
+        let mut copy = self.clone();
+        let Self { long_side, short, runs, .. } = &mut copy;
         parallel::update(10 * PANEL, runs, |index, run| {
             let cells = (index / *short * PANEL..).zip(run.as_flattened_mut());
             for (node, weight) in cells.filter(|cell| *cell.1 != 0.0) {
@@ -98,6 +99,7 @@ impl Dense {
                 *weight = f(row, col, *weight);
             }
         });
+        copy
     }
 
     pub(super) fn multiply<T: Real, const W: usize>(
@@ -135,11 +137,12 @@ impl Dense {
     pub(super) fn for_share(&self, share: usize, mut visit: impl FnMut(usize, usize, f32)) {
         for panel in self.panels(share) {
             for (node, run) in self.panel(panel).iter().enumerate() {
-                for (other, &weight) in
-                    self.nodes(panel).zip(run.as_flattened()).filter(|cell| *cell.1 != 0.0)
-                {
-                    let (row, col) = self.long_side.orient((other, node));
-                    visit(row, col, weight);
+                // Testing each cell in turn would be mispredicted as often as not.
+                for (first, cells) in (panel * PANEL..).step_by(64).zip(run.as_chunks::<4>().0) {
+                    for at in simd::ones(simd::nonzero(cells)) {
+                        let (row, col) = self.long_side.orient((first + at, node));
+                        visit(row, col, cells.as_flattened()[at]);
+                    }
                 }
             }
         }
@@ -188,9 +191,31 @@ fn widen<T: Real>(weights: &Lanes) -> [T; LANES] {
     wide
 }
 
+/// Whether a panel has so few runs that rearranging the vectors to suit it costs more than the product.
+#[inline(always)]
+fn is_thin(panel: &[Run]) -> bool {
+    panel.len() <= 16
+}
+
+/// The nodes that a thin panel's kernels take at a time, so that no sum waits for the one before.
+const HELD: usize = 4;
+
 /// Sets `y`, a panel's part of the long side, to the panel's product with `x`.
 #[inline(always)]
 fn spread<T: Real, const W: usize>(simd: impl Simd, panel: &[Run], x: &[[T; W]], y: &mut [[T; W]]) {
+    if is_thin(panel) {
+        for (at, y) in y.chunks_mut(HELD).enumerate().take(PANEL / HELD) {
+            let mut sums = [[T::zeroed(); W]; HELD];
+            for (run, &x) in panel.iter().zip(x) {
+                let weights = &run.as_flattened().as_chunks::<HELD>().0[at];
+                for i in 0..HELD {
+                    sums[i] = simd::add_multiple(simd, sums[i], weights[i].into(), x);
+                }
+            }
+            y.iter_mut().zip(sums).for_each(|(y, sum)| *y = sum);
+        }
+        return;
+    }
     /// The runs that are added in registers before a sum goes back to memory.
     const BATCH: usize = 8;
     let part = &mut Part::<T, W>([[[T::zeroed(); LANES]; W]; GROUPS]).0;
@@ -217,6 +242,24 @@ fn spread<T: Real, const W: usize>(simd: impl Simd, panel: &[Run], x: &[[T; W]],
 /// Adds to `y`, on the short side, the panel's product with `x`, its part of the long side.
 #[inline(always)]
 fn gather<T: Real, const W: usize>(simd: impl Simd, panel: &[Run], x: &[[T; W]], y: &mut [[T; W]]) {
+    if is_thin(panel) {
+        let (whole, rest) = x.as_chunks::<HELD>();
+        for (run, y) in panel.iter().zip(y) {
+            let (mut sums, weights) = ([[T::zeroed(); W]; HELD], run.as_flattened());
+            for (weights, x) in weights.as_chunks::<HELD>().0.iter().zip(whole) {
+                for i in 0..HELD {
+                    sums[i] = simd::add_multiple(simd, sums[i], weights[i].into(), x[i]);
+                }
+            }
+            for (&weight, &x) in weights[HELD * whole.len()..].iter().zip(rest) {
+                sums[0] = simd::add_multiple(simd, sums[0], weight.into(), x);
+            }
+            for sum in sums {
+                *y = simd::add_multiple(simd, *y, 1.0.into(), sum);
+            }
+        }
+        return;
+    }
     let part = &mut Part::<T, W>([[[T::zeroed(); LANES]; W]; GROUPS]).0;
     for (x, group) in x.chunks(LANES).zip(&mut *part) {
         for (i, x) in x.iter().enumerate().take(LANES) {

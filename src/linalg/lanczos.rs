@@ -2,14 +2,15 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::block::{self, Block, Quad, Square, WIDTH};
+use super::block::{self, Block, Square};
 use crate::error::{Error, Result};
 use crate::progress::{Observer, Stage};
 use crate::support::random;
 
-/// Below this share of the largest eigenvalue, a residual is rounding error.
-const ROUNDING: f64 = 1e-14;
-/// Eigenvalues within this many tolerances of each other could hide one more between them.
+/// Below this share of the largest eigenvalue, a residual in double precision is rounding error.
+pub(super) const ROUNDING: f64 = 1e-14;
+/// Eigenvalues within this many tolerances of each other, the default one at most, could hide one more
+/// between them.
 const TIE: f64 = 10.0;
 
 /// Up to this many vectors in the basis, convergence is judged at every step.
@@ -29,15 +30,17 @@ impl Default for Accuracy {
 }
 
 /// Eigenvalues in decreasing order, and their vectors. The last block is padded with zero vectors.
-pub(super) struct Eigenpairs {
+pub(super) struct Eigenpairs<const W: usize> {
     pub(super) values: Vec<f64>,
-    pub(super) vectors: Vec<Block>,
+    pub(super) vectors: Vec<Block<W>>,
 }
 
-pub(super) struct Lanczos<'a> {
+pub(super) struct Lanczos<'a, const W: usize> {
     /// Sets its second argument to the operator's product with its first.
-    pub(super) apply: &'a mut dyn FnMut(&[Quad], &mut [Quad]),
+    pub(super) apply: &'a mut dyn FnMut(&[[f64; W]], &mut [[f64; W]]),
     pub(super) len: usize,
+    /// The error of a product, over the largest eigenvalue.
+    pub(super) rounding: f64,
     pub(super) accuracy: Accuracy,
     pub(super) observer: &'a Observer,
     pub(super) seed: u64,
@@ -47,30 +50,30 @@ pub(super) struct Lanczos<'a> {
 }
 
 /// The blocks that a restart keeps, and the most that the basis holds.
-fn basis_size(wanted: usize) -> (usize, usize) {
-    let needed = wanted.div_ceil(WIDTH);
-    let kept = needed + 2 + needed / 4;
-    (kept, kept + 8.max(needed))
+fn basis_size<const W: usize>(wanted: usize) -> (usize, usize) {
+    let needed = wanted.div_ceil(W);
+    let kept = needed + 8 / W + needed / 4;
+    (kept, kept + needed.max(4 + 16 / W))
 }
 
-impl Lanczos<'_> {
+impl<const W: usize> Lanczos<'_, W> {
     /// The `wanted` largest eigenpairs, repeats included. `wanted` must be in `1..=len`.
-    pub(super) fn leading(&mut self, wanted: usize) -> Result<Eigenpairs> {
-        if self.len <= (basis_size(wanted).1 + wanted.div_ceil(WIDTH) + 1) * WIDTH {
+    pub(super) fn leading(&mut self, wanted: usize) -> Result<Eigenpairs<W>> {
+        if self.len <= (basis_size::<W>(wanted).1 + wanted.div_ceil(W) + 1) * W {
             return self.explicit(wanted);
         }
         let mut found = self.converge(wanted, &[], 0.0)?;
-        // A block finds at most WIDTH copies of an eigenvalue, with perfect residuals. After that
+        // A block finds at most `W` copies of an eigenvalue, with perfect residuals. After that
         // many, look among the vectors orthogonal to those found, until nothing larger turns up.
-        let tie = 1.0 + TIE * self.accuracy.tolerance;
+        let (tie, rounding) =
+            (1.0 + TIE * self.accuracy.tolerance.min(Accuracy::default().tolerance), self.rounding);
         let is_above_last =
-            |value: f64, all: &[f64]| value > all[wanted - 1] * tie + ROUNDING * all[0];
+            |value: f64, all: &[f64]| value > all[wanted - 1] * tie + rounding * all[0];
         let is_suspect = |all: &[f64]| {
-            all.windows(WIDTH)
-                .any(|run| run[0] <= run[WIDTH - 1] * tie && is_above_last(run[0], all))
+            all.windows(W).any(|run| run[0] <= run[W - 1] * tie && is_above_last(run[0], all))
         };
         while is_suspect(&found.values) {
-            let more = self.converge(WIDTH, &found.vectors, found.values[wanted - 1])?;
+            let more = self.converge(W, &found.vectors, found.values[wanted - 1])?;
             if !is_above_last(more.values[0], &found.values) {
                 break;
             }
@@ -80,14 +83,14 @@ impl Lanczos<'_> {
     }
 
     /// Builds the whole matrix, where that takes no more products than a basis would.
-    fn explicit(&mut self, wanted: usize) -> Result<Eigenpairs> {
+    fn explicit(&mut self, wanted: usize) -> Result<Eigenpairs<W>> {
         let len = self.len;
         let mut matrix = DMatrix::zeros(len, len);
         let (mut unit, mut image) = (Block::zeroed(len), Block::zeroed(len));
-        for first in (0..len).step_by(WIDTH) {
-            self.observer.report(Stage::Embedding, first / WIDTH, Some(len.div_ceil(WIDTH)))?;
-            let columns = first..len.min(first + WIDTH);
-            unit.fill(Quad::default());
+        for first in (0..len).step_by(W) {
+            self.observer.report(Stage::Embedding, first / W, Some(len.div_ceil(W)))?;
+            let columns = first..len.min(first + W);
+            unit.fill([0.0; W]);
             columns.clone().for_each(|col| unit[col][col - first] = 1.0);
             (self.apply)(&unit, &mut image);
             for col in columns {
@@ -95,22 +98,27 @@ impl Lanczos<'_> {
             }
         }
         let (values, columns) = block::eigen(matrix)?;
-        let mut vectors = vec![Block::zeroed(len); wanted.div_ceil(WIDTH)];
+        let mut vectors = vec![Block::zeroed(len); wanted.div_ceil(W)];
         for col in 0..wanted {
-            (0..len).for_each(|row| vectors[col / WIDTH][row][col % WIDTH] = columns[(row, col)]);
+            (0..len).for_each(|row| vectors[col / W][row][col % W] = columns[(row, col)]);
         }
         Ok(Eigenpairs { values: values.as_slice()[..wanted].to_vec(), vectors })
     }
 
     /// The `wanted` largest eigenpairs among the vectors orthogonal to `locked`. Those that are
     /// surely under `least` are of no use, and need not converge.
-    fn converge(&mut self, wanted: usize, locked: &[Block], least: f64) -> Result<Eigenpairs> {
-        let (kept, capacity) = basis_size(wanted);
-        let mut basis: Vec<Block> = Vec::new();
+    fn converge(
+        &mut self,
+        wanted: usize,
+        locked: &[Block<W>],
+        least: f64,
+    ) -> Result<Eigenpairs<W>> {
+        let (kept, capacity) = basis_size::<W>(wanted);
+        let (mut basis, mut spare): (Vec<Block<W>>, _) = (Vec::new(), Vec::new());
         // The operator in that basis; only the lower triangle is kept.
-        let mut projected = DMatrix::zeros(capacity * WIDTH, capacity * WIDTH);
+        let mut projected = DMatrix::zeros(capacity * W, capacity * W);
         let mut next = Block::zeroed(self.len);
-        block::add_noise(&mut next, [1.0; WIDTH], self.fresh_seed());
+        block::add_noise(&mut next, [1.0; W], self.fresh_seed());
         let mut gram = project_out(&slices(locked, &[]), &mut next).1;
         let (mut residual, start) = (1.0, self.iterations);
 
@@ -123,19 +131,19 @@ impl Lanczos<'_> {
                 &slices(locked, &basis),
                 if basis.is_empty() { 0.0 } else { self.norm },
             )?;
-            next = Block::zeroed(self.len);
+            next = spare.pop().unwrap_or_else(|| Block::zeroed(self.len));
             (self.apply)(&last, &mut next);
             basis.push(last);
 
             // Nearly all of the product lies along the last two blocks. With that removed, one
             // pass over the whole basis is as good as the usual two.
-            let (size, local) = (basis.len() * WIDTH, basis.len().saturating_sub(2));
+            let (size, local) = (basis.len() * W, basis.len().saturating_sub(2));
             for (locked, first) in [(&[][..], local), (locked, 0)] {
                 let coefficients;
                 (coefficients, gram) = project_out(&slices(locked, &basis[first..]), &mut next);
                 let rows = coefficients[locked.len()..].as_flattened();
-                for (col, row) in (first * WIDTH..).zip(rows) {
-                    (0..WIDTH).for_each(|b| projected[(size - WIDTH + b, col)] += row[b]);
+                for (col, row) in (first * W..).zip(rows) {
+                    (0..W).for_each(|b| projected[(size - W + b, col)] += row[b]);
                 }
             }
             self.norm = (0..size).fold(self.norm, |norm, i| norm.max(projected[(i, i)]));
@@ -163,9 +171,9 @@ impl Lanczos<'_> {
                 return Ok(Eigenpairs { values, vectors: basis });
             }
             if basis.len() == capacity {
-                block::recombine(&mut basis, &mix, kept * WIDTH);
+                spare = block::recombine(&mut basis, &mix, kept * W);
                 projected.fill(0.0);
-                (0..kept * WIDTH).for_each(|i| projected[(i, i)] = values[i]);
+                (0..kept * W).for_each(|i| projected[(i, i)] = values[i]);
             }
         }
         Err(Error::NoConvergence { iterations: self.iterations, residual })
@@ -180,14 +188,13 @@ impl Lanczos<'_> {
         wanted: usize,
         values: &DVector<f64>,
         mix: &DMatrix<f64>,
-        gram: &Square,
+        gram: &Square<W>,
     ) -> (bool, f64) {
-        let (tolerance, floor) = (self.accuracy.tolerance, ROUNDING * self.norm);
+        let (tolerance, floor) = (self.accuracy.tolerance, self.rounding * self.norm);
         let (mut converged, mut worst) = (true, 0f64);
         for i in 0..wanted {
-            let tail: Quad = std::array::from_fn(|a| mix[(mix.nrows() - WIDTH + a, i)]);
-            let terms =
-                (0..WIDTH).flat_map(|a| (0..WIDTH).map(move |b| tail[a] * gram[a][b] * tail[b]));
+            let tail: [f64; W] = std::array::from_fn(|a| mix[(mix.nrows() - W + a, i)]);
+            let terms = (0..W).flat_map(|a| (0..W).map(move |b| tail[a] * gram[a][b] * tail[b]));
             let (residual, value) = (terms.sum::<f64>().abs().sqrt(), values[i].max(floor));
             let gap = (value - values[wanted]).clamp(tolerance * value, value);
             converged &= residual <= tolerance * (value * gap).sqrt() + floor;
@@ -200,11 +207,11 @@ impl Lanczos<'_> {
     /// matrix. Where the Krylov space has run out, random directions take over.
     fn orthonormalize(
         &mut self,
-        block: Block,
-        mut gram: Square,
-        basis: &[&[Quad]],
+        block: Block<W>,
+        mut gram: Square<W>,
+        basis: &[&[[f64; W]]],
         mut norm: f64,
-    ) -> Result<Block> {
+    ) -> Result<Block<W>> {
         /// A block that is conditioned better than this is orthonormal after one pass.
         const WELL_CONDITIONED: f64 = 1e-5;
         /// Large enough to survive the next pass, too small to disturb the Krylov space.
@@ -214,22 +221,19 @@ impl Lanczos<'_> {
 
         let mut blocks = vec![block];
         for _ in 0..PASSES {
-            let (values, mut mix) =
-                block::eigen(DMatrix::from_fn(WIDTH, WIDTH, |a, b| gram[a][b]))?;
+            let (values, mut mix) = block::eigen(DMatrix::from_fn(W, W, |a, b| gram[a][b]))?;
             let floor =
                 (ROUNDING * values[0]).max((ROUNDING * norm).powi(2)).max(f64::MIN_POSITIVE);
             for (mut column, value) in mix.column_iter_mut().zip(&values) {
                 column /= value.max(floor).sqrt();
             }
-            block::recombine(&mut blocks, &mix, WIDTH);
-            if values[WIDTH - 1]
-                > WELL_CONDITIONED * values[0].max((WELL_CONDITIONED * norm).powi(2))
-            {
+            block::recombine(&mut blocks, &mix, W);
+            if values[W - 1] > WELL_CONDITIONED * values[0].max((WELL_CONDITIONED * norm).powi(2)) {
                 break;
             }
             let size = NOISE / (self.len as f64).sqrt();
             let noise = std::array::from_fn(|lane| if values[lane] <= floor { size } else { 0.0 });
-            if noise != Quad::default() {
+            if noise != [0.0; W] {
                 block::add_noise(&mut blocks[0], noise, self.fresh_seed());
             }
             (gram, norm) = (project_out(basis, &mut blocks[0]).1, 1.0);
@@ -243,26 +247,32 @@ impl Lanczos<'_> {
     }
 }
 
-fn slices<'a>(locked: &'a [Block], basis: &'a [Block]) -> Vec<&'a [Quad]> {
+fn slices<'a, const W: usize>(
+    locked: &'a [Block<W>],
+    basis: &'a [Block<W>],
+) -> Vec<&'a [[f64; W]]> {
     locked.iter().chain(basis).map(|block| &block[..]).collect()
 }
 
 /// Removes from `w` its part along `basis`. Returns the coefficients, and the Gram matrix of what
 /// is left.
-fn project_out(basis: &[&[Quad]], w: &mut [Quad]) -> (Vec<Square>, Square) {
+fn project_out<const W: usize>(
+    basis: &[&[[f64; W]]],
+    w: &mut [[f64; W]],
+) -> (Vec<Square<W>>, Square<W>) {
     let coefficients = block::inner_products(basis, w);
     block::subtract(basis, &coefficients, w);
     (coefficients, block::inner_products(&[w], w)[0])
 }
 
 /// The largest pairs of both sets, as many as `first` has.
-fn merge(mut first: Eigenpairs, second: Eigenpairs) -> Eigenpairs {
-    let (wanted, padded) = (first.values.len(), first.vectors.len() * WIDTH);
+fn merge<const W: usize>(mut first: Eigenpairs<W>, second: Eigenpairs<W>) -> Eigenpairs<W> {
+    let (wanted, padded) = (first.values.len(), first.vectors.len() * W);
     let mut all: Vec<_> = (0..).zip(first.values).chain((padded..).zip(second.values)).collect();
     all.sort_by(|a, b| b.1.total_cmp(&a.1));
     first.vectors.extend(second.vectors);
     let choose = |row, col: usize| f64::from(u8::from(all[col].0 == row));
-    let mix = DMatrix::from_fn(first.vectors.len() * WIDTH, wanted, choose);
+    let mix = DMatrix::from_fn(first.vectors.len() * W, wanted, choose);
     block::recombine(&mut first.vectors, &mix, wanted);
     Eigenpairs { values: all[..wanted].iter().map(|pair| pair.1).collect(), vectors: first.vectors }
 }

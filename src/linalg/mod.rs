@@ -1,13 +1,16 @@
 //! Packed storage, its products, and the truncated SVD.
 //!
-//! A `survey` checks the input and sizes its working copy, which is `packed` as sparse `tiles` or
-//! `dense` panels. Everything that touches the edges is a product, a fold or a mapped copy of that.
+//! A `survey` checks the `input` and sizes its working copy, which is `packed` as sparse `tiles` or
+//! `dense` panels. Everything that touches the edges is a product, a fold or a mapped copy of that. In a
+//! team, the processes `deal` out the edges, and each product or fold ends with a sum over all of them.
 //! `components` folds to find the connected pieces. `svd` runs block `lanczos` on an `operator`,
 //! which is the packed matrix with or without scaling, and `block` has its dense kernels.
 
 mod block;
 mod components;
+mod deal;
 mod dense;
+mod input;
 mod lanczos;
 mod normalizer;
 mod operator;
@@ -18,8 +21,9 @@ mod svd;
 mod tiles;
 
 pub(crate) use components::Connectivity;
+pub(crate) use input::Input;
 pub(crate) use lanczos::Accuracy;
-pub(crate) use operator::{Scaled, product};
+pub(crate) use operator::{Operator, product};
 pub(crate) use packed::Packed;
 pub(crate) use survey::Nodes;
 pub use svd::Svd;

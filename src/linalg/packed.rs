@@ -1,6 +1,8 @@
 //! The working copy of a network, laid out for products.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
+
+use bytemuck::Pod;
 
 use super::dense::Dense;
 use super::normalizer::Normalizer;
@@ -11,20 +13,26 @@ use crate::error::{Error, Result};
 use crate::network::{Layout, NetworkView, Signs};
 use crate::side::{Both, Side};
 use crate::support::simd::Real;
+use crate::team::Crew;
 
 /// A network's weights divided by the largest of them, in single precision.
 ///
 /// The division makes every later step blind to the scale of the weights, and keeps their squares
 /// in range. The rounding moves no singular value by more than 6e-8 of the largest.
+///
+/// In a team, each process holds some of the edges. Products, degrees and tallies are those of the whole
+/// network, so all processes must ask for them together. A fold sees only the process's own.
 pub(crate) struct Packed {
     storage: Storage,
     shape: Both<usize>,
     edges: usize,
     scale: f64,
     degrees: Both<OnceLock<Vec<f64>>>,
+    /// Whether this is the only copy of the edges in memory, so that there may be no room for another.
+    is_streamed: bool,
+    crew: Option<Arc<Crew>>,
 }
 
-#[derive(Clone)]
 enum Storage {
     Tiles(Tiles),
     Dense(Dense),
@@ -37,11 +45,6 @@ impl Packed {
             return Err(Error::Empty { rows: view.shape.0, cols: view.shape.1 });
         }
         Self::pack(&Source::whole(view), signs)
-    }
-
-    /// Packs one connected component of a network that has been checked.
-    pub(super) fn component(view: NetworkView<'_>, nodes: &Nodes, ranks: &Nodes) -> Result<Self> {
-        Self::pack(&Source::part(view, nodes, ranks), Signs::Any)
     }
 
     fn pack(source: &Source<'_>, signs: Signs) -> Result<Self> {
@@ -58,7 +61,64 @@ impl Packed {
             }
             _ => Storage::Tiles(Tiles::new(source, &survey, normalizer)),
         };
-        Ok(Self { storage, shape: *shape, edges: *edges, scale: *scale, degrees: Both::default() })
+        let (shape, edges, scale) = (*shape, *edges, *scale);
+        Ok(Self {
+            storage,
+            shape,
+            edges,
+            scale,
+            degrees: Both::default(),
+            is_streamed: false,
+            crew: None,
+        })
+    }
+
+    pub(super) fn streamed(
+        tiles: Tiles,
+        shape: Both<usize>,
+        scale: f64,
+        crew: Option<&Arc<Crew>>,
+    ) -> Result<Self> {
+        let mut edges = [tiles.edges() as u64];
+        if let Some(crew) = crew {
+            crew.combine(&mut edges, |sum, edges| *sum += edges);
+            crew.meet()?;
+        }
+        if edges == [0] {
+            return Err(Error::Empty { rows: shape.rows, cols: shape.cols });
+        }
+        let (storage, edges, crew) = (Storage::Tiles(tiles), edges[0] as usize, crew.cloned());
+        Ok(Self { storage, shape, edges, scale, degrees: Both::default(), is_streamed: true, crew })
+    }
+
+    /// The components with these `members`, from `view` if this was packed from one, and otherwise in place.
+    pub(super) fn split(
+        self,
+        view: Option<NetworkView<'_>>,
+        members: &[Nodes],
+    ) -> Result<Vec<Self>> {
+        // The whole is freed before a view's components are packed.
+        if let (Storage::Tiles(tiles), None) = (self.storage, view) {
+            let parts = tiles.split(members, self.crew.as_deref()).into_iter().zip(members);
+            let part = |((tiles, top), nodes): ((Tiles, f64), &Nodes)| {
+                Self::streamed(
+                    tiles,
+                    Both::new(|side| nodes[side].len()),
+                    top * self.scale,
+                    self.crew.as_ref(),
+                )
+            };
+            return parts.map(part).collect();
+        }
+        let mut ranks = self.shape.map(|nodes| vec![0; nodes]);
+        for (nodes, side) in members.iter().flat_map(|nodes| Side::BOTH.map(|side| (nodes, side))) {
+            (0..).zip(&nodes[side]).for_each(|(rank, &node)| ranks[side][node as usize] = rank);
+        }
+        let parts =
+            view.into_iter().flat_map(|view| members.iter().map(move |nodes| (view, nodes)));
+        parts
+            .map(|(view, nodes)| Self::pack(&Source::part(view, nodes, &ranks), Signs::Any))
+            .collect()
     }
 
     pub(crate) fn shape(&self) -> Both<usize> {
@@ -67,6 +127,11 @@ impl Packed {
 
     pub(crate) fn edges(&self) -> usize {
         self.edges
+    }
+
+    /// Whether work on `vectors` vectors takes long enough, some milliseconds, for shortcuts to pay.
+    pub(crate) fn is_large(&self, vectors: usize) -> bool {
+        self.edges.saturating_mul(vectors) >= 1 << 19
     }
 
     /// What the packed weights must be multiplied by to give the original ones.
@@ -86,6 +151,22 @@ impl Packed {
             Storage::Tiles(tiles) => tiles.multiply(side, x, y),
             Storage::Dense(dense) => dense.multiply(side, x, y),
         }
+        self.combine(y.as_flattened_mut(), |sum, term| *sum += term);
+    }
+
+    /// Joins what each process has found in its own edges, item by item.
+    pub(crate) fn combine<T: Pod>(&self, items: &mut [T], add: impl Fn(&mut T, T)) {
+        self.crew.as_ref().inspect(|crew| crew.combine(items, add));
+    }
+
+    /// The `items` of every process. After a failure, which the next report gives, they are only its own.
+    pub(crate) fn gather<T: Pod>(&self, items: Vec<T>) -> Vec<Vec<T>> {
+        self.crew.as_ref().and_then(|crew| crew.gather(&items).ok()).unwrap_or_else(|| vec![items])
+    }
+
+    /// Whether other processes hold some of the edges. Only one thread may then use them.
+    pub(crate) fn is_shared(&self) -> bool {
+        self.crew.is_some()
     }
 
     /// The weighted degrees, in packed weights.
@@ -101,12 +182,27 @@ impl Packed {
 
     /// A copy with each weight replaced by `f(row, column, weight)`, which must lie in (0, 1].
     pub(crate) fn mapped(&self, f: impl Fn(usize, usize, f32) -> f32 + Sync) -> Self {
-        let mut storage = self.storage.clone();
-        match &mut storage {
-            Storage::Tiles(tiles) => tiles.map_weights(f),
-            Storage::Dense(dense) => dense.map_weights(f),
+        self.with(match &self.storage {
+            Storage::Tiles(tiles) => Storage::Tiles(tiles.mapped(f)),
+            Storage::Dense(dense) => Storage::Dense(dense.mapped(f)),
+        })
+    }
+
+    /// As [`mapped`](Self::mapped). Where there may be no room for a copy, `f` is called anew in every pass.
+    pub(crate) fn reweighted(
+        &self,
+        f: impl Fn(usize, usize, f32) -> f32 + Send + Sync + 'static,
+    ) -> Self {
+        match &self.storage {
+            Storage::Tiles(tiles) if self.is_streamed => {
+                self.with(Storage::Tiles(tiles.through(f)))
+            }
+            _ => self.mapped(f),
         }
-        Self { storage, degrees: Both::default(), ..*self }
+    }
+
+    fn with(&self, storage: Storage) -> Self {
+        Self { storage, degrees: Both::default(), crew: self.crew.clone(), ..*self }
     }
 
     /// Folds `visit(state, row, column, weight)` over the edges, in parallel. Returns the state of
@@ -141,6 +237,7 @@ impl Packed {
                 total.iter_mut().zip(share).for_each(|(sum, terms)| add(sum, terms));
             }
         }
+        self.combine(total.as_flattened_mut(), |sum, term| *sum += term);
         total
     }
 
@@ -157,7 +254,7 @@ impl Packed {
         })
     }
 
-    /// Calls `visit(row, column, weight)` for every edge, on this thread.
+    /// Calls `visit(row, column, weight)` for every edge that this process holds, on this thread.
     pub(crate) fn for_each(&self, mut visit: impl FnMut(usize, usize, f32)) {
         (0..self.shares()).for_each(|share| self.for_share(share, Portion::All, &mut visit));
     }

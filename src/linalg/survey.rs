@@ -8,9 +8,14 @@ use crate::support::simd::vectorized;
 
 /// The edges that an average tile should hold, so that its loop outweighs finding it.
 const TILE_EDGES: usize = 2048;
-/// The most stripes that a side is cut into, unless [`MAX_SHIFT`] forces more. Each is a task for
-/// one thread, and re-reads the other side's vectors.
+/// The most stripes that a side is cut into for the sake of threads. Each is a task for one, and re-reads
+/// the other side's vectors.
 const MAX_STRIPES: usize = 32;
+/// A stripe of this many nodes fits in the second-level cache. That is worth up to [`MAX_CACHED`] stripes, as
+/// long as a tile has [`REUSE`] edges for each node.
+const CACHED: usize = 8192;
+const MAX_CACHED: usize = 1024;
+const REUSE: usize = 4;
 /// Positions within a tile take 16 bits.
 const MAX_SHIFT: u32 = 16;
 
@@ -76,8 +81,11 @@ pub(super) struct Stripes {
 }
 
 impl Stripes {
-    fn new(len: usize, stored: usize) -> Self {
-        let wanted = (stored / TILE_EDGES).isqrt().clamp(1, MAX_STRIPES);
+    /// More edges never make them wider.
+    pub(super) fn new(len: usize, stored: usize) -> Self {
+        let for_cache =
+            (stored / (REUSE * CACHED)).isqrt().min(len.div_ceil(CACHED)).min(MAX_CACHED);
+        let wanted = (stored / TILE_EDGES).isqrt().clamp(1, MAX_STRIPES).max(for_cache);
         let shift = len.div_ceil(wanted).next_power_of_two().trailing_zeros().min(MAX_SHIFT);
         Self { len, shift }
     }
@@ -88,6 +96,11 @@ impl Stripes {
 
     pub(super) fn count(self) -> usize {
         self.len.div_ceil(self.width())
+    }
+
+    /// The first node of each stripe, and then the number of nodes.
+    pub(super) fn bounds(self) -> Vec<usize> {
+        (0..self.len).step_by(self.width()).chain([self.len]).collect()
     }
 
     pub(super) fn range(self, stripe: usize) -> std::ops::Range<usize> {

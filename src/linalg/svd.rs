@@ -2,13 +2,21 @@
 
 use nalgebra::DMatrix;
 
-use super::block::{self, Block, Quad, WIDTH};
-use super::lanczos::{Accuracy, Lanczos};
+use super::block::Block;
+use super::lanczos::{Accuracy, Lanczos, ROUNDING};
 use super::operator::Operator;
 use crate::error::{Error, Result};
 use crate::progress::Observer;
 use crate::side::{Both, Side};
-use crate::support::parallel;
+use crate::support::simd::Real;
+use crate::support::{Buffer, parallel};
+
+/// The error of a product in single precision, over the largest eigenvalue.
+const SINGLE_ROUNDING: f64 = 2e-7;
+/// Single precision is not tried for a tolerance under this,
+const SINGLE_TOLERANCE: f64 = 1e-4;
+/// and is given up after this many iterations and one for each vector.
+const SINGLE_ITERATIONS: usize = 100;
 
 /// A singular value under this share of the largest is zero. Rounding the weights to single
 /// precision can raise a zero to 6e-8, and the Gram matrix resolves nothing much smaller.
@@ -52,83 +60,149 @@ impl Svd {
 }
 
 /// The `rank` leading singular triplets. `rank` must be between 1 and the shorter side's length.
+///
+/// A product costs what it moves, so eight vectors in single precision cost no more than four in
+/// double, and need fewer iterations. A large network tries that first. Its answer is checked in double
+/// precision, and fails where the singular values span too wide a range.
 pub(crate) fn truncated_svd(
-    mut operator: impl Operator,
+    operator: &Operator<'_>,
     rank: usize,
     accuracy: Accuracy,
     observer: &Observer,
 ) -> Result<Svd> {
-    let shape = operator.shape();
+    let shape = operator.network.shape();
     let short = if shape.rows <= shape.cols { Side::Row } else { Side::Col };
-    let long = short.other();
-    let mut image = Block::zeroed(shape[long]);
-    let mut gram = |x: &[Quad], y: &mut [Quad]| {
-        operator.apply(long, x, &mut image);
-        operator.apply(short, &image, y);
-    };
-    // The answer hardly depends on the start, so the user's seed is kept for the clustering.
-    let mut solver = Lanczos {
-        apply: &mut gram,
-        len: shape[short],
-        accuracy,
-        observer,
-        seed: 0,
-        iterations: 0,
-        norm: 0.0,
-    };
-    let pairs = solver.leading(rank)?;
-    let iterations = solver.iterations;
-
-    // Both sides' vectors come from one more product. That checks the residual, gives identical
-    // nodes identical entries, and makes the entries of faint nodes accurate for their size.
-    let mut values: Vec<f64> = Vec::new();
-    let mut residuals = vec![0.0; rank];
-    let mut vectors = shape.map(|len| DMatrix::zeros(len, rank));
-    let mut back = Block::zeroed(shape[short]);
-    for (first, ritz) in (0..).step_by(WIDTH).zip(&pairs.vectors) {
-        operator.apply(long, ritz, &mut image);
-        operator.apply(short, &image, &mut back);
-        let squares = Both::new(|side| {
-            let block: &[Quad] = if side == short { &back } else { &image };
-            (block, block::inner_products(&[block], block)[0])
-        });
-        let lanes = 0..WIDTH.min(rank - first);
-        let mut factors = Both::<Quad>::default();
-        for lane in lanes {
-            let norms = squares.map(|(_, gram)| gram[lane][lane].sqrt());
-            let largest = values.first().copied().unwrap_or(norms[long]);
-            if norms[long] <= ZERO * largest {
-                values.push(0.0);
-                continue;
-            }
-            // For a unit v, ‖Gv − λv‖² = ‖Gv‖² − λ² with λ = vᵀGv.
-            let value = norms[long].powi(2);
-            let residual = ((norms[short] / value).powi(2) - 1.0).abs().sqrt();
-            let rounding = 1e-5 + 1e-13 * largest * largest / value;
-            if residual > 10.0 * accuracy.tolerance + rounding {
-                return Err(Error::NoConvergence { iterations, residual });
-            }
-            residuals[first + lane] = residual;
-            values.push(values.last().map_or(norms[long], |last| last.min(norms[long])));
-            Side::BOTH.into_iter().for_each(|side| factors[side][lane] = norms[side].recip());
-        }
-        let skew = Both::new(|side| sum_of_cubes(squares[side].0, factors[side]));
-        for lane in 0..WIDTH.min(rank - first) {
-            let sign = (skew.rows[lane] + skew.cols[lane]).signum();
-            for side in Side::BOTH {
-                let (block, factor, len) =
-                    (squares[side].0, sign * factors[side][lane], shape[side]);
-                let column = &mut vectors[side].as_mut_slice()[(first + lane) * len..][..len];
-                parallel::update(2, column, |node, entry| *entry = factor * block[node][lane]);
-            }
+    let problem = Problem { operator, short, rank, accuracy, observer };
+    if operator.network.is_large(rank) && accuracy.tolerance >= SINGLE_TOLERANCE {
+        let max_iterations = accuracy.max_iterations.min(SINGLE_ITERATIONS + rank);
+        let quick = Problem { accuracy: Accuracy { max_iterations, ..accuracy }, ..problem };
+        let found = if rank > 4 {
+            quick.solve::<f32, 8>(SINGLE_ROUNDING)
+        } else {
+            quick.solve::<f32, 4>(SINGLE_ROUNDING)
+        };
+        let is_sound = |svd: &Svd| {
+            svd.values[rank - 1] > 0.0
+                && svd.residuals.iter().all(|&residual| residual <= accuracy.tolerance)
+        };
+        match found {
+            Ok(svd) if is_sound(&svd) => return Ok(svd),
+            Ok(_) | Err(Error::NoConvergence { .. }) => {}
+            Err(error) => return Err(error),
         }
     }
-    Ok(Svd { values, vectors, residuals })
+    problem.solve::<f64, 4>(ROUNDING)
 }
 
-fn sum_of_cubes(block: &[Quad], factors: Quad) -> Quad {
-    let add = |sum: Quad, term: Quad| std::array::from_fn(|lane| sum[lane] + term[lane]);
-    let cubes = |quad: &Quad| std::array::from_fn(|lane| (quad[lane] * factors[lane]).powi(3));
-    let part = |chunk: &[Quad]| chunk.iter().map(cubes).fold(Quad::default(), add);
-    parallel::map(block.len(), block.chunks(4096), part).into_iter().fold(Quad::default(), add)
+#[derive(Clone, Copy)]
+struct Problem<'a> {
+    operator: &'a Operator<'a>,
+    short: Side,
+    rank: usize,
+    accuracy: Accuracy,
+    observer: &'a Observer,
+}
+
+impl Problem<'_> {
+    /// With products of `W` vectors in `T`, which have the error `rounding`.
+    fn solve<T: Real, const W: usize>(self, rounding: f64) -> Result<Svd> {
+        let Self { operator, short, accuracy, observer, .. } = self;
+        let mut blocks = operator.network.shape().map(Buffer::<[T; W]>::zeroed);
+        let mut gram = |x: &[[f64; W]], y: &mut [[f64; W]]| {
+            let (own, image) = blocks.orient_mut(short);
+            parallel::update(2, own, |node, entries| *entries = x[node].map(T::rounded));
+            operator.apply(short.other(), own, image);
+            operator.apply(short, image, own);
+            let own = &own[..];
+            parallel::update(2, y, |node, entries| *entries = own[node].map(T::into));
+        };
+        // The answer hardly depends on the start, so the user's seed is kept for the clustering.
+        let mut solver = Lanczos {
+            apply: &mut gram,
+            len: operator.network.shape()[short],
+            rounding,
+            accuracy,
+            observer,
+            seed: 0,
+            iterations: 0,
+            norm: 0.0,
+        };
+        let (pairs, iterations) = (solver.leading(self.rank)?, solver.iterations);
+        drop(blocks);
+        self.triplets(pairs.vectors, iterations)
+    }
+
+    /// Both sides' vectors come from one more product with the Ritz vectors. That checks the residual,
+    /// gives identical nodes identical entries, and makes the entries of faint nodes accurate for their
+    /// size.
+    fn triplets<const W: usize>(self, ritz: Vec<Block<W>>, iterations: usize) -> Result<Svd> {
+        let Self { operator, short, rank, accuracy, .. } = self;
+        let (shape, long) = (operator.network.shape(), short.other());
+        let (mut values, mut residuals) = (Vec::<f64>::new(), vec![0.0; rank]);
+        let mut vectors = shape.map(|len| DMatrix::zeros(len, rank));
+        let mut image = Block::<W>::zeroed(shape[long]);
+        for (first, mut own) in (0..).step_by(W).zip(ritz) {
+            let count = W.min(rank - first);
+            let mut keep = |side: Side, block: &[[f64; W]]| {
+                copy_out(
+                    block,
+                    &mut vectors[side].as_mut_slice()[first * shape[side]..][..count * shape[side]],
+                )
+            };
+            operator.apply(long, &mut own, &mut image);
+            let of_long = keep(long, &image);
+            operator.apply(short, &mut image, &mut own);
+            let powers = Both::from(short.orient((keep(short, &own), of_long)));
+
+            for (lane, column) in (first..first + count).enumerate() {
+                let norms = Both::new(|side| powers[side][0][lane].sqrt());
+                let largest = values.first().copied().unwrap_or(norms[long]);
+                let mut factors = Both::default();
+                if norms[long] <= ZERO * largest {
+                    values.push(0.0);
+                } else {
+                    // For a unit v, ‖Gv − λv‖² = ‖Gv‖² − λ² with λ = vᵀGv.
+                    let value = norms[long].powi(2);
+                    let residual = ((norms[short] / value).powi(2) - 1.0).abs().sqrt();
+                    let rounding = 1e-5 + 1e-13 * largest * largest / value;
+                    if residual > 10.0 * accuracy.tolerance + rounding {
+                        return Err(Error::NoConvergence { iterations, residual });
+                    }
+                    residuals[column] = residual;
+                    values.push(values.last().map_or(norms[long], |last| last.min(norms[long])));
+                    let skew = Both::new(|side| powers[side][1][lane] / norms[side].powi(3));
+                    factors = norms.map(|norm| (skew.rows + skew.cols).signum() / norm);
+                }
+                for side in Side::BOTH {
+                    let entries =
+                        &mut vectors[side].as_mut_slice()[column * shape[side]..][..shape[side]];
+                    parallel::update(1, entries, |_, entry| *entry *= factors[side]);
+                }
+            }
+        }
+        Ok(Svd { values, vectors, residuals })
+    }
+}
+
+/// Copies the first vectors of `block` to `columns`. Returns the sums of each one's squares and cubes.
+fn copy_out<const W: usize>(block: &[[f64; W]], columns: &mut [f64]) -> [[f64; W]; 2] {
+    const CHUNK: usize = 1024;
+    let mut tasks: Vec<_> = block.chunks(CHUNK).map(|nodes| (nodes, Vec::new())).collect();
+    for column in columns.chunks_mut(block.len()) {
+        tasks.iter_mut().zip(column.chunks_mut(CHUNK)).for_each(|(task, part)| task.1.push(part));
+    }
+    let parts = parallel::map(W * block.len(), tasks, |(nodes, parts)| {
+        for (lane, part) in parts.into_iter().enumerate().take(W) {
+            part.iter_mut().zip(nodes).for_each(|(entry, node)| *entry = node[lane]);
+        }
+        let mut sums = [[0.0; W]; 2];
+        for node in nodes {
+            for lane in 0..W {
+                sums[0][lane] += node[lane] * node[lane];
+                sums[1][lane] += node[lane] * node[lane] * node[lane];
+            }
+        }
+        sums
+    });
+    [0, 1].map(|power| std::array::from_fn(|lane| parts.iter().map(|sums| sums[power][lane]).sum()))
 }

@@ -7,7 +7,7 @@ use crate::embed::Ratios;
 use crate::error::{Result, ensure};
 use crate::fit::{Fit, Partition};
 use crate::network::{BipartiteNetwork, Signs};
-use crate::pipeline::{Pipeline, Prepared, allocate, read_weights};
+use crate::pipeline::{Job, Pipeline, Prepared, allocate, read_weights};
 use crate::refine::{Labels, Mixture, Read, Weights, mix};
 use crate::side::{Both, Side};
 use crate::support::Numbering;
@@ -64,10 +64,16 @@ impl Pipeline<Ratios, Mixing> {
     ///
     /// As for a [refined fit](Pipeline::fit) with K = L = k, or a [consensus](Self::consensus) is set.
     pub fn fit(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<Mixed> {
-        let (job, Mixing { count, is_refined }) = (self.job(), self.counts);
+        self.run(|job| self.counts.fit(job, &network))
+    }
+}
+
+impl Mixing {
+    fn fit(self, job: Job<'_>, network: &dyn BipartiteNetwork) -> Result<Mixed> {
+        let Self { count, is_refined } = self;
         ensure!(count > 0, "k is 0, but there must be at least one community");
         ensure!(job.settings.consensus.is_none(), "`consensus` is for labels, not for shares");
-        job.with_prepared(&network, Signs::NonNegative, count, |prepared| {
+        job.with_prepared(network, Signs::NonNegative, count, |prepared| {
             let weights = job.settings.weights.or((!is_refined).then_some(Weights::Counts));
             let reads = read_weights(&prepared, weights)?;
             let shares = allocate(&prepared, &reads, (count, count).into(), job.settings)?;

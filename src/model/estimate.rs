@@ -4,7 +4,7 @@ use super::blocks::{Blocks, labelled_edges};
 use super::{Model, Nodes};
 use crate::error::Result;
 use crate::linalg::Packed;
-use crate::network::{BipartiteNetwork, NetworkView, Signs, assemble, check_size, to_csr};
+use crate::network::{BipartiteNetwork, NetworkView, Signs, assemble, with_view};
 use crate::refine::Rule;
 use crate::side::Both;
 
@@ -17,10 +17,16 @@ impl Model {
         labels: Labels<'_>,
         rules: Option<Both<Vec<Rule>>>,
     ) -> Result<Self> {
-        check_size(network.shape())?;
-        // The likelihood needs each pair once, which only slices promise.
-        let collected = network.as_view().is_none().then(|| to_csr(network)).transpose()?;
-        let edges = collected.as_ref().map_or(network, |csr| csr);
+        // The likelihood needs each pair once.
+        with_view(network, |view| Self::of_pairs(network, &view, labels, rules))
+    }
+
+    fn of_pairs(
+        network: &dyn BipartiteNetwork,
+        edges: &dyn BipartiteNetwork,
+        labels: Labels<'_>,
+        rules: Option<Both<Vec<Rule>>>,
+    ) -> Result<Self> {
         let Blocks { weights, degrees, scale } = Blocks::new(edges, labels)?;
 
         let totals = Both { rows: weights.column_sum(), cols: weights.row_sum_tr() };

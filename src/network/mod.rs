@@ -2,7 +2,7 @@
 //!
 //! [`BipartiteNetwork`] is all that the rest of the crate asks for, and `storage` implements it for
 //! nalgebra's matrices. A fit reads a `view` of borrowed slices in place, and a `slice` of other
-//! number types a line at a time; any other network is first `assemble`d into compressed rows. A
+//! number types a line at a time; any other network only gives its edges, which can be `assemble`d. A
 //! `named` network numbers its `names` as they come, and a result keeps them as a `roster`.
 
 mod assemble;
@@ -44,7 +44,9 @@ pub use view::NetworkView;
 ///
 /// # Your own storage
 ///
-/// Implement [`shape`](Self::shape) and [`for_each_edge`](Self::for_each_edge).
+/// Implement [`shape`](Self::shape) and [`for_each_edge`](Self::for_each_edge). The edges need not be in
+/// memory: a fit reads them once to count them and once to pack them, at 8 bytes each, and makes no other
+/// copy. Repeats take their 8 bytes too.
 ///
 /// ```
 /// use biscore::{BiScore, BipartiteNetwork};
@@ -76,8 +78,18 @@ pub trait BipartiteNetwork {
     fn shape(&self) -> (usize, usize);
 
     /// Calls `visit(row, column, weight)` for every edge, in any order. Repeats of a pair are
-    /// summed, and zeros are ignored.
+    /// summed, and zeros are ignored. Every call must give the same edges.
     fn for_each_edge(&self, visit: &mut dyn FnMut(usize, usize, f64));
+
+    /// The same, and what this crate calls. Implement it too if reading can fail, as from a file.
+    ///
+    /// # Errors
+    ///
+    /// Any error ends the fit and is passed on.
+    fn try_for_each_edge(&self, visit: &mut dyn FnMut(usize, usize, f64)) -> Result<()> {
+        self.for_each_edge(visit);
+        Ok(())
+    }
 
     /// The names of one side's nodes, if they have names.
     fn names(&self, side: Side) -> Option<&[String]> {
@@ -86,7 +98,7 @@ pub trait BipartiteNetwork {
     }
 
     /// The same network as borrowed slices, if it is stored so. A fit then reads it in place and
-    /// on all threads; otherwise it first collects the edges.
+    /// on all threads; otherwise it reads the edges twice.
     fn as_view(&self) -> Option<NetworkView<'_>> {
         None
     }
@@ -161,13 +173,13 @@ pub(crate) fn checked_edges(
 ) -> Result<()> {
     let (rows, cols) = network.shape();
     let mut fault = None;
-    network.for_each_edge(&mut |row, col, weight| {
+    network.try_for_each_edge(&mut |row, col, weight| {
         if row >= rows || col >= cols || !signs.admits(weight) {
             fault.get_or_insert((row, col, weight));
         } else if weight != 0.0 {
             visit(row, col, weight);
         }
-    });
+    })?;
     let Some((row, col, weight)) = fault else { return Ok(()) };
     ensure!(
         row < rows && col < cols,
@@ -196,7 +208,7 @@ pub(crate) fn with_names(mut error: Error, network: &(impl BipartiteNetwork + ?S
     error
 }
 
-/// Calls `f` with the network as slices, collecting its edges first if it is not stored so.
+/// The network as slices, which have each pair once. Its edges are collected if it is not stored so.
 pub(crate) fn with_view<R>(
     network: &dyn BipartiteNetwork,
     f: impl FnOnce(NetworkView<'_>) -> Result<R>,

@@ -31,13 +31,19 @@ impl Interner {
     /// The numbers of the names that are run together in `text`, and end at `ends`.
     #[cfg(feature = "io")]
     pub(crate) fn number_all(&mut self, text: &str, ends: &[usize]) -> Vec<u32> {
-        // Edge lists are mostly sorted by one end, so a name often repeats the one before.
-        let mut last = None;
-        let number = |name| match last {
-            Some((known, id)) if known == name => id,
-            _ => last.insert((name, self.number(name))).1,
-        };
-        pieces(text, ends).map(number).collect()
+        in_runs(text, ends, |name| self.number(name)).collect()
+    }
+
+    #[cfg(feature = "io")]
+    pub(crate) fn get(&self, name: &str) -> Option<u32> {
+        let is_it = |&id: &u32| bytes(&self.text, &self.ends, id) == name.as_bytes();
+        self.table.find(self.hasher.hash_one(name.as_bytes()), is_it).copied()
+    }
+
+    /// As [`number_all`](Self::number_all), if all of them have numbers already.
+    #[cfg(feature = "io")]
+    pub(crate) fn get_all(&self, text: &str, ends: &[usize]) -> Option<Vec<u32>> {
+        in_runs(text, ends, |name| self.get(name)).collect()
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -51,6 +57,20 @@ impl Interner {
     pub(crate) fn into_names(self) -> Vec<String> {
         self.iter().map(str::to_owned).collect()
     }
+}
+
+/// `f` of each piece. Edge lists are mostly sorted by one end, so a name often repeats the one before.
+#[cfg(feature = "io")]
+fn in_runs<'a, T: Copy>(
+    text: &'a str,
+    ends: &'a [usize],
+    mut f: impl FnMut(&str) -> T,
+) -> impl Iterator<Item = T> {
+    let mut last = None;
+    pieces(text, ends).map(move |name| match last {
+        Some((known, value)) if known == name => value,
+        _ => last.insert((name, f(name))).1,
+    })
 }
 
 fn pieces<'a>(text: &'a str, ends: &'a [usize]) -> impl Iterator<Item = &'a str> {

@@ -70,6 +70,10 @@ impl<N: BipartiteNetwork + ?Sized> BipartiteNetwork for &N {
         (**self).for_each_edge(visit);
     }
 
+    fn try_for_each_edge(&self, visit: &mut dyn FnMut(usize, usize, f64)) -> Result<()> {
+        (**self).try_for_each_edge(visit)
+    }
+
     fn names(&self, side: Side) -> Option<&[String]> {
         (**self).names(side)
     }

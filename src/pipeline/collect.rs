@@ -10,6 +10,7 @@ use crate::metrics::adjusted_rand_index;
 use crate::refine::{Conclusion, Labels, Read, Rule, Weights};
 use crate::side::{Both, Side};
 use crate::support::Numbering;
+use crate::team::digest;
 
 /// A run is compared with this many of those after it, so that the cost is linear in their number.
 const COMPARED: usize = 7;
@@ -60,6 +61,13 @@ pub(crate) fn collect(prepared: &Prepared, mut solved: Vec<Solved>, joint: bool)
     });
     if joint {
         sides.rows.sizes.resize(numbering.count(), 0);
+    }
+    if let Some(crew) = &prepared.parts[0].component.observer.crew {
+        // Clusterers and starting labels cannot be compared beforehand.
+        crew.agree(
+            "the labels, so their settings must differ",
+            digest([sides.rows.labels(), sides.cols.labels()]),
+        )?;
     }
     let mut fit = Fit { rules, ..Fit::new(sides, prepared.fingerprint) };
     fit.singular_values.extend(solved.iter().flat_map(|s| &s.embedding.singular_values));

@@ -12,6 +12,7 @@ mod refinement;
 mod settings;
 mod stages;
 
+use std::fmt::Debug;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -24,6 +25,7 @@ use crate::network::BipartiteNetwork;
 use crate::progress::{Observer, Progress};
 use crate::refine::Weights;
 use crate::side::Both;
+use crate::team::{Crew, Team};
 
 pub(crate) use allocate::{Share, allocate};
 pub(crate) use collect::{Solved, collect};
@@ -114,7 +116,7 @@ impl<E: SpectralEmbedder> Pipeline<E> {
     /// | [`NoConvergence`](crate::Error::NoConvergence) | the SVD needs more than [`max_iterations`](Self::max_iterations) |
     /// | [`Cancelled`](crate::Error::Cancelled) | the [callback](Self::on_progress) asked to stop |
     pub fn fit(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<Fit> {
-        self.job().fit(&network, self.counts.into(), None)
+        self.run(|job| job.fit(&network, self.counts.into(), None))
     }
 }
 
@@ -146,8 +148,8 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
     /// # Complexity
     ///
     /// Two to four SVDs, each with its k-means, and some tens of sweeps, each O((K + L) edges +
-    /// K L nodes), where K and L are those of each component. Weights that are changed take a second
-    /// packed copy, of 8 bytes an edge.
+    /// K L nodes), where K and L are those of each component. Where the network is in slices,
+    /// weights that are changed take up to three more packed copies, of 8 bytes an edge.
     ///
     /// ```
     /// use biscore::{BiScore, Side, dcbm::Setting, metrics::error_rate};
@@ -298,6 +300,21 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
         self
     }
 
+    /// Fits a network whose edges are spread over the processes of a [`Team`], which has an example.
+    ///
+    /// Every process calls `fit` with the same settings, and with a network of the same shape and names that
+    /// has its share of the edges, if any. The shares are summed, and every process gets the same result. Each
+    /// holds an even part of the edges, but all the nodes' vectors.
+    ///
+    /// If a process fails, cancels, or disagrees with the others, all end with the same error. A fit
+    /// [over time](Pipeline::over_time) is refused. Whatever takes the network after a fit, such as
+    /// [`Fit::model`], needs the whole of it.
+    #[must_use]
+    pub fn across(mut self, team: impl Team + 'static) -> Self {
+        self.settings.team = Some(Arc::new(team));
+        self
+    }
+
     /// The same method and settings with its embedder boxed, so that different methods have one type.
     ///
     /// ```
@@ -327,8 +344,23 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
         self
     }
 
-    pub(crate) fn job(&self) -> Job<'_> {
-        Job { embedder: &self.embedder, settings: &self.settings }
+    /// Every `fit` goes through here, so that a team starts and ends it together.
+    pub(crate) fn run<R>(&self, work: impl FnOnce(Job<'_>) -> Result<R>) -> Result<R>
+    where
+        N: Debug,
+    {
+        Crew::run(self.settings.team.as_ref(), |crew| {
+            let mut settings = self.settings.clone();
+            if let Some(crew) = crew {
+                crew.agree("the method", std::any::type_name::<Self>())?;
+                crew.agree("K and L", format_args!("{:?}", self.counts))?;
+                for (name, value) in settings.fields() {
+                    crew.agree(&format!("`{name}`"), value)?;
+                }
+                settings.observer.crew = Some(Arc::clone(crew));
+            }
+            work(Job { embedder: &self.embedder, settings: &settings })
+        })
     }
 
     pub(crate) fn with_counts<M>(self, counts: M) -> Pipeline<E, M> {

@@ -3,8 +3,8 @@
 use crate::embed::Component;
 use crate::error::{Error, Result};
 use crate::fit::{Fingerprint, Unassigned, typicality};
-use crate::linalg::{Connectivity, Nodes, Packed};
-use crate::network::{NetworkView, Roster, Signs};
+use crate::linalg::{Connectivity, Input, Nodes, Packed};
+use crate::network::Roster;
 use crate::refine::Labels;
 use crate::side::{Both, Side};
 
@@ -71,19 +71,17 @@ pub(crate) struct Prepared {
 impl Prepared {
     /// Fails if more than `limit` components would be labelled.
     pub(super) fn new(
-        (view, rosters): (NetworkView<'_>, Both<Option<Roster>>),
-        signs: Signs,
+        (input, rosters): (Input<'_>, Both<Option<Roster>>),
         rule: Components,
         limit: usize,
         wrap: impl Fn(Packed) -> Component,
     ) -> Result<Self> {
-        let whole = Packed::new(view, signs)?;
+        let (view, whole) = (input.view(), input.pack()?);
         let (shape, fingerprint) = (whole.shape(), Fingerprint::new(&whole));
         let Some(found) = Connectivity::find(&whole) else {
             let parts = vec![Part { component: wrap(whole), nodes: None }];
             return Ok(Self { shape, rosters, fingerprint, parts, unassigned: Both::default() });
         };
-        drop(whole);
 
         let largest = found.sizes().map(|p| p.1).max().unwrap_or(0);
         let kept: Vec<u32> = match rule {
@@ -115,7 +113,7 @@ impl Prepared {
                 return Err(Error::Disconnected { side, node });
             }
         }
-        let parts = (found.extract(view, &kept)?.into_iter())
+        let parts = (found.extract(whole, view, &kept)?.into_iter())
             .map(|(packed, nodes)| Part { component: wrap(packed), nodes: Some(nodes) })
             .collect();
         Ok(Self { shape, rosters, fingerprint, parts, unassigned })

@@ -9,6 +9,7 @@ use crate::linalg::Accuracy;
 use crate::progress::Observer;
 use crate::refine::{Runs, Weights};
 use crate::side::Both;
+use crate::team::Team;
 
 #[derive(Clone)]
 pub(crate) struct Settings {
@@ -24,6 +25,7 @@ pub(crate) struct Settings {
     /// The runs of a consensus.
     pub(crate) consensus: Option<usize>,
     pub(crate) observer: Observer,
+    pub(crate) team: Option<Arc<dyn Team>>,
 }
 
 /// What refinement starts from.
@@ -36,6 +38,21 @@ pub(crate) enum Refinement {
 impl Settings {
     pub(crate) fn runs(&self) -> Runs {
         Runs { seed: self.seed, consensus: self.consensus }
+    }
+
+    /// Those that can be written down.
+    pub(super) fn fields(&self) -> [(&'static str, String); 8] {
+        let fields: [(_, &dyn fmt::Debug); 8] = [
+            ("seed", &self.seed),
+            ("rank", &self.rank),
+            ("components", &self.components),
+            ("accuracy", &self.accuracy),
+            ("joint", &self.joint),
+            ("refined", &self.refinement.is_some()),
+            ("weights", &self.weights),
+            ("consensus", &self.consensus),
+        ];
+        fields.map(|(name, value)| (name, format!("{value:?}")))
     }
 }
 
@@ -52,21 +69,17 @@ impl Default for Settings {
             weights: None,
             consensus: None,
             observer: Observer::default(),
+            team: None,
         }
     }
 }
 
 impl fmt::Debug for Settings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Settings")
-            .field("seed", &self.seed)
-            .field("rank", &self.rank)
-            .field("components", &self.components)
-            .field("accuracy", &self.accuracy)
-            .field("joint", &self.joint)
-            .field("refined", &self.refinement.is_some())
-            .field("weights", &self.weights)
-            .field("consensus", &self.consensus)
-            .finish_non_exhaustive()
+        let mut settings = f.debug_struct("Settings");
+        for (name, value) in self.fields() {
+            settings.field(name, &format_args!("{value}"));
+        }
+        settings.finish_non_exhaustive()
     }
 }

@@ -10,11 +10,13 @@ use super::settings::{Refinement, Settings};
 use crate::embed::{Component, Embedding, SpectralEmbedder};
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
-use crate::network::{BipartiteNetwork, Roster, Signs, with_view};
+use crate::linalg::Input;
+use crate::network::{BipartiteNetwork, Roster, Signs};
 use crate::progress::Stage;
 use crate::refine::{Labels, Read, Start, refine};
 use crate::side::{Both, Side};
 use crate::support::parallel;
+use crate::team::digest;
 
 /// Far more than help. Every run's posteriors are kept until the last has ended.
 const MAX_RUNS: usize = 1000;
@@ -111,10 +113,16 @@ impl Job<'_> {
             );
         }
         let rosters = Both::new(|side| Roster::of(network, side));
-        with_view(network, |view| {
-            parallel::enter(view.stored(), || {
+        let crew = observer.crew.as_ref();
+        if let Some(crew) = crew {
+            crew.agree("the shape", format_args!("{} x {}", network.shape().0, network.shape().1))?;
+            crew.agree("the nodes' names", digest(Side::BOTH.map(|side| network.names(side))))?;
+        }
+        Input::with(network, signs, crew, |input| {
+            // A team exchanges its messages on the caller's thread.
+            parallel::enter(if crew.is_some() { 0 } else { input.stored() }, || {
                 let wrap = |packed| Component::new(packed, *accuracy, observer.clone());
-                f(Prepared::new((view, rosters), signs, *components, limit, wrap)?)
+                f(Prepared::new((input, rosters), *components, limit, wrap)?)
             })
         })
     }

@@ -64,8 +64,7 @@ fn coarsened(data: &Observations<'_>, fine: &State, side: Side, count: usize) ->
 
 impl Conclusion {
     fn new(read: &Read<'_>, data: &Observations<'_>, mut state: State, side: Side) -> Self {
-        let mut weights = Memberships::zeros(0, 0);
-        state.gather(data, side, &mut weights);
+        let weights = state.gather(data, side);
         let coefficients = state.update(data, side, &weights);
         let (own, other) = side.orient(state.beliefs.pair());
         let covariate = &data.covariates[side];
@@ -90,14 +89,12 @@ impl Conclusion {
         neighbors: impl Iterator<Item = usize>,
     ) -> Option<Rule> {
         let step = self.step.as_ref()?;
-        let (nodes, width) = (step.evidence.nodes, step.evidence.count);
+        let width = step.evidence.count;
         let kept = step.coefficients.as_slice().chunks(width + 2).zip(communities);
-        let mut evidence = Vec::with_capacity(nodes * width);
-        (0..nodes).for_each(|node| evidence.extend((0..width).map(|g| step.evidence.get(node, g))));
         Some(Rule {
             scales: step.scales,
             neighbors: neighbors.map(|node| node as u32).collect(),
-            evidence,
+            evidence: step.evidence.to_nodes(),
             width,
             communities: communities.iter().flatten().copied().collect(),
             coefficients: kept.filter(|c| c.1.is_some()).flat_map(|c| c.0).copied().collect(),

@@ -4,7 +4,7 @@
 //! communities lies. A model with normal log-degrees does care.
 
 use super::em::{Belief, State};
-use super::memberships::Memberships;
+
 use super::observations::Observations;
 use super::prior::within_variance;
 use super::tuning::TIGHT_DEGREES;
@@ -26,8 +26,7 @@ pub(super) fn use_degrees(
     {
         return Ok(());
     }
-    let mut weights = Memberships::zeros(0, 0);
-    best.gather(data, side, &mut weights);
+    let weights = best.gather(data, side);
     let mut normal = best.clone();
     normal.beliefs[side].is_normal = true;
     normal.bound = f64::NEG_INFINITY;

@@ -65,6 +65,19 @@ impl State {
         (self.bound, self.gain) = (f64::NEG_INFINITY, f64::INFINITY);
     }
 
+    /// The same model of `data`, which has more nodes on `side` than this was fitted to.
+    pub(super) fn extend(&mut self, data: &Observations<'_>, side: Side) {
+        let coefficients = coefficients(&self.profiles(side), &self.beliefs[side].prior, data.unit);
+        self.replace(
+            data,
+            side,
+            Memberships::zeros(data.network.shape()[side], self.counts()[side]),
+        );
+        self.expect(data, side, &self.gather(data, side), Some(&coefficients));
+        self.beliefs.rows.moments = None;
+        self.beliefs.cols.moments = None;
+    }
+
     pub(super) fn labels(&self) -> Labels {
         Both::new(|side| self.beliefs[side].posteriors.labels())
     }
@@ -93,7 +106,11 @@ impl State {
         let mut weights = Both::new(|_| Memberships::zeros(0, 0));
         self.repeat(data.tolerance(), sweeps, |state, sweep| {
             for side in data.order() {
-                state.gather(data, side, &mut weights[side]);
+                weights[side].set_product(
+                    data.network,
+                    side,
+                    &state.beliefs[side.other()].posteriors,
+                );
                 state.update(data, side, &weights[side]);
             }
             data.observer.report(Stage::Refining, sweep + 1, None)
@@ -139,9 +156,11 @@ impl State {
         Ok(())
     }
 
-    /// Sets `weights` to each node's weight into each community of the other side.
-    pub(super) fn gather(&self, data: &Observations<'_>, side: Side, weights: &mut Memberships) {
+    /// Each node's weight into each community of the other side.
+    pub(super) fn gather(&self, data: &Observations<'_>, side: Side) -> Memberships {
+        let mut weights = Memberships::zeros(0, 0);
         weights.set_product(data.network, side, &self.beliefs[side.other()].posteriors);
+        weights
     }
 
     /// An M-step and an E-step for one side, from its [`gather`](Self::gather)ed weights. Returns

@@ -35,7 +35,7 @@ pub(super) enum Grown {
 pub(super) fn grow<'a>(read: &'a Read<'_>, seed: u64) -> Result<(Observations<'a>, Grown)> {
     let component = read.component();
     // The second model's vectors come first, so that one SVD serves both.
-    starts::prepare(component, WIDTHS[1].1)?;
+    starts::vectors(component, WIDTHS[1].1)?;
     let start = [starts::rough(component, WIDTHS[0], seed)?];
     let is_tiny = component.packed.edges() < TINY_NETWORK;
     let purpose = if is_tiny { Purpose::Labelling } else { Purpose::Counting };

@@ -50,6 +50,60 @@ impl Memberships {
         result
     }
 
+    /// From `count` numbers for one node after another.
+    pub(super) fn from_nodes(values: &[f32], count: usize) -> Self {
+        let mut result = Self::zeros(values.len() / count, count);
+        for (slab, columns) in result.slabs.iter_mut().zip(parallel::ranges(count, SLAB)) {
+            for (to, from) in slab.values.chunks_mut(slab.width).zip(values.chunks(count)) {
+                to.iter_mut().zip(&from[columns.clone()]).for_each(|(to, from)| *to = *from);
+            }
+        }
+        result
+    }
+
+    /// The reverse of [`from_nodes`](Self::from_nodes).
+    pub(super) fn to_nodes(&self) -> Vec<f32> {
+        let mut values = vec![0.0; self.nodes * self.count];
+        for (slab, columns) in self.slabs.iter().zip(parallel::ranges(self.count, SLAB)) {
+            for (from, to) in slab.values.chunks(slab.width).zip(values.chunks_mut(self.count)) {
+                to[columns.clone()].iter_mut().zip(from).for_each(|(to, from)| *to = *from);
+            }
+        }
+        values
+    }
+
+    /// Each weight of `network` over the inner product of its row's numbers, which are these, and its column's.
+    pub(super) fn ratios(&self, network: &Packed, cols: &Self) -> Packed {
+        #[inline(always)]
+        fn dot<const W: usize>(a: &[f32], row: usize, b: &[f32], col: usize) -> f32 {
+            let (a, b, mut sums) = (a.as_chunks::<W>().0[row], b.as_chunks::<W>().0[col], [0.0; 4]);
+            (0..W).for_each(|c| sums[c % 4] += a[c] * b[c]);
+            (sums[0] + sums[2]) + (sums[1] + sums[3])
+        }
+        let slabs: Vec<_> = self
+            .slabs
+            .iter()
+            .zip(&cols.slabs)
+            .map(|(a, b)| (a.width, &a.values[..], &b.values[..]))
+            .collect();
+        match slabs[..] {
+            [(4, a, b)] => {
+                network.mapped(move |row, col, weight| weight / dot::<4>(a, row, b, col))
+            }
+            [(8, a, b)] => {
+                network.mapped(move |row, col, weight| weight / dot::<8>(a, row, b, col))
+            }
+            _ => network.mapped(|row, col, weight| {
+                let part = |&(width, a, b): &(usize, &[f32], &[f32])| match width {
+                    4 => dot::<4>(a, row, b, col),
+                    8 => dot::<8>(a, row, b, col),
+                    _ => dot::<SLAB>(a, row, b, col),
+                };
+                weight / slabs.iter().map(part).sum::<f32>()
+            }),
+        }
+    }
+
     /// Certain memberships. A node labelled [`NO_LABEL`](super::labels::NO_LABEL) is in no community.
     pub(super) fn from_labels(labels: &[usize]) -> Self {
         let count = count_labels(labels);

@@ -3,6 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::prior::EMPTY;
+use crate::support::parallel;
 
 /// Groups, and the loss of merging each pair.
 pub(super) struct Merger {
@@ -13,9 +14,9 @@ pub(super) struct Merger {
 
 impl Merger {
     pub(super) fn new(groups: Vec<Group>) -> Self {
-        let mut merger = Self { groups: Vec::new(), losses: Vec::new() };
-        groups.into_iter().for_each(|group| merger.push(group));
-        merger
+        let work = groups.len() * groups.iter().map(|group| group.profile.len()).sum::<usize>();
+        let row = |a: usize| groups[..a].iter().map(|other| groups[a].loss(other)).collect();
+        Self { losses: parallel::map(work, 0..groups.len(), row), groups }
     }
 
     /// The positions of the cheapest pair that is `allowed`, the later one first, and its loss.
@@ -37,7 +38,8 @@ impl Merger {
             self.losses.remove(gone);
             self.losses[gone..].iter_mut().for_each(|row| _ = row.remove(gone));
         }
-        self.push(merged);
+        self.losses.push(self.groups.iter().map(|other| merged.loss(other)).collect());
+        self.groups.push(merged);
     }
 
     /// Merges until there are at most `count` groups, and no merge loses less than `cheap`.
@@ -68,11 +70,6 @@ impl Merger {
             groups[best] = groups[best].with(atom);
         }
         *self = Self::new(groups);
-    }
-
-    fn push(&mut self, group: Group) {
-        self.losses.push(self.groups.iter().map(|other| group.loss(other)).collect());
-        self.groups.push(group);
     }
 }
 

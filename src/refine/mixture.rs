@@ -8,7 +8,7 @@ use nalgebra::{DMatrix, DVector};
 use super::memberships::Memberships;
 use super::observations::Observations;
 use super::rule::Rule;
-use super::simplex::{self, Shares, normalize};
+use super::simplex::{self, Shares};
 use super::tuning::{
     BLUR, FIRST_PRIOR, HELD_SWEEPS, MIXED_SWEEPS, MIXED_TOLERANCE, MIXED_TRIAL_SWEEPS,
 };
@@ -78,9 +78,7 @@ impl Blend {
         let count = start.rows.nrows();
         let shares =
             Both::new(|side| start[side].map(|share| (1.0 - blur) * share + blur / count as f64));
-        let cols = Memberships::from_fn(shares.cols.ncols(), count, |node, c| {
-            shares.cols[(c, node)] as f32
-        });
+        let cols = Memberships::from_nodes(&narrowed(&shares.cols), count);
         let blocks = outer(&narrowed(&shares.rows), &product(data, data.network, Side::Row, &cols));
         let counts = Both::new(|side| {
             let degrees = data.network.degrees(side);
@@ -91,9 +89,12 @@ impl Blend {
 
     fn shares(&self) -> Shares {
         Both::new(|side| {
-            let mut shares =
-                self.counts[side].map_with_location(|c, _, count| count + self.priors[side][c]);
-            normalize(&mut shares);
+            let (mut shares, prior) = (self.counts[side].clone(), &self.priors[side]);
+            for node in shares.as_mut_slice().chunks_mut(prior.len()) {
+                node.iter_mut().zip(prior).for_each(|(share, prior)| *share += prior);
+                let scale = node.iter().sum::<f64>().recip();
+                node.iter_mut().for_each(|share| *share *= scale);
+            }
             shares
         })
     }
@@ -112,18 +113,12 @@ impl Blend {
     }
 
     fn odds(&self, side: Side) -> Factors {
-        const CHUNK: usize = 256;
+        const CHUNK: usize = 4096;
         let (counts, prior) = (self.counts[side].as_slice(), &self.priors[side]);
-        let chunks =
-            parallel::map(60 * counts.len(), counts.chunks(CHUNK * prior.len()), |counts| {
-                let mut odds = vec![0.0; counts.len()];
-                counts
-                    .chunks(prior.len())
-                    .zip(odds.chunks_mut(prior.len()))
-                    .for_each(|(c, odds)| dirichlet::odds(c, prior, odds));
-                odds
-            });
-        chunks.into_iter().flatten().map(|odds| odds as f32).collect()
+        parallel::map(2 * counts.len(), counts.chunks(CHUNK * prior.len()), |counts| {
+            dirichlet::odds(counts, prior)
+        })
+        .concat()
     }
 
     /// Sweeps until the shares hardly move.
@@ -132,13 +127,9 @@ impl Blend {
         for sweep in sweeps {
             self.sweep(data, &shares);
             if sweep >= HELD_SWEEPS {
-                let Both { rows, cols } = &mut self.priors;
-                let work = 100 * self.counts.rows.len().min(self.counts.cols.len());
-                parallel::join(
-                    work,
-                    || dirichlet::improve(rows, &self.counts.rows),
-                    || dirichlet::improve(cols, &self.counts.cols),
-                );
+                Side::BOTH.into_iter().for_each(|side| {
+                    dirichlet::improve(&mut self.priors[side], &self.counts[side])
+                });
             }
             data.observer.report(Stage::Refining, sweep + 1, None)?;
             let before = std::mem::replace(&mut shares, self.shares());
@@ -158,16 +149,11 @@ impl Blend {
         let (rates, odds, count) =
             (self.rates(data, shares), Both::new(|side| self.odds(side)), self.blocks.nrows());
         let sent = times(&odds.rows, &rates);
-        let ratios = data
-            .network
-            .mapped(|row, col, weight| weight / dot(&sent, row, &odds.cols, col, count));
-        let gathered = |side: Side, factors: &Factors| {
-            let factors = Memberships::from_fn(factors.len() / count, count, |node, c| {
-                factors[node * count + c]
-            });
-            product(data, &ratios, side, &factors)
-        };
-        let (rows, cols) = (gathered(Side::Row, &odds.cols), gathered(Side::Col, &sent));
+        let [rows, cols] =
+            [&sent, &odds.cols].map(|factors| Memberships::from_nodes(factors, count));
+        let ratios = rows.ratios(data.network, &cols);
+        let (rows, cols) =
+            (product(data, &ratios, Side::Row, &cols), product(data, &ratios, Side::Col, &rows));
         self.blocks = outer(&odds.rows, &rows).component_mul(&rates);
         let pulls =
             Both { rows: times(&narrowed(&rows), &rates.transpose()), cols: narrowed(&cols) };
@@ -185,8 +171,11 @@ impl Blend {
         let (shares, count) = (self.shares(), self.blocks.nrows());
         let (sent, cols) =
             (times(&narrowed(&shares.rows), &self.rates(data, &shares)), narrowed(&shares.cols));
-        let term = |row, col, weight: f32| {
-            f64::from(weight * libm::logf(dot(&sent, row, &cols, col, count)))
+        let term = |row: usize, col: usize, weight: f32| {
+            f64::from(
+                weight
+                    * libm::logf(dot(&sent[row * count..][..count], &cols[col * count..][..count])),
+            )
         };
         data.network.tally(1, |row, col, weight| (0, [term(row, col, weight)]))[0][0]
     }
@@ -229,7 +218,12 @@ fn product(
 ) -> DMatrix<f64> {
     let mut sums = Memberships::zeros(0, 0);
     sums.set_product(network, side, factors);
-    DMatrix::from_fn(sums.count, sums.nodes, |c, node| f64::from(sums.get(node, c)) / data.unit)
+    let (count, scale) = (sums.count, data.unit.recip());
+    DMatrix::from_vec(
+        count,
+        sums.nodes,
+        sums.to_nodes().into_iter().map(|sum| f64::from(sum) * scale).collect(),
+    )
 }
 
 fn narrowed(values: &DMatrix<f64>) -> Factors {
@@ -239,9 +233,18 @@ fn narrowed(values: &DMatrix<f64>) -> Factors {
 /// Each node's factors times `rates`. nalgebra's product would differ from one processor to the next.
 fn times(factors: &Factors, rates: &DMatrix<f64>) -> Factors {
     let (count, rates) = (rates.nrows(), narrowed(rates));
-    parallel::tabulate(count, factors.len(), |at| {
-        dot(factors, at / count, &rates, at % count, count)
-    })
+    const CHUNK: usize = 4096;
+    let mut products = vec![0.0; factors.len()];
+    let chunks = products.chunks_mut(CHUNK * count).zip(factors.chunks(CHUNK * count));
+    parallel::map(count * factors.len() / 2, chunks, |(products, factors)| {
+        for (products, own) in products.chunks_mut(count).zip(factors.chunks(count)) {
+            products
+                .iter_mut()
+                .zip(rates.chunks(count))
+                .for_each(|(product, rates)| *product = dot(own, rates));
+        }
+    });
+    products
 }
 
 /// The sum over the nodes of their `factors` times their column of `sums`, transposed.
@@ -259,15 +262,7 @@ fn outer(factors: &Factors, sums: &DMatrix<f64>) -> DMatrix<f64> {
     blocks
 }
 
-/// Of the `i`-th `count` numbers of `a`, and the `j`-th of `b`.
 #[inline(always)]
-fn dot(a: &[f32], i: usize, b: &[f32], j: usize, count: usize) -> f32 {
-    let ((a, a_rest), (b, b_rest)) =
-        (a[i * count..][..count].as_chunks::<4>(), b[j * count..][..count].as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    a.iter().zip(b).for_each(|(a, b)| (0..4).for_each(|lane| sums[lane] += a[lane] * b[lane]));
-    a_rest
-        .iter()
-        .zip(b_rest)
-        .fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
+fn dot(a: &[f32], b: &[f32]) -> f32 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

@@ -22,11 +22,11 @@
 //! | 5. conclude | `conclusion`, `rule` | posteriors, and the E-step that gave them, for prediction |
 //!
 //! No step changes what an earlier one gave. `plan` runs them in order, and `consensus` repeats them
-//! under several seeds. There are two other searches for step 4. `table` scores many pairs (K, L).
+//! under several seeds. In a long, thin table, steps 2 to 4 take only a `sample` of the nodes. There are two other searches for step 4. `table` scores many pairs (K, L).
 //! For a tree, `growth` finds how many communities pay, `level` chooses how many to show, and
 //! `lineage` nests the two.
 //!
-//! Beneath them, `em` has the sweep, with its `prior`, its `expectation` kernel and the
+//! Beneath them, `em` has the sweep, with its `prior`, its `expectation` kernels and the
 //! `memberships` that it works on. `moves` splits and merges communities, in the order that `merger`
 //! finds. `tuning` has every value that could be chosen otherwise.
 //!
@@ -43,6 +43,7 @@ mod degrees;
 mod dirichlet;
 mod drift;
 mod em;
+
 mod expectation;
 mod growth;
 mod labels;
@@ -57,6 +58,7 @@ mod observations;
 mod plan;
 mod prior;
 mod rule;
+mod sample;
 mod search;
 mod simplex;
 mod starts;

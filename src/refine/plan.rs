@@ -9,11 +9,12 @@ use super::growth::{Grown, grow};
 use super::labels::Labels;
 use super::level::main_count;
 use super::lineage::{Lineage, trace};
+use super::sample::Sample;
 use super::search::{Found, search};
 use super::starts;
-use super::tuning::{BEYOND_SUPPORT, SMALL_NETWORK, WIDTHS};
+use super::tuning::{BEYOND_SUPPORT, SMALL_NETWORK, SPARE, WIDTHS};
 use super::unit::{self, Purpose};
-use super::weights::{Baseline, Read};
+use super::weights::{Baseline, Read, Weights};
 use crate::error::Result;
 use crate::side::Both;
 use crate::support::renumber;
@@ -33,20 +34,32 @@ pub(crate) fn refine(
     (counts, rank): (Both<usize>, usize),
     runs: Runs,
 ) -> Result<Both<Conclusion>> {
-    let component = read.component();
+    let sample = Sample::draw(read.component(), counts)?;
+    let sampled = sample.as_ref().map(|sample| Read::by_hand(&sample.component, Weights::Counts));
+    let searched = sampled.as_ref().unwrap_or(read);
+    let (component, restrict) = (searched.component(), |labels| {
+        sample.iter().fold(labels, |labels, sample| sample.restrict(labels))
+    });
+    if matches!(start, Start::Spectral(_)) && rank >= 2 * SPARE {
+        // With this many communities a second start is likely, and its vectors cost little more.
+        starts::vectors(component, rank + SPARE)?;
+    }
     agree(runs, &component.observer, |seed| {
         let starts = match start {
-            Start::Given(labels) => vec![labels.clone()],
-            Start::Spectral(own) if counts == (1, 1).into() => vec![own(seed)?],
+            Start::Given(labels) => vec![restrict(labels.clone())],
+            Start::Spectral(own) if counts == (1, 1).into() => vec![restrict(own(seed)?)],
             Start::Spectral(own) => {
                 // Against one community all nodes look alike, so a start has at least two a side.
                 let counts = counts.map(|count| count.max(2));
-                vec![starts::spectral(component, counts, rank, seed)?, own(seed)?]
+                vec![starts::spectral(component, counts, rank, seed)?, restrict(own(seed)?)]
             }
         };
-        let data = unit::measure(read, &starts, Purpose::Labelling)?;
+        let mut data = unit::measure(searched, &starts, Purpose::Labelling)?;
         let restart = |least| starts::wider(component, (counts, least), rank, seed);
-        let found = search(&data, (&starts, counts), &restart, seed)?;
+        let mut found = search(&data, (&starts, counts), &restart, seed)?;
+        if let Some(sample) = &sample {
+            (data, found) = sample.extend(read, data.unit, found);
+        }
         conclude(read, &data, &found, counts)
     })
 }

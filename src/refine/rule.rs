@@ -148,19 +148,23 @@ impl Rule {
             ((weight / self.scales.unit).min(HUGE), likelihoods(position))
         };
         let edges: Vec<(f64, Vec<f64>)> = self.read(edges).map(observed).collect();
-        let (mut counts, mut odds) = (vec![0.0; count], vec![1.0; count]);
+        let (mut counts, mut odds) = (vec![0.0; count], vec![1f32; count]);
         for _ in 0..MIXED_SWEEPS {
             counts.fill(0.0);
             for (weight, likelihoods) in &edges {
-                let terms =
-                    || likelihoods.iter().zip(&odds).map(|(likelihood, odds)| likelihood * odds);
+                let terms = || {
+                    likelihoods
+                        .iter()
+                        .zip(&odds)
+                        .map(|(likelihood, &odds)| likelihood * f64::from(odds))
+                };
                 let mean: f64 = terms().sum();
                 counts
                     .iter_mut()
                     .zip(terms())
                     .for_each(|(count, term)| *count += weight * (term / mean));
             }
-            dirichlet::odds(&counts, &prior, &mut odds);
+            odds = dirichlet::odds(&counts, &prior);
         }
         let total: f64 = counts.iter().chain(&prior).sum();
         (0..count).map(|c| (self.communities[c], (counts[c] + prior[c]) / total)).collect()

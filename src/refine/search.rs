@@ -28,7 +28,10 @@ pub(super) fn search(
     restart: &dyn Fn(Both<usize>) -> Result<Labels>,
     seed: u64,
 ) -> Result<Found> {
-    let mut best = race(data, starts)?;
+    let mut best = fittest(data, starts, TRIAL_SWEEPS)?;
+    if !has_collapsed(&best, counts) {
+        best.finish(data, 2 * TRIAL_SWEEPS)?;
+    }
     if counts == (1, 1).into() {
         return Ok(Found::Exact(best));
     }
@@ -45,16 +48,19 @@ pub(super) fn search(
         if counts.rows.min(counts.cols) == 1 {
             return Ok(Found::Finer(fine));
         }
+        let could_win =
+            |state: &State| data.score(state.reach(), state.counts()) >= fine.score(data);
         let mut rival = fine.merged(data, counts);
         rival.converge(data, TRIAL_SWEEPS)?;
-        // Gains shrink, so this is the most that the remaining sweeps could reach.
-        let could_win =
-            |state: &State| state.score(data) + SWEEPS as f64 * state.gain >= fine.score(data);
-        if could_win(&best) || could_win(&rival) {
+        // Finishing a model is put off until it could change a decision.
+        if rival.bound <= best.bound && rival.reach() > best.bound && could_win(&rival) {
             best.finish(data, SWEEPS)?;
             rival.finish(data, SWEEPS)?;
         }
         let is_improved = best.keep_better(data, rival);
+        if fine.score(data) > best.score(data) && could_win(&best) {
+            best.finish(data, SWEEPS)?;
+        }
         if fine.score(data) > best.score(data) {
             return Ok(Found::Finer(fine));
         }
@@ -62,10 +68,18 @@ pub(super) fn search(
             break;
         }
     }
+    best.finish(data, SWEEPS)?;
     for side in data.order() {
         use_degrees(data, &mut best, side, counts)?;
     }
     Ok(Found::Exact(best))
+}
+
+impl State {
+    /// Gains shrink, so this is the highest bound that the sweeps of a result could reach.
+    fn reach(&self) -> f64 {
+        self.bound + SWEEPS as f64 * self.gain.max(0.0)
+    }
 }
 
 /// The counts of a model that is one step finer.
@@ -81,13 +95,6 @@ fn has_collapsed(state: &State, counts: Both<usize>) -> bool {
         let least = SLIVER * posteriors.nodes as f64 / counts[side] as f64;
         posteriors.sizes().iter().filter(|&&size| size >= least).count() < counts[side]
     })
-}
-
-/// Gives each start a few sweeps, and the best of them a few more.
-pub(super) fn race(data: &Observations<'_>, starts: &[Labels]) -> Result<State> {
-    let mut best = fittest(data, starts, TRIAL_SWEEPS)?;
-    best.finish(data, 2 * TRIAL_SWEEPS)?;
-    Ok(best)
 }
 
 /// The start that has the highest bound after `sweeps`.

@@ -72,7 +72,7 @@ pub(super) fn shares(component: &Component, count: usize, seed: u64) -> Result<(
 }
 
 /// Makes each column the shares that are nearest in sign, and even ones if nothing is left.
-pub(super) fn normalize(shares: &mut DMatrix<f64>) {
+fn normalize(shares: &mut DMatrix<f64>) {
     for mut node in shares.column_iter_mut() {
         node.apply(|share| *share = if share.is_finite() { share.max(0.0) } else { 0.0 });
         let total = node.sum();

@@ -3,16 +3,27 @@
 use nalgebra::DMatrix;
 
 use super::labels::Labels;
-use super::tuning::{KMEANS_STARTS, SPARE};
-use crate::cluster::{Clusterer, KMeans};
-use crate::embed::{Component, Scaling, SpectralEmbedder, UnitRows};
+use super::tuning::{KMEANS_STARTS, SPARE, START_TOLERANCE};
+use crate::cluster::KMeans;
+use crate::embed::{Component, Scaling, unit_rows};
 use crate::error::Result;
-use crate::side::Both;
+use crate::side::{Both, Side};
+use crate::support::parallel;
 
 /// Each node's entries in up to `rank` vectors, scaled to length 1, which cancels its degree.
 pub(super) fn points(component: &Component, rank: usize) -> Result<Both<DMatrix<f64>>> {
-    let embedder = UnitRows { scaling: Scaling::Regularized };
-    Ok(embedder.embed(component, rank.min(component.max_rank()))?.points)
+    Ok(vectors(component, rank)?.map(unit_rows))
+}
+
+/// Up to `rank` vectors of each side. They are kept, and serve every start with no more.
+pub(super) fn vectors(component: &Component, rank: usize) -> Result<Both<DMatrix<f64>>> {
+    let rank = rank.min(component.max_rank());
+    let tolerance = if component.packed.is_large(rank) {
+        START_TOLERANCE * (rank / 32).clamp(1, 8) as f64
+    } else {
+        0.0
+    };
+    Ok(component.svd_within(tolerance, Scaling::Regularized, rank)?.vectors)
 }
 
 /// Up to `counts` communities among those [`points`].
@@ -23,13 +34,10 @@ pub(super) fn spectral(
     seed: u64,
 ) -> Result<Labels> {
     let points = points(component, rank)?;
-    let kmeans = KMeans::new().starts(KMEANS_STARTS);
-    Both::new(|side| kmeans.cluster(&points[side], counts[side], seed)).transpose()
-}
-
-/// Computes `rank` vectors, which then serve every start with no more.
-pub(super) fn prepare(component: &Component, rank: usize) -> Result<()> {
-    component.svd(Scaling::Regularized, rank.min(component.max_rank())).map(|_| ())
+    let cluster =
+        |side| KMeans::new().starts(KMEANS_STARTS).roughly(&points[side], counts[side], seed);
+    let work = 100 * points.rows.len().min(points.cols.len());
+    Both::from(parallel::join(work, || cluster(Side::Row), || cluster(Side::Col))).transpose()
 }
 
 /// A start for when one with `counts` and `rank` has collapsed. A few tightly knit nodes, such as

@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use super::em::State;
+use super::labels::Labels;
 use super::observations::Observations;
-use super::search::race;
+use super::search::fittest;
 use super::starts;
-use super::tuning::{FINE_SWEEPS, MERGE_SWEEPS, SWEEPS};
+use super::tuning::{FINE_SWEEPS, MERGE_SWEEPS, SWEEPS, TRIAL_SWEEPS};
 use super::unit::{self, Purpose};
 use super::weights::Read;
 use crate::error::Result;
@@ -50,7 +51,8 @@ pub(crate) fn table(
         shrink(&mut state, Side::Row, k)?;
         heads.push((k, state.clone()));
     }
-    let lines = parallel::map(8 * data.network.edges(), heads, |(k, mut state)| {
+    let work = if data.network.is_shared() { 0 } else { 8 * data.network.edges() };
+    let lines = parallel::map(work, heads, |(k, mut state)| {
         let score = |l| {
             shrink(&mut state, Side::Col, l)?;
             done()?;
@@ -82,11 +84,18 @@ pub(crate) fn table(
             states.iter_mut().try_for_each(|state| state.finish(data, SWEEPS))?;
             Ok((pair, states[0].bound.max(states[1].bound)))
         };
-        for found in parallel::map(8 * data.network.edges(), due, search) {
+        for found in parallel::map(work, due, search) {
             let (pair, bound) = found?;
             bounds.entry(pair).and_modify(|known| *known = known.max(bound));
         }
     }
+}
+
+/// Gives each start a few sweeps, and the best of them a few more.
+fn race(data: &Observations<'_>, starts: &[Labels]) -> Result<State> {
+    let mut best = fittest(data, starts, TRIAL_SWEEPS)?;
+    best.finish(data, 2 * TRIAL_SWEEPS)?;
+    Ok(best)
 }
 
 /// A model contains every smaller one, so its bound is at least theirs. With one community on

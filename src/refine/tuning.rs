@@ -35,7 +35,10 @@ pub(super) const PILOTS: [(usize, usize, usize); 2] = [(12, 8, 16), (48, 32, 4)]
 
 /// EM and the search repair more than further starts of k-means would.
 pub(super) const KMEANS_STARTS: usize = 3;
-/// The singular vectors and communities that a second start has to spare: two blocks of the solver.
+/// The SVD's tolerance in a large network, for each 32 vectors. It moves a point far less than sampling noise
+/// does. More vectors take a longer basis, in which a faint one shows even before anything has converged.
+pub(super) const START_TOLERANCE: f64 = 2e-2;
+/// The singular vectors and communities that a second start has to spare.
 pub(super) const SPARE: usize = 8;
 
 // The unit.
@@ -90,6 +93,17 @@ pub(super) const TIGHT_DEGREES: f64 = 0.5;
 /// the tolerance.
 pub(super) const SETTLE_STEPS: usize = 30;
 pub(super) const SETTLE_TOLERANCE: f64 = 0.1;
+
+// Long, thin tables.
+
+/// A side with up to this many nodes has no more to learn from millions on the other than from a sample of
+/// this many, which gives the shares of a community's weight to about a hundredth.
+pub(super) const THIN: usize = 64;
+pub(super) const SAMPLED: usize = 1 << 16;
+/// The sample must spare most of the work,
+pub(super) const LEAST_THINNING: usize = 4;
+/// and have this many nodes for each of its communities, and edges for each node of the short side.
+pub(super) const LEAST_SAMPLED: usize = 2000;
 
 // Choosing K and L.
 

@@ -86,7 +86,7 @@ impl<E: SpectralEmbedder> Pipeline<E, Ranges> {
     /// A range is empty or starts at 0; there are more than 10,000 pairs; a weight is negative; no
     /// pair suits the network; or the fit fails as one with fixed K and L can.
     pub fn fit(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<Selection> {
-        select(self.job(), &network, &self.counts.0)
+        self.run(|job| select(job, &network, &self.counts.0))
     }
 }
 

@@ -4,10 +4,12 @@
 //! any machine: work is cut by its size, sums have one order, and every task has its own stream.
 
 mod buffer;
+pub(crate) mod math;
 mod numbering;
 pub(crate) mod parallel;
 pub(crate) mod random;
 pub(crate) mod simd;
+pub(crate) mod transpose;
 #[cfg(feature = "serde")]
 pub(crate) mod version;
 

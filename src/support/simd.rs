@@ -62,30 +62,45 @@ pub(crate) fn run<R>(simd: impl Simd, kernel: impl FnOnce() -> R) -> R {
 
 /// The number types that kernels compute in.
 pub(crate) trait Real:
-    Pod + Send + Sync + From<f32> + AddAssign + Mul<Output = Self>
+    Pod + Send + Sync + From<f32> + Into<f64> + AddAssign + Mul<Output = Self>
 {
+    /// The nearest number of this type.
+    fn rounded(value: f64) -> Self;
+
     /// `sum + a * b`, lane by lane.
     ///
     /// Inner loops call this and not plain arithmetic, because the compiler is apt to vectorise
     /// the loop around it instead, with gathers that are fifty times slower.
-    fn add_product<S: Simd>(
+    fn add_product<S: Simd, const N: usize>(
         simd: S,
-        sum: [Self; LANES],
-        a: [Self; LANES],
-        b: [Self; LANES],
-    ) -> [Self; LANES];
+        sum: [Self; N],
+        a: [Self; N],
+        b: [Self; N],
+    ) -> [Self; N];
 }
 
 macro_rules! real {
     ($type:ty, $add:ident, $mul:ident) => {
         impl Real for $type {
             #[inline(always)]
-            fn add_product<S: Simd>(
+            fn rounded(value: f64) -> Self {
+                value as Self
+            }
+
+            #[inline(always)]
+            fn add_product<S: Simd, const N: usize>(
                 simd: S,
-                mut sum: [Self; LANES],
-                a: [Self; LANES],
-                b: [Self; LANES],
-            ) -> [Self; LANES] {
+                mut sum: [Self; N],
+                a: [Self; N],
+                b: [Self; N],
+            ) -> [Self; N] {
+                if size_of::<[Self; N]>() % size_of::<S::f32s>() != 0 {
+                    // Narrower than a register.
+                    for i in 0..N {
+                        sum[i] += a[i] * b[i];
+                    }
+                    return sum;
+                }
                 let (sums, a, b) = (cast_slice_mut(&mut sum), cast_slice(&a), cast_slice(&b));
                 for i in 0..sums.len() {
                     sums[i] = simd.$add(sums[i], simd.$mul(a[i], b[i]));
@@ -97,6 +112,52 @@ macro_rules! real {
 }
 real!(f32, add_f32s, mul_f32s);
 real!(f64, add_f64s, mul_f64s);
+
+/// `sum + factor * values`, lane by lane.
+#[inline(always)]
+pub(crate) fn add_multiple<T: Real, const N: usize>(
+    simd: impl Simd,
+    sum: [T; N],
+    factor: T,
+    values: [T; N],
+) -> [T; N] {
+    T::add_product(simd, sum, [factor; N], values)
+}
+
+/// Bit i is set if the i-th of up to 64 values is not zero.
+#[inline(always)]
+pub(crate) fn nonzero(values: &[Lanes]) -> u64 {
+    let mut all = 0;
+    for (group, lanes) in values.iter().enumerate().take(4) {
+        let mut bits = 0u32;
+        for i in 0..LANES {
+            bits |= u32::from(lanes[i] != 0.0) << i;
+        }
+        all |= u64::from(bits) << (group * LANES);
+    }
+    all
+}
+
+/// The largest of the lanes, none of which may be NaN.
+#[inline(always)]
+pub(crate) fn largest(mut lanes: Lanes) -> f32 {
+    for half in [8, 4, 2, 1] {
+        for i in 0..half {
+            lanes[i] = if lanes[i] > lanes[i + half] { lanes[i] } else { lanes[i + half] };
+        }
+    }
+    lanes[0]
+}
+
+/// The positions of the set bits, from the lowest.
+#[inline(always)]
+pub(crate) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let position = (bits != 0).then_some(bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        position
+    })
+}
 
 /// `f`, lane by lane.
 #[inline(always)]

@@ -55,9 +55,10 @@ impl Pipeline<Ratios, Hierarchy> {
     /// There is no edge; a weight is negative or not finite; a setting is out of range; the SVD does
     /// not converge; or the [callback](Self::on_progress) asked to stop.
     pub fn fit(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<Tree> {
-        let job = self.job();
-        job.with_prepared(&network, Signs::NonNegative, usize::MAX, |prepared| {
-            build(job, &prepared)
+        self.run(|job| {
+            job.with_prepared(&network, Signs::NonNegative, usize::MAX, |prepared| {
+                build(job, &prepared)
+            })
         })
     }
 }

@@ -5,8 +5,9 @@ use super::vote::Ground::{Custom, Shown, Stated, Suggested};
 use super::vote::Vote;
 use super::{title, words};
 use crate::error::Result;
+use crate::fit::plural;
 use crate::io::Format;
-use crate::io::chunk::{counted, fault, quoted};
+use crate::io::chunk::{fault, quoted};
 use crate::io::fields::{split, used};
 use crate::io::number::{is_failed_number, is_number};
 use crate::io::reader::Reader;
@@ -37,7 +38,7 @@ pub(super) fn find(
         sample.records.splice(..0, title);
     } else if let (Some(first), Some(last)) = (title.first(), title.last()) {
         sample.start = last.end;
-        let (lines, text) = (counted(title.len(), "line"), quoted(first.get(first.indent())));
+        let (lines, text) = (plural(title.len(), "line"), quoted(first.get(first.indent())));
         notes.push(format!("skipped {lines} of title, from {text}"));
     }
 

@@ -1,7 +1,8 @@
 //! The attributes of a graph's edges, one of which may be the weight.
 
 use crate::error::Result;
-use crate::io::chunk::{Chunk, counted, fault, listed, quoted};
+use crate::fit::plural;
+use crate::io::chunk::{Chunk, fault, listed, quoted};
 use crate::io::detect::words::{is_called_weight, is_weight, same_name};
 use crate::io::number::{SKIP_MISSING, is_missing, plain};
 use crate::io::{Column, Reader};
@@ -76,12 +77,12 @@ impl Attributes {
         numbers.iter().for_each(|&(edge, weight)| weights[edge] = Some(weight));
         let bare = weights.iter().filter(|weight| weight.is_none() && default.is_none()).count();
         notes.extend(
-            (bare > 0).then(|| format!("gave 1 to {} without a weight", counted(bare, "edge"))),
+            (bare > 0).then(|| format!("gave 1 to {} without a weight", plural(bare, "edge"))),
         );
         let skipped = weights.iter().flatten().filter(|weight| weight.is_nan()).count();
         notes.extend(
             (skipped > 0)
-                .then(|| format!("skipped {} with a missing value", counted(skipped, "edge"))),
+                .then(|| format!("skipped {} with a missing value", plural(skipped, "edge"))),
         );
         let weight = |weight: Option<f64>| {
             Some(weight.or(*default).unwrap_or(1.0)).filter(|w| !w.is_nan()).unwrap_or(0.0)

@@ -16,8 +16,9 @@ use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
 use super::Reader;
-use super::chunk::{Chunk, counted, quoted};
+use super::chunk::{Chunk, quoted};
 use crate::error::Result;
+use crate::fit::plural;
 use crate::network::{Interner, NamedNetwork};
 use crate::side::Side;
 
@@ -131,7 +132,7 @@ pub(super) fn distinct(
     let Some(&first) = repeated.first() else { return names };
     let nodes = format!(
         "{} that share a name, such as {}",
-        counted(repeated.len(), side),
+        plural(repeated.len(), side),
         quoted(&names[first])
     );
     if reader.sums_repeats {

@@ -6,8 +6,9 @@
 
 use super::{Graph, MARKS, distinct};
 use crate::error::Result;
+use crate::fit::plural;
 use crate::io::Reader;
-use crate::io::chunk::{counted, fault, quoted};
+use crate::io::chunk::{fault, quoted};
 use crate::network::{Interner, NamedNetwork, assemble};
 use crate::side::{Both, Side};
 
@@ -41,7 +42,7 @@ pub(super) fn network(
     let lost =
         (0..ids.len()).filter(|&node| !is_member.rows[node] && !is_member.cols[node]).count();
     notes.extend(
-        (lost > 0).then(|| format!("left out {} without an edge or a side", counted(lost, "node"))),
+        (lost > 0).then(|| format!("left out {} without an edge or a side", plural(lost, "node"))),
     );
     let members = is_member
         .map(|is_member| (0..ids.len()).filter(|&node| is_member[node]).collect::<Vec<_>>());
@@ -174,7 +175,7 @@ pub(in crate::io) fn split(
     let twice = matrix.nnz() - split.matrix().nnz();
     notes.extend(
         (twice > 0)
-            .then(|| format!("added up {} that are listed both ways", counted(twice, "edge"))),
+            .then(|| format!("added up {} that are listed both ways", plural(twice, "edge"))),
     );
     Ok(split)
 }

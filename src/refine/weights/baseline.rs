@@ -6,6 +6,7 @@ use crate::linalg::Packed;
 use crate::refine::labels::{Labels, count_labels};
 use crate::refine::tuning::{FAR_ABOVE, MOST_PER_EDGE};
 use crate::side::{Both, Side};
+use crate::support::parallel;
 
 /// The block model of some labels: a cell's mean μ is its degrees times its block's rate.
 pub(in crate::refine) struct Baseline<'a> {
@@ -110,7 +111,14 @@ impl<'a> Baseline<'a> {
 pub(in crate::refine) fn log_lifts(blocks: &DMatrix<f64>) -> DMatrix<f64> {
     /// Added to an empty block, so that its logarithm is finite.
     const TRACE: f64 = 1e-9;
-    let blocks = blocks.add_scalar(TRACE);
-    let (rows, cols, total) = (blocks.column_sum(), blocks.row_sum(), blocks.sum());
-    blocks.map_with_location(|i, j, block| libm::log(block * total / (rows[i] * cols[j])))
+    let mut lifts = blocks.add_scalar(TRACE);
+    let (rows, cols) = (lifts.column_sum().map(libm::log), lifts.row_sum().map(libm::log));
+    let (total, empty) = (libm::log(lifts.sum()), libm::log(TRACE));
+    let columns = lifts.as_mut_slice().chunks_mut(rows.len()).zip(&cols);
+    parallel::map(10 * blocks.len(), columns, |(column, col)| {
+        for (cell, row) in column.iter_mut().zip(&rows) {
+            *cell = if *cell == TRACE { empty } else { libm::log(*cell) } + total - row - col;
+        }
+    });
+    lifts
 }

@@ -6,6 +6,8 @@
 //! raise the marks along with the weights, and are left alone. So is the cell where two hubs meet,
 //! which the rest of their weights predict, and one with a peer in both its row and its column.
 
+use bytemuck::{Pod, Zeroable};
+
 use crate::linalg::Packed;
 use crate::refine::tuning::{LOWERED_TO, OUTLYING, TINY_NETWORK};
 use crate::side::{Both, Side};
@@ -29,6 +31,11 @@ impl Outliers {
             heaviest.rows[row].add(weight);
             heaviest.cols[col].add(weight);
         });
+        for side in Side::BOTH {
+            network.combine(&mut heaviest[side], |own, other| {
+                other.0.into_iter().for_each(|weight| own.add(weight))
+            });
+        }
         let mut marks: Both<Vec<f32>> =
             Both::new(|side| heaviest[side].iter().map(Heaviest::mark).collect());
         let kept = |marks: &Both<Vec<f32>>, (row, col, weight): (usize, usize, f32)| {
@@ -36,13 +43,17 @@ impl Outliers {
         };
         let shares = network.fold(<(Vec<_>, f32)>::default, |(suspects, top), row, col, weight| {
             if kept(&marks, (row, col, weight)) < f64::from(weight) {
-                suspects.push((row, col, weight));
+                suspects.push([row as u32, col as u32, weight.to_bits()]);
             } else {
                 *top = top.max(weight);
             }
         });
-        let top = f64::from(shares.iter().fold(0.0, |top, share| share.1.max(top)));
-        let mut suspects: Vec<_> = shares.into_iter().flat_map(|share| share.0).collect();
+        let mut top = [f64::from(shares.iter().fold(0.0, |top, share| share.1.max(top)))];
+        network.combine(&mut top, |top, other| *top = top.max(other));
+        let suspects = network.gather(shares.into_iter().flat_map(|share| share.0).collect());
+        let edge =
+            |[row, col, weight]: [u32; 3]| (row as usize, col as usize, f32::from_bits(weight));
+        let mut suspects: Vec<_> = suspects.into_iter().flatten().map(edge).collect();
 
         let total: f64 = network.degrees(Side::Row).iter().sum();
         let is_predicted = |&(row, col, weight): &(usize, usize, f32)| {
@@ -65,7 +76,7 @@ impl Outliers {
                 marks.cols[col] = marks.cols[col].max(weight);
             }
         }
-        let top = suspects.iter().fold(top, |top, &edge| top.max(kept(&marks, edge)));
+        let top = suspects.iter().fold(top[0], |top, &edge| top.max(kept(&marks, edge)));
         suspects.retain(|&edge| kept(&marks, edge) < f64::from(edge.2));
         let cells: Vec<_> = suspects.into_iter().map(|(row, col, _)| (row, col)).collect();
         (!cells.is_empty()).then_some(Self { marks, cells, top })
@@ -79,7 +90,8 @@ pub(in crate::refine) fn lowered(weight: f64, mark: f32) -> f64 {
 }
 
 /// A node's three heaviest weights, in decreasing order.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
 pub(in crate::refine) struct Heaviest([f32; 3]);
 
 impl Heaviest {

@@ -2,14 +2,15 @@
 
 use super::baseline::Baseline;
 use super::outliers::{Outliers, lowered};
-use super::transform::{Weights, logarithm};
+use super::transform::Weights;
 use super::typical::{Histogram, Typical};
 use crate::embed::Component;
 use crate::error::Result;
 use crate::refine::labels::Labels;
 use crate::refine::starts;
-use crate::refine::tuning::{LUCK_OF_WEIGHTS, PILOTS, TAME_EXCESS, WIDE_SPREAD};
+use crate::refine::tuning::{LUCK_OF_WEIGHTS, OUTLYING, PILOTS, TAME_EXCESS, WIDE_SPREAD};
 use crate::side::Both;
+use crate::support::math::ln_1p;
 
 /// A component with its weights as the likelihood takes them. The original is left as it is.
 pub(crate) struct Read<'a> {
@@ -44,8 +45,11 @@ impl<'a> Read<'a> {
         else {
             return read;
         };
-        let read = read.with(|row, col, weight| {
-            (lowered(weight.into(), marks.rows[row].max(marks.cols[col])) / top) as f32
+        let (ends, least) = (marks.clone(), (OUTLYING * histogram.median()) as f32);
+        let read = read.with(move |row, col, weight| {
+            // Most weights are too light to need their marks.
+            let mark = if weight < least { weight } else { ends.rows[row].max(ends.cols[col]) };
+            (lowered(weight.into(), mark) / top) as f32
         });
         let marks =
             marks.map(|all| all.iter().map(|&mark| (f64::from(mark) / top) as f32).collect());
@@ -116,12 +120,18 @@ impl<'a> Read<'a> {
             let read = self.with(|_, _, _| 1.0);
             return Self { weights, outliers: Vec::new(), marks: Both::default(), ..read };
         }
-        let (knee, damp) = (self.typical.median, logarithm(self.typical.median));
-        Self { weights, knee: Some(knee), ..self.with(|_, _, weight| damp(weight.into()) as f32) }
+        // This is `logarithm`, in operations that vectorise.
+        let (knee, stretch) = (self.typical.median, self.typical.median.recip() as f32);
+        let top = ln_1p(stretch);
+        Self {
+            weights,
+            knee: Some(knee),
+            ..self.with(move |_, _, weight| ln_1p(weight * stretch) / top)
+        }
     }
 
     /// A copy with each weight replaced by `f(row, column, weight)`.
-    fn with(&self, f: impl Fn(usize, usize, f32) -> f32 + Sync) -> Self {
+    fn with(&self, f: impl Fn(usize, usize, f32) -> f32 + Send + Sync + 'static) -> Self {
         let changed = self.component().reweighted(f);
         Self {
             typical: Histogram::new(&changed.packed).typical(),
