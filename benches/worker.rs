@@ -3,6 +3,10 @@
 //! A matrix is a folder of raw arrays. Each task prints one line of JSON.
 
 mod common;
+#[path = "common/generated.rs"]
+mod generated;
+#[path = "common/memory.rs"]
+mod memory;
 
 use std::error::Error;
 use std::ops::ControlFlow;
@@ -17,6 +21,8 @@ use biscore::{
     BiSc, BiScore, BipartiteNetwork, Dhillon, Fit, NBiSc, Pipeline, Side, SpectralEmbedder, Stage,
 };
 use clap::Parser;
+use generated::{COMMUNITIES, Generated};
+use memory::{reset_peak, resident};
 use serde_json::{Map, Value, json};
 
 type Outcome<T = Value> = Result<T, Box<dyn Error>>;
@@ -43,6 +49,10 @@ enum Task {
     History { periods: usize, degree: f64, seed: u64 },
     /// Reads a network file
     Read { file: PathBuf },
+    /// Fits a file with 8 communities a side, without loading it
+    Stream { file: PathBuf, method: String },
+    /// Fits a network that is drawn as it is read
+    Generate { rows: usize, mean_degree: usize, method: String },
 }
 
 fn main() -> Outcome<()> {
@@ -86,14 +96,33 @@ fn main() -> Outcome<()> {
             })?
         }
         Task::History { periods, degree, seed } => history(periods, degree, seed)?,
-        Task::Read { file } => {
-            let (before, start) = (reset_peak(), Instant::now());
-            let edges = biscore::io::read(file)?.matrix().nnz();
-            json!({ "seconds": start.elapsed().as_secs_f64(), "bytes": resident("VmHWM") - before, "edges": edges })
+        Task::Read { file } => measured(|| biscore::io::read(file))?.0,
+        Task::Stream { file, method } => {
+            measured(|| eight(&method).fit(&biscore::io::Reader::new().stream([file])?))?.0
+        }
+        Task::Generate { rows, mean_degree, method } => {
+            let network = Generated { rows, mean_degree, part: (0, 1) };
+            let (mut result, fit) = measured(|| eight(&method).fit(&network))?;
+            (result["edges"], result["error"]) =
+                (network.edges().into(), Generated::error(&fit)?.into());
+            result
         }
     };
     println!("{result}");
     Ok(())
+}
+
+fn eight(method: &str) -> BiScore {
+    let plain = BiScore::new(COMMUNITIES, COMMUNITIES);
+    if method == "refined" { plain.refined() } else { plain }
+}
+
+/// The time and the memory that `work` takes, and its result.
+fn measured<T>(work: impl FnOnce() -> biscore::Result<T>) -> Outcome<(Value, T)> {
+    let (before, start) = (reset_peak(), Instant::now());
+    let result = work()?;
+    let seconds = start.elapsed().as_secs_f64();
+    Ok((json!({ "seconds": seconds, "bytes": resident("VmHWM") - before }), result))
 }
 
 fn draw(folder: &Path, seed: u64, family: &str, numbers: &[f64]) -> Outcome {
@@ -215,17 +244,4 @@ fn fit(folder: &Path, repeats: usize, run: impl Fn(&Clock) -> biscore::Result<Fi
     }
     runs.sort_by_key(|run| run.0);
     Ok(runs.get(repeats / 2).ok_or("there must be a repeat")?.1.clone())
-}
-
-/// A figure from Linux's account of this process's memory, in bytes; 0 elsewhere.
-fn resident(field: &str) -> i64 {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let line = status.lines().find(|line| line.starts_with(field));
-    1024 * line.and_then(|line| line.split_whitespace().nth(1)?.parse().ok()).unwrap_or(0)
-}
-
-/// Starts the peak again from what is resident now, and returns that.
-fn reset_peak() -> i64 {
-    let _ = std::fs::write("/proc/self/clear_refs", "5");
-    resident("VmRSS")
 }

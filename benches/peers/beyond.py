@@ -19,6 +19,7 @@ MODELS = [
     (1500, 1500, 6, 150, 0.5),
     (1000, 1500, 3, 50, 1),
 ]
+DRAWS = 10
 
 
 def blended(name: str, seed: int) -> Network:
@@ -53,9 +54,9 @@ def scored(network: Network, method: str) -> Result:
 
 def draws() -> Iterator[tuple[str, Iterator[Network]]]:
     for model in MODELS:
-        yield ", ".join(map(str, model)), (drawn("mixed", "mixed", *model, seed=s) for s in range(ROUNDS))
+        yield ", ".join(map(str, model)), (drawn("mixed", "mixed", *model, seed=s) for s in range(DRAWS))
     for name in filter(real, ("classic3", "hmp")):
-        yield f"{name}, blended", (blended(name, seed) for seed in range(ROUNDS))
+        yield f"{name}, blended", (blended(name, seed) for seed in range(DRAWS))
 
 
 def mixed() -> None:

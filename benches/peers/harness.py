@@ -72,6 +72,15 @@ def error_rate(truth: Array, found: Array) -> float:
     return float(1 - table[linear_sum_assignment(table, maximize=True)].sum() / len(truth))
 
 
+def built(bench: str, crate: Path) -> list[str]:
+    """The command of a benchmark of another crate."""
+    command = ["cargo", "bench", "--bench", bench, "--no-run", "--message-format=json-render-diagnostics"]
+    command += ["--target-dir", str(SCRATCH.parent)]
+    output = subprocess.run(command, cwd=crate, stdout=subprocess.PIPE, check=True).stdout
+    messages = map(json.loads, output.splitlines())
+    return [m["executable"] for m in messages if m.get("executable") and m["target"]["name"] == bench]
+
+
 def drawn(name: str, *family: object, seed: int = 1) -> Network:
     """A network from the crate's sampler: see `Task::Draw` in benches/worker.rs."""
     counts = call(OURS, "draw", SCRATCH / name, seed, *family)

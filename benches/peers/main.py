@@ -7,10 +7,12 @@ import warnings
 from importlib.metadata import version
 
 from beyond import history, mixed
+from large import ranks, readers, scale
 from quality import labelled, simulated
-from timing import readers, scale, speed, stages
+from timing import communities, speed, stages
 
-PARTS = {part.__name__: part for part in (speed, stages, scale, readers, labelled, simulated, mixed, history)}
+TIMED = (speed, communities, stages, readers, scale, ranks)
+PARTS = {part.__name__: part for part in (*TIMED, labelled, simulated, mixed, history)}
 
 
 def main() -> None:

@@ -1,13 +1,11 @@
 """Time and memory. The contestants take turns, and every figure is a median over the rounds."""
 
-import shutil
+import subprocess
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
-import pandas as pd
-from scipy.io import mmwrite
 from sklearn.cluster import KMeans
 
 import store
@@ -15,9 +13,9 @@ from harness import (
     OURS,
     PEERS,
     SCRATCH,
-    THEIRS,
     Network,
     Result,
+    built,
     call,
     drawn,
     header,
@@ -28,6 +26,7 @@ from harness import (
 )
 
 ROUNDS = 5
+RELEASE = "4d25466"  # 0.1.0
 
 
 Rounds = list[dict[str, Result]]
@@ -49,10 +48,14 @@ def race(tasks: Mapping[str, Callable[[], Result]], rounds: int = ROUNDS) -> dic
     return medians(take_turns(tasks, rounds))
 
 
+def spread(values: list[float], digits: int = 1) -> str:
+    """The median and the range."""
+    return f"{np.median(values):.{digits}f} ({min(values):.{digits}f} to {max(values):.{digits}f})"
+
+
 def ratio(runs: Rounds, slow: str, fast: str) -> str:
-    """One task's time over another's: the median of the rounds, and their range."""
-    ratios = [run[slow]["seconds"] / run[fast]["seconds"] for run in runs]
-    return f"{np.median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})"
+    """One task's time over another's, round by round."""
+    return spread([run[slow]["seconds"] / run[fast]["seconds"] for run in runs])
 
 
 def dense(name: str, rows: int, cols: int) -> Network:
@@ -108,18 +111,42 @@ def inertia_ratio(network: Network) -> float:
 
 def speed() -> None:
     header("workload", "method", "time", "time / Bi-SCORE's", "peak memory", "error")
-    trees = []
+    peers, summary = ["propack", "arpack", "coclustering", "louvain"], []
     for network in workloads():
-        methods = ["biscore", "refined", "tree", "propack", "arpack", "coclustering", "louvain"]
+        # Those that are compared run next to each other.
+        methods = ["arpack", "propack", "biscore", "coclustering", "refined", "louvain", "tree"]
         runs = take_turns({method: partial(scored, network, method) for method in methods})
-        for method, result in medians(runs).items():
-            name = PEERS.get(method, f"**{method}**")
+        results = medians(runs)
+        for method in ["biscore", "refined", "tree", *peers]:
+            name, result = PEERS.get(method, f"**{method}**"), results[method]
             times = [seconds(result), "" if method == "biscore" else ratio(runs, method, "biscore")]
             line([network.name, name, *times, megabytes(result), f"{result['error']:.4f}"])
-        trees.append([network.name, ratio(runs, "refined", "coclustering"), ratio(runs, "tree", "louvain")])
-    header("workload", "refined's time / SpectralCoclustering's", "the tree's time / Louvain's")
-    for cells in trees:
+        fastest = min(peers, key=lambda peer: results[peer]["seconds"])
+        pairs = [(fastest, "biscore"), ("coclustering", "refined"), ("louvain", "tree")]
+        summary.append([network.name, *(ratio(runs, *pair) for pair in pairs)])
+    header("workload", "the fastest peer / plain", "SpectralCoclustering / refined", "Louvain / the tree")
+    for cells in summary:
         line(cells)
+
+
+def communities() -> None:
+    """The cost in K, beside the first release."""
+    (release := SCRATCH / "release").mkdir(exist_ok=True)
+    archive = subprocess.run(["git", "archive", RELEASE], stdout=subprocess.PIPE, check=True)
+    subprocess.run(["tar", "-xC", release], input=archive.stdout, check=True)
+    workers = {"old": built("worker", release), "new": OURS}
+    header("K = L", "edges", "method", "time", "0.1.0's time / ours", "error", "0.1.0's")
+    for count in (25, 50, 100, 200):
+        network = drawn("many", "planted", 6000, count, 15, 3 * count)
+
+        def fit(worker: list[str], method: str, network: Network = network) -> Result:
+            return call(worker, "fit", network.folder, method, *network.counts) | {"error": network.error()}
+
+        for method in ("biscore", "refined"):
+            runs = take_turns({name: partial(fit, worker, method) for name, worker in workers.items()})
+            errors = [f"{runs[0][name]['error']:.3f}" for name in ("new", "old")]
+            times = [seconds(medians(runs)["new"]), ratio(runs, "old", "new")]
+            line([count, f"{network.edges():,}", method, *times, *errors])
 
 
 def stages() -> None:
@@ -149,35 +176,3 @@ def stages() -> None:
         )
         name = f"{network.counts}, {network.edges():,} edges"
         line([name, seconds(medians(runs)["all"]), ratio(runs, "all", "one")])
-
-
-def scale() -> None:
-    networks = [heavy("large", 100_000), heavy("huge", 1_000_000)]
-    header("method", "edges", "time", "time an edge / that on large", "peak memory", "error")
-    huge = networks[1]
-    for method in ("biscore", "refined"):
-        results = race({network.name: partial(network.fit, method) for network in networks}, 3)
-        small, big = (results[network.name]["seconds"] / network.edges() for network in networks)
-        cells = [f"{big / small:.2f}", megabytes(results["huge"]), f"{huge.error():.4f}"]
-        line([method, f"{huge.edges():,}", seconds(results["huge"]), *cells])
-    shutil.rmtree(networks[1].folder)
-
-
-def readers() -> None:
-    header("file", "edges", "ours", "peak memory", "peer", "peak memory", "peer's time / ours")
-    for cols in (10_000, 100_000):
-        matrix = store.load(heavy("file", cols).folder).astype(np.int64)
-        files = {name: SCRATCH / "file" / name for name in ("by_row.mtx", "by_column.mtx", "named.csv")}
-        mmwrite(files["by_row.mtx"], matrix)
-        mmwrite(files["by_column.mtx"], matrix.tocsc())
-        edges = matrix.tocoo()
-        ends = {"source": edges.row, "target": edges.col}
-        named = {end: pd.Series(nodes).map(f"{end} {{}}".format) for end, nodes in ends.items()}
-        pd.DataFrame(named | {"weight": edges.data}).sample(frac=1, random_state=0).to_csv(
-            files["named.csv"], index=False
-        )
-        for name, file in files.items():
-            tasks = {"ours": partial(call, OURS, "read", file), "peer": partial(call, THEIRS, "read", file)}
-            ours, peer = race(tasks, 3 if name == "named.csv" else 7).values()
-            cells = [cell for result in (ours, peer) for cell in (seconds(result), megabytes(result))]
-            line([name, f"{matrix.nnz:,}", *cells, f"{peer['seconds'] / ours['seconds']:.1f}"])

@@ -69,7 +69,7 @@ def shares(method: str, matrix: Any, count: int, seed: int) -> Array:
 
 def read(file: Path) -> Any:
     if file.suffix == ".mtx":
-        return mmread(file)
+        return mmread(file).tocsr()
     frame = pd.read_csv(file)
     return [pd.factorize(frame[end]) for end in ("source", "target")]
 

@@ -17,6 +17,7 @@ mod refinement;
 mod results;
 mod sampler;
 mod selection;
+mod sources;
 #[cfg(feature = "serde")]
 mod stored;
 mod svd;

@@ -14,6 +14,7 @@ mod periods;
 mod round_trip;
 mod scopus;
 mod sparse;
+mod streams;
 mod tables;
 #[cfg(feature = "excel")]
 mod workbooks;

@@ -1,0 +1,115 @@
+#![doc = include_str!("../README.md")]
+
+use std::fmt;
+use std::sync::Arc;
+use std::thread::{self, ThreadId};
+
+use biscore::{Error, Result, Team};
+use mpi::datatype::{Partition, PartitionMut};
+use mpi::environment::{self, Threading, Universe};
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, CommunicatorCollectives};
+
+/// The most bytes that a rank sends in one call. MPI counts them in 32 bits.
+const ROUND: usize = 1 << 24;
+
+/// All the ranks that `mpirun` has started, as a [`Team`].
+///
+/// Clones are the same world. It makes only collective calls, so it never takes a message of your own.
+#[derive(Clone)]
+pub struct World {
+    rank: usize,
+    size: usize,
+    /// The only thread that may call MPI.
+    thread: ThreadId,
+    /// Ends MPI when it is dropped, unless the program started MPI itself.
+    _universe: Option<Arc<Universe>>,
+}
+
+impl World {
+    /// Starts MPI, unless the program has. MPI then ends with the last clone. Fit on the thread that calls this.
+    ///
+    /// # Errors
+    ///
+    /// MPI has ended already, and cannot start again.
+    pub fn start() -> Result<Self> {
+        if environment::is_finalized() {
+            return Err(Error::Custom(
+                "MPI has ended; keep the first `World`, and clone it".into(),
+            ));
+        }
+        let started = mpi::initialize_with_threading(Threading::Funneled);
+        let world = SimpleCommunicator::world();
+        Ok(Self {
+            rank: world.rank() as usize,
+            size: world.size() as usize,
+            thread: thread::current().id(),
+            _universe: started.map(|(universe, _)| Arc::new(universe)),
+        })
+    }
+}
+
+impl Team for World {
+    fn size(&self) -> usize {
+        self.size
+    }
+
+    /// The rank.
+    fn process(&self) -> usize {
+        self.rank
+    }
+
+    fn exchange(&self, mut outgoing: Vec<Vec<u8>>) -> Result<Vec<Vec<u8>>> {
+        if thread::current().id() != self.thread || environment::is_finalized() {
+            return Err(Error::Custom(
+                "a `World` works only on its own thread, until MPI ends".into(),
+            ));
+        }
+        if outgoing.len() != self.size {
+            return Err(Error::Custom("an exchange needs one message for each rank".into()));
+        }
+        let (world, own) = (SimpleCommunicator::world(), std::mem::take(&mut outgoing[self.rank]));
+        // Each rank also tells its longest message, so that all make the same number of calls.
+        let longest = outgoing.iter().map(Vec::len).max().unwrap_or(0);
+        let told: Vec<usize> =
+            outgoing.iter().flat_map(|message| [message.len(), longest]).collect();
+        let mut heard = vec![0; told.len()];
+        world.all_to_all_into(&told, &mut heard);
+        let lengths: Vec<usize> = heard.iter().copied().step_by(2).collect();
+
+        let mut incoming: Vec<Vec<u8>> =
+            lengths.iter().map(|&len| Vec::with_capacity(len)).collect();
+        let step = ROUND.div_ceil(self.size);
+        for start in (0..heard.iter().copied().max().unwrap_or(0)).step_by(step) {
+            let part = |len: usize| start.min(len)..(start + step).min(len);
+            let parts: Vec<&[u8]> = outgoing.iter().map(|all| &all[part(all.len())]).collect();
+            let (sent, [counts, offsets]) =
+                (parts.concat(), layout(parts.iter().map(|part| part.len())));
+            let [due, places] = layout(lengths.iter().map(|&len| part(len).len()));
+            let mut received = vec![0u8; due.iter().sum::<i32>() as usize];
+            world.all_to_all_varcount_into(
+                &Partition::new(&sent, counts, offsets),
+                &mut PartitionMut::new(&mut received, &due[..], &places[..]),
+            );
+            for ((message, count), place) in incoming.iter_mut().zip(due).zip(places) {
+                message.extend_from_slice(&received[place as usize..][..count as usize]);
+            }
+        }
+        incoming[self.rank] = own;
+        Ok(incoming)
+    }
+}
+
+/// The lengths of parts that lie end to end, and where each starts.
+fn layout(lengths: impl Iterator<Item = usize>) -> [Vec<i32>; 2] {
+    let counts: Vec<i32> = lengths.map(|len| len as i32).collect();
+    let starts =
+        counts.iter().scan(0, |end, count| Some(std::mem::replace(end, *end + count))).collect();
+    [counts, starts]
+}
+
+impl fmt::Debug for World {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("World").field("rank", &self.rank).field("size", &self.size).finish()
+    }
+}
