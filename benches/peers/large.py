@@ -66,7 +66,9 @@ def ranks() -> None:
     header("method", "ranks", "time", "a rank's peak memory", "sent an iteration", "sent in all", "ARI")
     for method in ("biscore", "refined"):
         commands = {count: [*mpirun, count, *program] for count in "123"}
-        tasks = {n: partial(call, command, 100_000, 500, method, threads=1) for n, command in commands.items()}
+        tasks = {
+            n: partial(call, command, 100_000, 500, method, threads=1) for n, command in commands.items()
+        }
         for count, result in race(tasks).items():
             sent = [f"{result[key] / 1e6:,.1f} MB" for key in ("step", "sent")]
             line([method, count, seconds(result), megabytes(result), *sent, f"{result['agreement']:.4f}"])

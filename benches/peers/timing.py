@@ -135,9 +135,11 @@ def communities() -> None:
     archive = subprocess.run(["git", "archive", RELEASE], stdout=subprocess.PIPE, check=True)
     subprocess.run(["tar", "-xC", release], input=archive.stdout, check=True)
     workers = {"old": built("worker", release), "new": OURS}
-    header("K = L", "edges", "method", "time", "0.1.0's time / ours", "error", "0.1.0's")
-    for count in (25, 50, 100, 200):
-        network = drawn("many", "planted", 6000, count, 15, 3 * count)
+    header("network", "K = L", "edges", "method", "time", "0.1.0's time / ours", "error", "0.1.0's")
+    networks = [
+        drawn(f"clear {count}", "planted", 6000, count, 15, 3 * count) for count in (25, 50, 100, 200)
+    ]
+    for network in [*networks, drawn("faint 200", "heavy", 6000, 6000, 200, 200, 15, 2)]:
 
         def fit(worker: list[str], method: str, network: Network = network) -> Result:
             return call(worker, "fit", network.folder, method, *network.counts) | {"error": network.error()}
@@ -146,7 +148,7 @@ def communities() -> None:
             runs = take_turns({name: partial(fit, worker, method) for name, worker in workers.items()})
             errors = [f"{runs[0][name]['error']:.3f}" for name in ("new", "old")]
             times = [seconds(medians(runs)["new"]), ratio(runs, "old", "new")]
-            line([count, f"{network.edges():,}", method, *times, *errors])
+            line([*network.name.split(), f"{network.edges():,}", method, *times, *errors])
 
 
 def stages() -> None:

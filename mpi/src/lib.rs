@@ -83,10 +83,11 @@ impl Team for World {
         for start in (0..heard.iter().copied().max().unwrap_or(0)).step_by(step) {
             let part = |len: usize| start.min(len)..(start + step).min(len);
             let parts: Vec<&[u8]> = outgoing.iter().map(|all| &all[part(all.len())]).collect();
-            let (sent, [counts, offsets]) =
-                (parts.concat(), layout(parts.iter().map(|part| part.len())));
+            let [counts, offsets] = layout(parts.iter().map(|part| part.len()));
             let [due, places] = layout(lengths.iter().map(|&len| part(len).len()));
-            let mut received = vec![0u8; due.iter().sum::<i32>() as usize];
+            // Each buffer has a byte to spare: the address of an empty vector is what MPI takes for "in place".
+            let sent = [&parts[..], &[&[0]]].concat().concat();
+            let mut received = vec![0u8; due.iter().sum::<i32>() as usize + 1];
             world.all_to_all_varcount_into(
                 &Partition::new(&sent, counts, offsets),
                 &mut PartitionMut::new(&mut received, &due[..], &places[..]),

@@ -184,10 +184,10 @@ impl Cloud {
             }
         }
         let least = simd::mul(simd, squares, [LEFT_OVER; LANES]);
-        for c in 0..BATCH {
+        for (c, sum) in sums.iter_mut().enumerate() {
             let both = simd::add(simd, squares, [batch.squares[c]; LANES]);
-            let distances = simd::add_multiple(simd, both, -2.0, sums[c]);
-            sums[c] = simd::if_less(simd, least, distances, distances, Lanes::default());
+            let distances = simd::add_multiple(simd, both, -2.0, *sum);
+            *sum = simd::if_less(simd, least, distances, distances, Lanes::default());
         }
         sums
     }

@@ -60,7 +60,7 @@ fn headline(partition: &Partition, side: Side, requested: usize) -> String {
     let found = partition.community_count();
     format!(
         "{} in {} of {}{}{}",
-        plural(partition.labels.len(), &side.to_string()),
+        plural(partition.labels.len(), side),
         plural(found, "community"),
         list(partition.sizes.iter().map(usize::to_string)),
         if found < requested { format!(" ({requested} asked for)") } else { String::new() },

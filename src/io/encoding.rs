@@ -48,6 +48,11 @@ impl Decoder {
         self.known.unwrap_or(if self.legacy.is_some() { WINDOWS_1252 } else { UTF_8 }).name()
     }
 
+    /// Whether some line has made sense only as UTF-8, and whether some line has not been UTF-8.
+    pub(super) fn clues(&self) -> [bool; 2] {
+        [self.utf8.is_some(), self.legacy.is_some()]
+    }
+
     /// Decodes whole lines, which start at line `first`.
     pub(super) fn decode(&mut self, bytes: Vec<u8>, first: u64) -> Result<String> {
         let line_at = |bytes: &[u8], at: usize| Some(first + count_lines(&bytes[..at]));

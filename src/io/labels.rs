@@ -6,7 +6,6 @@ use std::io::{Read, Write};
 
 use super::chunk::{fault, quoted};
 use super::spreadsheet::{Sheet, exact, records, unguard};
-
 use crate::error::{Result, ensure};
 use crate::fit::Fit;
 use crate::history::History;

@@ -129,7 +129,6 @@ pub(super) fn entries(
                         off_diagonal.map(|&(row, col, weight)| (col, row, sign * weight)).collect(),
                     );
                 }
-
                 pieces.push(chunk.edges);
             }
             take(pieces);

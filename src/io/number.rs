@@ -115,6 +115,11 @@ impl Weights {
         Self { given, ..Self::default() }
     }
 
+    /// Whether the decimal mark matters to some weight.
+    pub(super) fn has_mark(&self) -> bool {
+        self.decisive.iter().chain(&self.doubtful).any(Option::is_some)
+    }
+
     /// Frees what is needed only to correct this chunk's weights.
     pub(super) fn forget(&mut self) {
         self.alternatives = Vec::new();

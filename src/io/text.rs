@@ -51,7 +51,7 @@ pub(crate) struct Text<'a> {
     source: Box<dyn Read + 'a>,
     options: &'a Options,
     pub(crate) is_gzip: bool,
-    decoder: Decoder,
+    pub(super) decoder: Decoder,
     /// The start of a line that has not ended yet.
     carry: Vec<u8>,
     next_line: u64,

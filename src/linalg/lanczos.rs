@@ -35,9 +35,11 @@ pub(super) struct Eigenpairs<const W: usize> {
     pub(super) vectors: Vec<Block<W>>,
 }
 
+/// Sets its second argument to the operator's product with its first.
+type Apply<'a, const W: usize> = &'a mut dyn FnMut(&[[f64; W]], &mut [[f64; W]]);
+
 pub(super) struct Lanczos<'a, const W: usize> {
-    /// Sets its second argument to the operator's product with its first.
-    pub(super) apply: &'a mut dyn FnMut(&[[f64; W]], &mut [[f64; W]]),
+    pub(super) apply: Apply<'a, W>,
     pub(super) len: usize,
     /// The error of a product, over the largest eigenvalue.
     pub(super) rounding: f64,

@@ -175,7 +175,7 @@ impl fmt::Display for Mixed {
             );
             let asked = self.fit.requested[side];
             let asked = if count < asked { format!(" ({asked} asked for)") } else { String::new() };
-            let nodes = plural(partition.labels.len(), &side.to_string());
+            let nodes = plural(partition.labels.len(), side);
             lines.push(format!(
                 "{nodes} with shares in {}{asked}{}",
                 plural(count, "community"),

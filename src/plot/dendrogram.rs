@@ -45,7 +45,7 @@ pub(crate) fn draw(tree: &Tree, side: Side, words: &Words) -> String {
     let main = tree.main().side(side).community_count();
     let mut subtitle = format!(
         "Colours and numbers show its {}",
-        plural(main, &format!("main {}", words.community[side]))
+        plural(main, format!("main {}", words.community[side]))
     );
     if !is_whole {
         subtitle += &format!("; {} are shown, without their parts", main.min(LEAVES));

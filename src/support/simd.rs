@@ -130,8 +130,8 @@ pub(crate) fn nonzero(values: &[Lanes]) -> u64 {
     let mut all = 0;
     for (group, lanes) in values.iter().enumerate().take(4) {
         let mut bits = 0u32;
-        for i in 0..LANES {
-            bits |= u32::from(lanes[i] != 0.0) << i;
+        for (i, &lane) in lanes.iter().enumerate() {
+            bits |= u32::from(lane != 0.0) << i;
         }
         all |= u64::from(bits) << (group * LANES);
     }

@@ -36,8 +36,8 @@ pub(crate) fn to_nodes<const W: usize>(simd: impl Simd, mut all: [Lanes; W]) -> 
 #[inline(always)]
 fn pick<const WHICH: usize, const PARTS: bool>(simd: impl Simd, a: Lanes, b: Lanes) -> Lanes {
     let mut from = [0u32; LANES];
-    for i in 0..LANES {
-        from[i] =
+    for (i, from) in from.iter_mut().enumerate() {
+        *from =
             if PARTS { 2 * i + WHICH } else { i % 2 * LANES + WHICH * LANES / 2 + i / 2 } as u32;
     }
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]

@@ -21,7 +21,7 @@ impl fmt::Display for Tree {
             let count = main.community_count();
             lines.push(format!(
                 "{} in {}{}{}",
-                plural(main.labels.len(), &side.to_string()),
+                plural(main.labels.len(), side),
                 plural(count, "main community"),
                 if finest > count {
                     format!(", and {finest} at the finest level")

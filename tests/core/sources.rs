@@ -88,8 +88,9 @@ fn fits(source: &dyn BipartiteNetwork, k: usize, member: Option<&Member>) -> Res
         BiScore::new(k, k).refined().weights_as(Weights::Logarithm).boxed(),
         BiScore::new(k, k).refined().weights_as(Weights::Presence).consensus(2).boxed(),
     ];
-    let fit =
-        |method: biscore::Pipeline<_>| member.cloned().into_iter().fold(method, biscore::Pipeline::across).fit(source);
+    let fit = |method: biscore::Pipeline<_>| {
+        member.cloned().into_iter().fold(method, biscore::Pipeline::across).fit(source)
+    };
     methods.into_iter().map(fit).collect()
 }
 
@@ -162,7 +163,7 @@ fn a_weight_is_judged_as_the_sum_of_its_parts() {
 
 #[test]
 fn a_source_that_changes_or_fails_is_an_error() {
-    struct Fickle(Listed, Cell<usize>, fn(&mut Listed) -> Result<()>);
+    struct Fickle(Listed, Cell<usize>, fn(&mut Listed));
     impl BipartiteNetwork for Fickle {
         fn shape(&self) -> (usize, usize) {
             self.0.shape()
@@ -175,7 +176,10 @@ fn a_source_that_changes_or_fails_is_an_error() {
         fn try_for_each_edge(&self, visit: &mut dyn FnMut(usize, usize, f64)) -> Result<()> {
             let mut edges = self.0.clone();
             if self.1.replace(self.1.get() + 1) > 0 {
-                self.2(&mut edges)?;
+                self.2(&mut edges);
+            }
+            if edges.1.is_empty() {
+                return Err(Error::Custom("the disk is gone".into()));
             }
             edges.try_for_each_edge(visit)
         }
@@ -187,11 +191,11 @@ fn a_source_that_changes_or_fails_is_an_error() {
         assert_eq!(fickle.1.get(), 2);
         result
     };
-    fit(|edges| Ok(edges.1.reverse())).unwrap();
-    assert_fails(fit(|edges| Ok(edges.1.push((1, 1, 1.0)))), &["other edges"]);
-    assert_fails(fit(|edges| Ok(edges.1.truncate(9))), &["other edges"]);
-    assert_fails(fit(|edges| Ok(edges.1[0].2 += 1.0)), &["other edges"]);
-    assert_fails(fit(|_| Err(Error::Custom("the disk is gone".into()))), &["the disk is gone"]);
+    fit(|edges| edges.1.reverse()).unwrap();
+    assert_fails(fit(|edges| edges.1.push((1, 1, 1.0))), &["other edges"]);
+    assert_fails(fit(|edges| edges.1.truncate(9)), &["other edges"]);
+    assert_fails(fit(|edges| edges.1[0].2 += 1.0), &["other edges"]);
+    assert_fails(fit(|edges| edges.1.clear()), &["the disk is gone"]);
 }
 
 #[test]
@@ -224,10 +228,11 @@ fn cancelling_at_any_step_stops_every_process() {
 
 #[test]
 fn processes_that_differ_all_get_one_error() {
-    let message = |work: fn(Member, usize) -> Result<Fit>| {
-        agreed(3, |member| work(member.clone(), member.process() / 2)).unwrap_err()
-    };
-    let cases: [(fn(Member, usize) -> Result<Fit>, &str); 7] = [
+    /// Takes 1 on the process that differs.
+    type Work = fn(Member, usize) -> Result<Fit>;
+    let message =
+        |work: Work| agreed(3, |member| work(member.clone(), member.process() / 2)).unwrap_err();
+    let cases: [(Work, &str); 7] = [
         (|team, odd| BiScore::new(2, 2 + odd).across(team).fit(&clean()), "process 2 has (2, 3)"),
         (|team, odd| BiScore::new(2, 2).rank(2 + odd).across(team).fit(&clean()), "`rank`"),
         (
@@ -261,7 +266,7 @@ fn processes_that_differ_all_get_one_error() {
         assert!(message(work).contains(part), "{part:?} should be in: {}", message(work));
     }
     let over_time = agreed(2, |team| BiScore::new(2, 2).over_time().across(team).fit(&[clean()]));
-    assert!(over_time.unwrap_err().contains("time"));
+    assert!(over_time.unwrap_err().contains("periods cannot"));
 }
 
 #[test]

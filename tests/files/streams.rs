@@ -131,6 +131,22 @@ fn entries_are_counted_over_all_processes() {
 }
 
 #[test]
+fn the_pieces_of_a_file_must_be_spelt_alike() {
+    let body = edge_list().replace(',', ";").replacen("from;to;weight\n", "", 1);
+    for (first, last, part) in
+        [("a;b;1.5\n", &b"c;d;2,5\n"[..], "comma"), ("é;b;1\n", b"\xe9;d;2\n", "UTF-8")]
+    {
+        let path =
+            saved("mixed", [b"from;to;weight\n", first.as_bytes(), body.as_bytes(), last].concat());
+        for size in 1..=3 {
+            let error =
+                agreed(size, |member| Reader::new().stream_across(member, [&path]).map(drop));
+            assert!(error.as_ref().unwrap_err().contains(part), "{error:?}");
+        }
+    }
+}
+
+#[test]
 fn several_files_are_added_up_by_name() {
     let paths =
         [saved("first", "from,to,weight\na,x,1\nb,y,2\n"), saved("second", ",y,z\nc,1,0\nb,3,4\n")];

@@ -1,8 +1,9 @@
 //! A network that stays in its files.
 //!
 //! The files are cut into a `piece` for each process, and each is read once to check it and to learn its
-//! names. `pool` joins what all have found. Every later reading gives the edges.
+//! names. `pool` joins what all have found, such as their `clues`. Every later reading gives the edges.
 
+mod clues;
 mod piece;
 mod pool;
 
@@ -85,7 +86,7 @@ fn owned(paths: impl IntoIterator<Item: AsRef<Path>>) -> Vec<PathBuf> {
 }
 
 impl Streamed {
-    /// How the first file was read, with the notes of all.
+    /// How this process's first file was read, with the notes of all.
     pub fn dialect(&self) -> &Dialect {
         &self.dialect
     }

@@ -5,6 +5,7 @@ use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use super::clues::Clues;
 use crate::error::{Error, Result};
 use crate::io::chunk::{Chunk, fault};
 use crate::io::detect::{self, Plan};
@@ -46,6 +47,7 @@ pub(super) struct Found {
     pub(super) names: Both<Interner>,
     pub(super) skipped: Skipped,
     pub(super) tally: Tally,
+    pub(super) clues: Clues,
 }
 
 impl Piece {
@@ -132,6 +134,8 @@ impl Piece {
                 })?;
                 dialect.decimal = settle(&scan.weights, &mut [], plan.syntax.separator)?;
                 reader.note_encoding(text, dialect);
+                let mark = scan.weights.iter().any(Weights::has_mark).then_some(dialect.decimal);
+                found.clues = Clues::new(mark, text.decoder.clues());
                 (plan.decimal, found.names, found.skipped) =
                     (Some(dialect.decimal), scan.names, scan.skipped);
                 Ok(())

@@ -28,7 +28,6 @@ impl Tiles {
             vectorized!(for (across, ends) in layout.bounds[1 - out].windows(2).enumerate() {
                 let [major, minor] = if out == 0 { [stripe, across] } else { [across, stripe] };
                 let (tile, x) = (major * layout.stripes(1) + minor, &x[ends[0]..ends[1]]);
-
                 // `x` is about to be read at random, which from main memory is slow.
                 let is_far =
                     size_of_val(x) > FAR && size_of_val(x) < CACHE_LINE * layout.tiles[tile].len();

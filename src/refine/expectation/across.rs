@@ -83,9 +83,9 @@ fn load(simd: impl Simd, values: &[f32], width: usize, strips: &mut [Strip]) {
                 None => nodes.as_flattened_mut()[..rest.len()].copy_from_slice(rest),
             }
             let columns = transpose::to_columns(simd, nodes);
-            for column in 0..W {
+            for (column, &lanes) in columns.iter().enumerate() {
                 if let Some(strip) = strips.get_mut(column) {
-                    strip.0[g] = columns[column];
+                    strip.0[g] = lanes;
                 }
             }
         }
@@ -104,9 +104,9 @@ fn store(simd: impl Simd, strips: &[Strip], width: usize, values: &mut [f32]) {
     fn of_width<const W: usize>(simd: impl Simd, strips: &[Strip], values: &mut [f32]) {
         for (g, values) in values.chunks_mut(W * LANES).enumerate().take(GROUPS) {
             let mut columns = [Lanes::default(); W];
-            for column in 0..W {
+            for (column, lanes) in columns.iter_mut().enumerate() {
                 if let Some(strip) = strips.get(column) {
-                    columns[column] = strip.0[g];
+                    *lanes = strip.0[g];
                 }
             }
             let nodes = transpose::to_nodes(simd, columns);
