@@ -1,7 +1,6 @@
 //! Lloyd's iteration.
 
 use super::cloud::{BATCH, Batch, CHUNK, Cloud};
-
 use crate::support::simd::{self, LANES, Lanes, Real, Simd, vectorized};
 use crate::support::{Buffer, parallel};
 

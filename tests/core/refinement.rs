@@ -198,3 +198,41 @@ fn a_small_community_that_is_real_is_kept() {
     let model = Dcbm::new(b, labels.clone(), labels, vec![1.0; 600], vec![1.0; 600]).unwrap();
     assert_eq!(error(&model, &fit("refined", (3, 3), &model.sample(1)).unwrap()), 0.0);
 }
+
+#[test]
+fn a_long_thin_table_comes_near_a_classifier_that_knows_the_model() {
+    // 300,000 respondents to 12 items, enough for the search to run on a sample. The last group is rare.
+    let b = dmatrix![3.0, 0.5, 0.5; 0.5, 3.0, 0.5; 0.5, 0.5, 3.0];
+    let (shares, items) = ([0.59f64, 0.4, 0.01], (0..12).map(|item| item % 3).collect::<Vec<_>>());
+    let groups: Vec<usize> =
+        (0..300_000).map(|i| usize::from(i % 100 >= 59) + usize::from(i % 100 == 99)).collect();
+    let model =
+        Dcbm::new(b.clone(), groups.clone(), items, vec![0.5; 300_000], vec![1.0; 12]).unwrap();
+    let adj = model.sample(1);
+    let known = adj.row_iter().map(|row| {
+        let edges = || row.col_indices().iter().zip(row.values());
+        let odds = |k: usize| {
+            shares[k].ln() + edges().map(|(item, w)| w * b[(k, item % 3)].ln()).sum::<f64>()
+        };
+        (0..3).max_by(|&k, &other| odds(k).total_cmp(&odds(other))).filter(|_| row.nnz() > 0)
+    });
+    let (truth, known) = assigned(&groups, &known.collect::<Vec<_>>());
+    let limit = biscore::metrics::error_rate(&truth, &known).unwrap();
+
+    let fit = BiScore::new(3, 3).refined().fit(&adj).unwrap();
+    assert!(error(&model, &fit) < limit + 0.002, "{} against {limit}", error(&model, &fit));
+    assert!(fit.rows().sizes().iter().any(|size| (2000..4000).contains(size)), "{fit}");
+    // The rule that is kept gives the posteriors of the fit.
+    let row = adj.row(99);
+    let edges = row.col_indices().iter().copied().zip(row.values().iter().copied());
+    let new = fit.model(&adj).unwrap().predict(Side::Row, edges).unwrap();
+    assert_eq!(new.community(), fit.rows().labels()[99]);
+}
+
+#[test]
+fn a_hundred_clear_communities_are_found() {
+    let family = HeavyTailed::new((3000, 3000), (100, 100)).mean_degree(25.0).tail(4.0);
+    let model = family.contrast(500.0).model(1).unwrap();
+    let fit = BiScore::new(100, 100).refined().fit(&model.sample(1)).unwrap();
+    assert!(error(&model, &fit) < 0.02, "{}", error(&model, &fit));
+}

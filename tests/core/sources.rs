@@ -132,6 +132,20 @@ fn trees_choices_and_shares_need_no_copy_either() {
 }
 
 #[test]
+fn a_long_thin_table_is_sampled_alike_on_every_process() {
+    let family = HeavyTailed::new((280_000, 12), (3, 3)).mean_degree(12.0).tail(8.0);
+    let matrix = family.model(1).unwrap().sample(1);
+    let method = BiScore::new(3, 3).refined();
+    let across = agreed(2, |member| {
+        method
+            .clone()
+            .across(member.clone())
+            .fit(&matrix.filter(|_, col, _| col % 2 == member.process()))
+    });
+    assert_agrees(&across.unwrap(), &method.fit(&matrix).unwrap());
+}
+
+#[test]
 fn tiny_networks_can_be_shared_by_more_processes_than_they_need() {
     let blocks = block_diagonal(&[clean(), clean(), DMatrix::zeros(1, 2)]);
     for (matrix, k) in

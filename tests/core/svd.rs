@@ -71,6 +71,14 @@ fn ruling_out_more_ties_does_not_wait_for_the_noise_to_converge() {
     approx::assert_relative_eq!(found.singular_values(), &spectrum[..5], max_relative = 1e-6);
 }
 
+/// These are large enough for single precision to be tried, and it cannot resolve the second.
+#[test]
+fn large_matrices_with_many_ties_or_a_wide_range() {
+    let tail = |top: f64| (1..300).map(move |i| top * 0.98f64.powi(i));
+    check((500, 400), [1.0; 19].into_iter().chain(tail(0.9)).collect(), 21, 1);
+    check((400, 500), [1.0, 1e-2, 1e-3].into_iter().chain(tail(1e-4)).collect(), 6, 2);
+}
+
 #[test]
 fn a_high_rank() {
     check((420, 400), (0..400).map(|i| 0.99f64.powi(i)).collect(), 70, 1);
