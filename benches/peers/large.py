@@ -45,12 +45,12 @@ def readers() -> None:
 
 
 def scale() -> None:
-    """Needs 12 GB of memory."""
+    """Needs 12 GB of memory. A round takes minutes, so there are three."""
     large, rows = heavy("large", 100_000), 2_000_000
     header("method", "edges", "time", "time an edge / that on large", "peak memory", "allowance", "error")
     for method in ("biscore", "refined"):
         huge = partial(call, OURS, "generate", rows, 501, method)
-        runs = take_turns({"large": partial(large.fit, method, 3), "huge": huge})
+        runs = take_turns({"large": partial(large.fit, method, 3), "huge": huge}, 3)
         result = medians(runs)["huge"]
         sizes = result["edges"] / large.edges()
         ratios = spread([run["huge"]["seconds"] / run["large"]["seconds"] / sizes for run in runs], 2)

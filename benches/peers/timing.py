@@ -160,8 +160,8 @@ def stages() -> None:
         results = race(tasks | {"products": partial(fit, "products", threads=2)}, ROUNDS)
         two = results["2"]
         shares = [f"{two['stages'][name] / two['seconds']:.0%}" for name in names]
-        # Each block of four singular vectors takes one more pair of products at the end.
-        pairs = two["iterations"] + -(-min(network.counts) // 4)
+        # Each block of up to eight singular vectors takes one more pair of products at the end.
+        pairs = two["iterations"] + -(-min(network.counts) // 8)
         ratios = [
             two["seconds"] / (pairs * results["products"]["seconds"]),
             results["1"]["seconds"] / two["seconds"],

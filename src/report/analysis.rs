@@ -22,9 +22,9 @@ const RANGE: RangeInclusive<usize> = 1..=10;
 const INNER_RANGE: RangeInclusive<usize> = 1..=5;
 
 /// The runs of the consensus. Citation data is sparse, so it takes more than most networks do. A run's time
-/// follows the nodes, so beyond 10,000 there are fewer runs.
+/// follows the nodes, so beyond 5,000 there are fewer runs.
 pub(super) fn runs((rows, cols): (usize, usize)) -> usize {
-    (160_000 / (rows + cols).max(1)).clamp(4, 16)
+    (160_000 / (rows + cols).max(1)).clamp(4, 32)
 }
 
 /// The analysis of section 5 of Xie, Pan and Zhang (2025), and more: threshold the network, find its fields
