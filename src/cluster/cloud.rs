@@ -33,23 +33,23 @@ pub(super) struct Cloud {
     squares: Option<Buffer<Lanes>>,
 }
 
-/// The centres that are measured at once. Their sums are independent, which hides the latency of each.
-pub(super) const BATCH: usize = 4;
-
-/// Some centres, laid out for [`Cloud::distances`].
-pub(super) struct Batch {
-    coordinates: Vec<[f32; BATCH]>,
-    squares: [f32; BATCH],
+/// `N` centres that are measured at once. Their sums are independent, which hides the latency of each.
+pub(super) struct Batch<const N: usize> {
+    coordinates: Vec<[f32; N]>,
+    squares: [f32; N],
 }
 
-impl Batch {
-    /// There must be from 1 to [`BATCH`] centres. The last fills any place that is left.
-    pub(super) fn new(centers: &[impl AsRef<[f32]>]) -> Self {
-        let centers: [&[f32]; BATCH] =
-            std::array::from_fn(|c| centers[c.min(centers.len() - 1)].as_ref());
-        let coordinates =
-            (0..centers[0].len()).map(|axis| centers.map(|center| center[axis])).collect();
-        Self { coordinates, squares: centers.map(|center| center.iter().map(|x| x * x).sum()) }
+impl<const N: usize> Batch<N> {
+    /// `centers`, `N` at a time. The last fills any place that is left.
+    pub(super) fn of(centers: &[impl AsRef<[f32]>]) -> Vec<Self> {
+        let batch = |first: usize| {
+            let centers: [&[f32]; N] =
+                std::array::from_fn(|c| centers[(first + c).min(centers.len() - 1)].as_ref());
+            let coordinates =
+                (0..centers[0].len()).map(|axis| centers.map(|center| center[axis])).collect();
+            Self { coordinates, squares: centers.map(|center| center.iter().map(|x| x * x).sum()) }
+        };
+        (0..centers.len()).step_by(N).map(batch).collect()
     }
 }
 
@@ -164,14 +164,19 @@ impl Cloud {
 
     /// The squared distance from each point of a group to each centre of `batch`.
     #[inline(always)]
-    pub(super) fn distances(&self, simd: impl Simd, group: usize, batch: &Batch) -> [Lanes; BATCH] {
+    pub(super) fn distances<const N: usize>(
+        &self,
+        simd: impl Simd,
+        group: usize,
+        batch: &Batch<N>,
+    ) -> [Lanes; N] {
         /// What rounding can leave of a distance of zero, over the squared length of the point.
         const LEFT_OVER: f32 = 1e-5;
         let (mut sums, axes) =
-            ([Lanes::default(); BATCH], self.group(group).iter().zip(&batch.coordinates));
+            ([Lanes::default(); N], self.group(group).iter().zip(&batch.coordinates));
         let Some(squares) = self.squares.as_ref().map(|squares| squares[group]) else {
             for (&lanes, centers) in axes {
-                for c in 0..BATCH {
+                for c in 0..N {
                     let difference = simd::sub(simd, lanes, [centers[c]; LANES]);
                     sums[c] = f32::add_product(simd, sums[c], difference, difference);
                 }
@@ -179,7 +184,7 @@ impl Cloud {
             return sums;
         };
         for (&lanes, centers) in axes {
-            for c in 0..BATCH {
+            for c in 0..N {
                 sums[c] = simd::add_multiple(simd, sums[c], centers[c], lanes);
             }
         }

@@ -1,6 +1,6 @@
 //! Lloyd's iteration.
 
-use super::cloud::{BATCH, Batch, CHUNK, Cloud};
+use super::cloud::{Batch, CHUNK, Cloud};
 use crate::support::simd::{self, LANES, Lanes, Real, Simd, vectorized};
 use crate::support::{Buffer, parallel};
 
@@ -79,15 +79,23 @@ impl<'a> Lloyd<'a> {
 
     /// Gives each point to its nearest centre. `before` are the centres of the last assignment.
     fn assign(&mut self, before: &[f32]) {
+        /// From this many centres, larger batches gain more than a part-filled one wastes.
+        const MANY: usize = 32;
+        if self.centers.len() < MANY * self.cloud.dims {
+            self.assign_in::<4>(before)
+        } else {
+            self.assign_in::<8>(before)
+        }
+    }
+
+    fn assign_in<const N: usize>(&mut self, before: &[f32]) {
         let (cloud, size) = (self.cloud, self.sums.len());
         let centers: Vec<&[f32]> = self.centers.chunks(cloud.dims).collect();
         let (count, remembers) = (centers.len(), !self.distances.is_empty());
         let is_known =
             |&c: &usize| remembers && before.chunks(cloud.dims).nth(c) == Some(centers[c]);
         let due: Vec<usize> = (0..count).filter(|c| !is_known(c)).collect();
-        let batch =
-            |due: &[usize]| Batch::new(&due.iter().map(|&c| centers[c]).collect::<Vec<_>>());
-        let batches: Vec<Batch> = due.chunks(BATCH).map(batch).collect();
+        let batches = Batch::<N>::of(&due.iter().map(|&c| centers[c]).collect::<Vec<_>>());
 
         let mut kept = self.distances.chunks_mut(CHUNK * count);
         let tasks = self.labels.chunks_mut(CHUNK).map(|labels| (labels, kept.next())).enumerate();
@@ -100,9 +108,9 @@ impl<'a> Lloyd<'a> {
                 let group = chunk * CHUNK + g;
                 let all =
                     kept.as_mut().map_or(&mut *scratch, |kept| &mut kept[g * count..][..count]);
-                for (batch, due) in batches.iter().zip(due.chunks(BATCH)) {
+                for (batch, due) in batches.iter().zip(due.chunks(N)) {
                     let found = cloud.distances(simd, group, batch);
-                    for i in 0..BATCH {
+                    for i in 0..N {
                         all[due[i.min(due.len() - 1)]] = found[i];
                     }
                 }
@@ -156,7 +164,7 @@ impl<'a> Lloyd<'a> {
 
     fn furthest_point(&self) -> Option<usize> {
         let centers: Vec<&[f32]> = self.centers.chunks(self.cloud.dims).collect();
-        let batches: Vec<Batch> = centers.chunks(BATCH).map(Batch::new).collect();
+        let batches = Batch::<4>::of(&centers);
         let mut distances = vec![[f32::INFINITY; LANES]; self.labels.len()];
         vectorized!(|simd| for (group, least) in distances.iter_mut().enumerate() {
             for batch in &batches {

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::cloud::{BATCH, Batch, Cloud};
+use super::cloud::{Batch, Cloud};
 use crate::support::Buffer;
 use crate::support::random::Generator;
 use crate::support::simd::{self, LANES, Lanes, Real, vectorized};
@@ -23,7 +23,13 @@ pub(super) fn seed_centers(cloud: &Cloud, k: usize, generator: &mut Generator) -
         let trials = &mut trials[..if round == 0 { 1 } else { most }];
         let drawn = trials.iter().map(|_| Some(cloud.point(current.draw(cloud, generator)?)));
         let Some(candidates) = drawn.collect::<Option<Vec<_>>>() else { return centers };
-        current.extend(cloud, &candidates, trials);
+        // One batch of nearly the right size, where there is one.
+        match trials.len() {
+            ..=4 => current.extend::<4>(cloud, &candidates, trials),
+            5 | 6 => current.extend::<6>(cloud, &candidates, trials),
+            7 => current.extend::<7>(cloud, &candidates, trials),
+            _ => current.extend::<8>(cloud, &candidates, trials),
+        }
         let best = (1..trials.len())
             .fold(0, |best, t| if trials[t].total() < trials[best].total() { t } else { best });
         centers.extend_from_slice(&candidates[best]);
@@ -53,13 +59,13 @@ impl Potential {
     }
 
     /// Sets each of `trials` to this with one of `candidates` as one more centre, in one pass over the points.
-    fn extend(&self, cloud: &Cloud, candidates: &[Vec<f32>], trials: &mut [Self]) {
-        let batches: Vec<Batch> = candidates.chunks(BATCH).map(Batch::new).collect();
+    fn extend<const N: usize>(&self, cloud: &Cloud, candidates: &[Vec<f32>], trials: &mut [Self]) {
+        let batches = Batch::<N>::of(candidates);
         let mut results: Vec<&mut [Lanes]> =
             trials.iter_mut().map(|trial| &mut trial.nearest[..]).collect();
         let resolution = [cloud.resolution; LANES];
         vectorized!(|simd| for (group, &before) in self.nearest.iter().enumerate() {
-            for (batch, results) in batches.iter().zip(results.chunks_mut(BATCH)) {
+            for (batch, results) in batches.iter().zip(results.chunks_mut(N)) {
                 for (result, &found) in results.iter_mut().zip(&cloud.distances(simd, group, batch))
                 {
                     let found = simd::if_less(simd, resolution, found, found, Lanes::default());
@@ -89,16 +95,12 @@ impl Potential {
         let mut target = generator.random::<f64>() * self.total();
         let run = self.cumulative.partition_point(|&sum| sum <= target);
         target -= run.checked_sub(1).map_or(0.0, |before| self.cumulative[before]);
-        let masses = self
-            .nearest
-            .as_flattened()
-            .iter()
-            .zip(cloud.weights.as_flattened())
-            .map(|(d, w)| d * w);
+        let first = run * RUN * LANES;
+        let [nearest, weights] = [&self.nearest, &cloud.weights]
+            .map(|all| all.as_flattened().get(first..).unwrap_or_default());
+        let masses = nearest.iter().zip(weights).map(|(d, w)| d * w);
         let mut chosen = None;
-        for (point, mass) in
-            masses.enumerate().skip(run * RUN * LANES).take(RUN * LANES).filter(|p| p.1 > 0.0)
-        {
+        for (point, mass) in (first..first + RUN * LANES).zip(masses).filter(|p| p.1 > 0.0) {
             chosen = Some(point);
             target -= f64::from(mass);
             if target < 0.0 {

@@ -38,7 +38,8 @@ impl Merger {
             self.losses.remove(gone);
             self.losses[gone..].iter_mut().for_each(|row| _ = row.remove(gone));
         }
-        self.losses.push(self.groups.iter().map(|other| merged.loss(other)).collect());
+        let work = self.groups.len() * merged.profile.len();
+        self.losses.push(parallel::map(work, &self.groups, |other| merged.loss(other)));
         self.groups.push(merged);
     }
 
