@@ -7,6 +7,7 @@ use super::memberships::Memberships;
 use super::merger::{Group, Merger};
 use super::observations::Observations;
 use super::prior::within_variance;
+use super::tuning::{CROWD, GUIDED};
 use crate::side::{Both, Side};
 use crate::support::random;
 
@@ -35,7 +36,7 @@ impl State {
             }
             let parents: Vec<(usize, usize)> =
                 (0..old.count).flat_map(|k| (0..pieces[k]).map(move |piece| (k, piece))).collect();
-            let draws: Vec<f64> = (0..old.nodes).map(|node| random::uniform(seed, node)).collect();
+            let draws = draws(data, side, old, seed);
             Memberships::from_fn(old.nodes, parents.len(), |node, new| {
                 let (parent, piece) = parents[new];
                 let drawn = (draws[node] * pieces[parent] as f64) as usize;
@@ -106,4 +107,31 @@ impl State {
         };
         (0..profiles.ncols()).map(group).collect()
     }
+}
+
+/// For each node of `side`, a number in [0, 1) that picks its part of a split.
+///
+/// Parts that are drawn from a crowd are too much alike for EM to move them apart. So there, some nodes go by
+/// their rank within their community along a random direction.
+fn draws(data: &Observations<'_>, side: Side, old: &Memberships, seed: u64) -> Vec<f64> {
+    let mut draws: Vec<f64> = (0..old.nodes).map(|node| random::uniform(seed, node)).collect();
+    let others = data.network.shape()[side.other()];
+    if old.nodes < CROWD.0.max(CROWD.1 * others) {
+        return draws;
+    }
+    let direction = Memberships::from_fn(others, 1, |node, _| random::uniform(!seed, node) as f32);
+    let (mut sums, labels) = (Memberships::zeros(0, 0), old.labels());
+    sums.set_product(data.network, side, &direction);
+    let degrees = data.network.degrees(side);
+    let place =
+        |node: usize| (labels[node], (f64::from(sums.get(node, 0)) / degrees[node]).to_bits());
+    let is_guided = |&node: &usize| random::uniform(random::derive(seed, 0), node) < GUIDED;
+    let mut nodes: Vec<usize> = (0..old.nodes).filter(is_guided).collect();
+    nodes.sort_by_cached_key(|&node| place(node));
+    for community in nodes.chunk_by(|&a, &b| labels[a] == labels[b]) {
+        for (rank, &node) in community.iter().enumerate() {
+            draws[node] = rank as f64 / community.len() as f64;
+        }
+    }
+    draws
 }

@@ -84,6 +84,11 @@ pub(super) const ROUNDS: u64 = 3;
 pub(super) const FINENESS: usize = 3;
 /// but adds no more than this, since a sweep costs K x L a node.
 pub(super) const MOST_EXTRA: usize = 28;
+/// A side is a crowd with this many nodes, and this many for each node of the other.
+pub(super) const CROWD: (usize, usize) = (1 << 14, 64);
+/// The share of a crowd that is not split by chance. A sixteenth leaves a rare community hidden at times, and
+/// with all of it EM takes longer to undo a split that finds nothing.
+pub(super) const GUIDED: f64 = 0.25;
 /// A community with under this share of an even part of the nodes is suspect. Suspicion costs one
 /// more SVD, and a small community that is real survives it.
 pub(super) const SLIVER: f64 = 0.25;

@@ -201,14 +201,21 @@ fn a_small_community_that_is_real_is_kept() {
 
 #[test]
 fn a_long_thin_table_comes_near_a_classifier_that_knows_the_model() {
-    // 300,000 respondents to 12 items, enough for the search to run on a sample. The last group is rare.
+    // The first is large enough for the search to run on a sample.
+    for (rows, seed) in [(300_000, 1), (100_000, 2), (150_000, 3), (200_000, 4)] {
+        respondents_are_grouped(rows, seed);
+    }
+}
+
+/// They answer 12 items. The last of their three groups is rare.
+fn respondents_are_grouped(rows: usize, seed: u64) {
     let b = dmatrix![3.0, 0.5, 0.5; 0.5, 3.0, 0.5; 0.5, 0.5, 3.0];
     let (shares, items) = ([0.59f64, 0.4, 0.01], (0..12).map(|item| item % 3).collect::<Vec<_>>());
     let groups: Vec<usize> =
-        (0..300_000).map(|i| usize::from(i % 100 >= 59) + usize::from(i % 100 == 99)).collect();
+        (0..rows).map(|i| usize::from(i % 100 >= 59) + usize::from(i % 100 == 99)).collect();
     let model =
-        Dcbm::new(b.clone(), groups.clone(), items, vec![0.5; 300_000], vec![1.0; 12]).unwrap();
-    let adj = model.sample(1);
+        Dcbm::new(b.clone(), groups.clone(), items, vec![0.5; rows], vec![1.0; 12]).unwrap();
+    let adj = model.sample(seed);
     let known = adj.row_iter().map(|row| {
         let edges = || row.col_indices().iter().zip(row.values());
         let odds = |k: usize| {
@@ -221,7 +228,7 @@ fn a_long_thin_table_comes_near_a_classifier_that_knows_the_model() {
 
     let fit = BiScore::new(3, 3).refined().fit(&adj).unwrap();
     assert!(error(&model, &fit) < limit + 0.002, "{} against {limit}", error(&model, &fit));
-    assert!(fit.rows().sizes().iter().any(|size| (2000..4000).contains(size)), "{fit}");
+    assert!(fit.rows().sizes().iter().any(|size| (rows / 150..rows / 75).contains(size)), "{fit}");
     // The rule that is kept gives the posteriors of the fit.
     let row = adj.row(99);
     let edges = row.col_indices().iter().copied().zip(row.values().iter().copied());
