@@ -1,12 +1,11 @@
 //! From a synthetic export to a written report: `cargo bench --all-features --bench report`.
-#![allow(missing_docs, reason = "criterion's macros make public functions")]
 
 use std::fmt::Write;
 use std::path::Path;
 
 use biscore::citation::Threshold;
 use biscore::report::Analysis;
-use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use divan::Bencher;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, Zipf};
@@ -47,29 +46,24 @@ fn export(records: usize) -> String {
     text + "EF\n"
 }
 
-fn report(criterion: &mut Criterion) {
+fn report(bencher: Bencher, records: usize, analysis: &Analysis) {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("report");
     std::fs::create_dir_all(&folder).unwrap();
-    let mut group = criterion.benchmark_group("report");
-    for records in [RECORDS, 10 * RECORDS] {
-        let file = folder.join("export.txt");
-        std::fs::write(&file, export(records)).unwrap();
-        group
-            .sample_size(10)
-            .sampling_mode(SamplingMode::Flat)
-            .throughput(Throughput::Elements(records as u64));
-        for (name, analysis) in [
-            ("threshold 40", Analysis::new().threshold(Threshold::Edges(40.0))),
-            ("no threshold", Analysis::new()),
-        ] {
-            group.bench_function(format!("{records} records, {name}"), |bench| {
-                bench.iter(|| {
-                    analysis.of_files([&file]).and_then(|report| report.write(&folder)).unwrap()
-                });
-            });
-        }
-    }
+    let file = folder.join("export.txt");
+    std::fs::write(&file, export(records)).unwrap();
+    bencher.bench_local(|| analysis.of_files([&file]).unwrap().write(&folder).unwrap());
 }
 
-criterion_group!(benches, report);
-criterion_main!(benches);
+#[divan::bench(args = [RECORDS, 10 * RECORDS], sample_count = 5)]
+fn with_a_threshold_of_40(bencher: Bencher, records: usize) {
+    report(bencher, records, &Analysis::new().threshold(Threshold::Edges(40.0)));
+}
+
+#[divan::bench(args = [RECORDS, 10 * RECORDS], sample_count = 5)]
+fn without_a_threshold(bencher: Bencher, records: usize) {
+    report(bencher, records, &Analysis::new());
+}
+
+fn main() {
+    divan::main();
+}

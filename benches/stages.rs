@@ -1,70 +1,69 @@
 //! Each stage on its own: `cargo bench --bench stages`.
-#![allow(missing_docs, reason = "criterion's macros make public functions")]
-
-mod common;
 
 use biscore::dcbm::{Dcbm, HeavyTailed, Setting};
 use biscore::nalgebra::DMatrix;
 use biscore::{BiSc, BiScore, Clusterer, KMeans, NamedNetwork, Side, io};
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use divan::Bencher;
+use divan::counter::BytesCount;
 
-fn models() -> [(&'static str, Dcbm); 2] {
+const WORKLOADS: [&str; 2] = ["paper", "large"];
+
+fn model(workload: &str) -> Dcbm {
     let large = HeavyTailed::new((200_000, 100_000), (8, 8)).mean_degree(50.0).tail(4.0);
-    [("paper", Setting::paper()[5].model(1)), ("large", large.model(1).unwrap())]
+    if workload == "paper" { Setting::paper()[5].model(1) } else { large.model(1).unwrap() }
 }
 
-fn stages(criterion: &mut Criterion) {
-    for (name, model) in models() {
-        let (adj, (k, l)) = (model.sample(1), model.b().shape());
-        let points = BiScore::new(k, l).fit(&adj).unwrap().cols().points().clone();
-        let mut group = criterion.benchmark_group(name);
-        group.sample_size(10).throughput(Throughput::Elements(adj.nnz() as u64));
-        group.bench_function("sampler", |bench| bench.iter(|| model.sample(1)));
-        group
-            .bench_function("svd", |bench| bench.iter(|| BiSc::new(1, 1).rank(k.min(l)).fit(&adj)));
-        group
-            .bench_function("k-means", |bench| bench.iter(|| KMeans::new().cluster(&points, l, 0)));
-        group.bench_function("fit", |bench| bench.iter(|| BiScore::new(k, l).fit(&adj)));
-        group.bench_function("refined", |bench| {
-            bench.iter(|| BiScore::new(k, l).refined().fit(&adj))
-        });
-        group.bench_function("products", |bench| {
-            bench.iter_custom(|repeats| common::time_products(&adj, repeats).unwrap());
-        });
-    }
+#[divan::bench(args = WORKLOADS, sample_count = 10)]
+fn sampler(bencher: Bencher, workload: &str) {
+    let model = model(workload);
+    bencher.bench(|| model.sample(1));
 }
 
-fn small(criterion: &mut Criterion) {
+#[divan::bench(args = WORKLOADS, sample_count = 10)]
+fn svd(bencher: Bencher, workload: &str) {
+    let model = model(workload);
+    let (adj, (k, l)) = (model.sample(1), model.b().shape());
+    bencher.bench(|| BiSc::new(1, 1).rank(k.min(l)).fit(&adj).unwrap());
+}
+
+#[divan::bench(args = WORKLOADS, sample_count = 10)]
+fn k_means(bencher: Bencher, workload: &str) {
+    let model = model(workload);
+    let (k, l) = model.b().shape();
+    let fit = BiScore::new(k, l).fit(&model.sample(1)).unwrap();
+    bencher.bench(|| KMeans::new().cluster(fit.cols().points(), l, 0).unwrap());
+}
+
+#[divan::bench]
+fn journals(bencher: Bencher) {
     let table = io::read("examples/data/top10_references.csv").unwrap();
-    criterion.bench_function("journals/fit", |bench| bench.iter(|| BiScore::new(4, 5).fit(&table)));
+    bencher.bench(|| BiScore::new(4, 5).fit(&table).unwrap());
 }
 
-fn readers(criterion: &mut Criterion) {
-    let adj = Setting::paper()[5].model(1).sample(1);
+#[divan::bench(args = ["matrix market", "edge list", "table"], sample_count = 10)]
+fn read(bencher: Bencher, format: &str) {
+    let adj = model("paper").sample(1);
     let names = |prefix, count| (0..count).map(move |node| format!("{prefix} {node}"));
     let network =
         NamedNetwork::new(&adj, names("row", adj.nrows()), names("column", adj.ncols())).unwrap();
-    let (mut market, mut edges) = (Vec::new(), Vec::new());
-    io::write_matrix_market(&mut market, &network).unwrap();
-    io::write_edge_list(&mut edges, &network).unwrap();
-    let line = |name: &str, cells: Vec<String>| format!("{name},{}\n", cells.join(","));
-    let dense = DMatrix::from(&adj);
-    let rows = dense
-        .row_iter()
-        .zip(network.names(Side::Row))
-        .map(|(row, name)| line(name, row.iter().map(f64::to_string).collect()));
-    let table = rows.fold(line("", network.names(Side::Col).to_vec()), |table, row| table + &row);
-
-    let mut group = criterion.benchmark_group("read");
-    for (name, file) in
-        [("matrix market", market), ("edge list", edges), ("table", table.into_bytes())]
-    {
-        group.sample_size(10).throughput(Throughput::Bytes(file.len() as u64));
-        group.bench_function(name, |bench| {
-            bench.iter(|| io::Reader::new().read(&file[..]).unwrap())
-        });
+    let mut file = Vec::new();
+    match format {
+        "matrix market" => io::write_matrix_market(&mut file, &network).unwrap(),
+        "edge list" => io::write_edge_list(&mut file, &network).unwrap(),
+        _ => {
+            let line = |name: &str, cells: &[String]| format!("{name},{}\n", cells.join(","));
+            file.extend(line("", network.names(Side::Col)).bytes());
+            for (row, name) in DMatrix::from(&adj).row_iter().zip(network.names(Side::Row)) {
+                let cells: Vec<_> = row.iter().map(f64::to_string).collect();
+                file.extend(line(name, &cells).bytes());
+            }
+        }
     }
+    bencher
+        .counter(BytesCount::new(file.len()))
+        .bench(|| io::Reader::new().read(&file[..]).unwrap());
 }
 
-criterion_group!(benches, stages, small, readers);
-criterion_main!(benches);
+fn main() {
+    divan::main();
+}

@@ -3,8 +3,7 @@
 //! Callers cut their work by its size, never by the number of threads, and combine the results
 //! in order. That is why every result is the same at any thread count.
 
-#[cfg(feature = "parallel")]
-use rayon::prelude::*;
+use std::sync::{Mutex, PoisonError};
 
 #[cfg(any(feature = "parallel", feature = "plot"))]
 thread_local! {
@@ -27,33 +26,45 @@ pub(crate) fn confined<R>(f: impl FnOnce() -> R) -> R {
     result
 }
 
-/// Maps `items` in order. `work` is a rough count of the simple operations in the whole loop.
+/// Calls `task` with every number below `count`. All parallel loops end here, without their types: a copy of
+/// rayon's machinery for each would be half of the crate's code, and of the time to build it.
 #[cfg_attr(not(feature = "parallel"), allow(unused_variables))]
+fn run(work: usize, count: usize, task: &(dyn Fn(usize) + Sync)) {
+    #[cfg(feature = "parallel")]
+    if is_worth_threads(work) {
+        use rayon::prelude::*;
+        return (0..count).into_par_iter().with_max_len(1).for_each(task);
+    }
+    (0..count).for_each(task);
+}
+
+/// Maps `items` in order. `work` is a rough count of the simple operations in the whole loop.
 pub(crate) fn map<T: Send, R: Send>(
     work: usize,
     items: impl IntoIterator<Item = T>,
     f: impl Fn(T) -> R + Sync,
 ) -> Vec<R> {
-    #[cfg(feature = "parallel")]
-    if is_worth_threads(work) {
-        let items: Vec<T> = items.into_iter().collect();
-        return items.into_par_iter().with_max_len(1).map(&f).collect();
-    }
-    items.into_iter().map(f).collect()
+    let slots: Vec<_> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+    run(work, slots.len(), &|index| {
+        let (item, result) = &mut *slots[index].lock().unwrap_or_else(PoisonError::into_inner);
+        *result = item.take().map(&f);
+    });
+    slots.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect()
 }
 
 /// Runs both closures, side by side if `work` is worth it.
-#[cfg_attr(not(feature = "parallel"), allow(unused_variables))]
 pub(crate) fn join<A: Send, B: Send>(
     work: usize,
     a: impl FnOnce() -> A + Send,
     b: impl FnOnce() -> B + Send,
 ) -> (A, B) {
-    #[cfg(feature = "parallel")]
-    if is_worth_threads(work) {
-        return rayon::join(a, b);
+    type Task<'a> = Box<dyn FnOnce() + Send + 'a>;
+    fn both(work: usize, tasks: [Task<'_>; 2]) {
+        map(work, tasks, |task| task());
     }
-    (a(), b())
+    let (mut first, mut second) = (None, None);
+    both(work, [Box::new(|| first = Some(a())), Box::new(|| second = Some(b()))]);
+    first.zip(second).expect("both tasks have run")
 }
 
 /// Runs `f` inside the thread pool, where its many short loops need not wake a thread each.
@@ -63,7 +74,7 @@ pub(crate) fn enter<R: Send>(work: usize, f: impl FnOnce() -> R + Send) -> R {
 
 /// Calls `f(index, item)` on every item of a long slice, at a cost of about `cost` each.
 pub(crate) fn update<T: Send>(cost: usize, items: &mut [T], f: impl Fn(usize, &mut T) + Sync) {
-    const CHUNK: usize = 4096;
+    const CHUNK: usize = 1024;
     let work = items.len().saturating_mul(cost);
     map(work, items.chunks_mut(CHUNK).enumerate(), |(c, chunk)| {
         for (i, item) in chunk.iter_mut().enumerate() {
@@ -73,13 +84,14 @@ pub(crate) fn update<T: Send>(cost: usize, items: &mut [T], f: impl Fn(usize, &m
 }
 
 /// The values `f(0), …, f(len - 1)`, at a cost of about `cost` each.
-pub(crate) fn tabulate<T: Send>(cost: usize, len: usize, f: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    #[cfg(feature = "parallel")]
-    if is_worth_threads(len.saturating_mul(cost)) {
-        return (0..len).into_par_iter().with_min_len(1024).map(&f).collect();
-    }
-    let _ = cost;
-    (0..len).map(f).collect()
+pub(crate) fn tabulate<T: Send + Default>(
+    cost: usize,
+    len: usize,
+    f: impl Fn(usize) -> T + Sync,
+) -> Vec<T> {
+    let mut values: Vec<T> = std::iter::repeat_with(T::default).take(len).collect();
+    update(cost, &mut values, |index, value| *value = f(index));
+    values
 }
 
 /// Cuts `0..len` into consecutive ranges of `size`.
