@@ -1,7 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::thread::{self, ThreadId};
 
 use biscore::{Error, Result, Team};
@@ -13,6 +13,12 @@ use mpi::traits::{Communicator, CommunicatorCollectives};
 /// The most bytes that a rank sends in one call. MPI counts them in 32 bits.
 const ROUND: usize = 1 << 24;
 
+/// What a rank gives as the length of its messages when it has no more to send, ever.
+const LEAVING: usize = usize::MAX;
+
+/// The first rank that was heard to leave. No collective call can follow that.
+static GONE: OnceLock<usize> = OnceLock::new();
+
 /// All the ranks that `mpirun` has started, as a [`Team`].
 ///
 /// Clones are the same world. It makes only collective calls, so it never takes a message of your own.
@@ -20,32 +26,74 @@ const ROUND: usize = 1 << 24;
 pub struct World {
     rank: usize,
     size: usize,
-    /// The only thread that may call MPI.
+    /// The only thread that may exchange messages.
     thread: ThreadId,
-    /// Ends MPI when it is dropped, unless the program started MPI itself.
-    _universe: Option<Arc<Universe>>,
+    /// `None` if the program started MPI itself.
+    _session: Option<Arc<Session>>,
+}
+
+/// Ends MPI when it is dropped.
+struct Session {
+    universe: Option<Universe>,
+    thread: ThreadId,
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        let may_call = || {
+            thread::current().id() == self.thread
+                || environment::threading_support() >= Threading::Serialized
+        };
+        if environment::is_finalized() || !may_call() {
+            return std::mem::forget(self.universe.take());
+        }
+        // `MPI_Finalize` waits for every rank, and the others may be waiting for this one in a fit.
+        let world = SimpleCommunicator::world();
+        _ = announce(&world, &vec![LEAVING; 2 * world.size() as usize]);
+    }
+}
+
+/// Sends two numbers to each rank, and returns the two from each. Fails if a rank has left.
+fn announce(world: &SimpleCommunicator, told: &[usize]) -> Result<Vec<usize>> {
+    let mut heard = vec![0; told.len()];
+    if GONE.get().is_none() {
+        world.all_to_all_into(told, &mut heard);
+    }
+    let leaving = heard.iter().position(|&len| len == LEAVING);
+    match leaving.map(|at| GONE.get_or_init(|| at / 2)).or(GONE.get()) {
+        Some(rank) => Err(Error::Custom(format!("rank {rank} has ended before the others").into())),
+        None => Ok(heard),
+    }
 }
 
 impl World {
-    /// Starts MPI, unless the program has. MPI then ends with the last clone. Fit on the thread that calls this.
+    /// Starts MPI, unless the program has. MPI then ends with the last clone, and any rank that still waits for
+    /// this one in a fit gets an error. Fit on the thread that calls this.
     ///
     /// # Errors
     ///
-    /// MPI has ended already, and cannot start again.
+    /// MPI has ended already, and cannot start again; or it does not allow the threads that a fit uses
+    /// (`MPI_THREAD_FUNNELED`).
     pub fn start() -> Result<Self> {
         if environment::is_finalized() {
             return Err(Error::Custom(
                 "MPI has ended; keep the first `World`, and clone it".into(),
             ));
         }
-        let started = mpi::initialize_with_threading(Threading::Funneled);
+        let thread = thread::current().id();
+        // The last clone may be dropped on any thread, which takes more than `Funneled`.
+        let session = mpi::initialize_with_threading(Threading::Serialized)
+            .map(|(universe, _)| Arc::new(Session { universe: Some(universe), thread }));
+        if environment::threading_support() < Threading::Funneled {
+            return Err(Error::Custom(
+                "MPI allows only one thread, and a fit has several; start it with \
+                 `Threading::Funneled` or more, or let `World::start` start it"
+                    .into(),
+            ));
+        }
         let world = SimpleCommunicator::world();
-        Ok(Self {
-            rank: world.rank() as usize,
-            size: world.size() as usize,
-            thread: thread::current().id(),
-            _universe: started.map(|(universe, _)| Arc::new(universe)),
-        })
+        let (rank, size) = (world.rank() as usize, world.size() as usize);
+        Ok(Self { rank, size, thread, _session: session })
     }
 }
 
@@ -73,8 +121,7 @@ impl Team for World {
         let longest = outgoing.iter().map(Vec::len).max().unwrap_or(0);
         let told: Vec<usize> =
             outgoing.iter().flat_map(|message| [message.len(), longest]).collect();
-        let mut heard = vec![0; told.len()];
-        world.all_to_all_into(&told, &mut heard);
+        let heard = announce(&world, &told)?;
         let lengths: Vec<usize> = heard.iter().copied().step_by(2).collect();
 
         let mut incoming: Vec<Vec<u8>> =

@@ -11,23 +11,32 @@ use biscore::nalgebra_sparse::CsrMatrix;
 use biscore::{BiScore, Error, Fit, Result, Side, Stage, Team};
 use biscore_mpi::World;
 
+fn is_rank() -> bool {
+    std::env::var_os("OMPI_COMM_WORLD_SIZE").is_some()
+}
+
+/// Runs the current test under `mpirun`. Gives whether the job succeeded, and all that it printed.
+fn launch(ranks: usize, seconds: usize) -> (bool, String) {
+    // The time limit turns a hang into a failure.
+    let output = Command::new("mpirun")
+        .args("--allow-run-as-root --oversubscribe --bind-to none".split(' '))
+        .args("--mca btl self,vader --mca mpi_yield_when_idle 1".split(' '))
+        .args(["--timeout", &seconds.to_string(), "-n", &ranks.to_string()])
+        .arg(std::env::current_exe().unwrap())
+        .args(["--nocapture", "--exact", std::thread::current().name().unwrap()])
+        .output()
+        .expect("mpirun should be installed");
+    let printed = [output.stdout, output.stderr].concat();
+    (output.status.success(), String::from_utf8_lossy(&printed).into_owned())
+}
+
 fn on_ranks(body: impl Fn(&World)) {
-    if std::env::var_os("OMPI_COMM_WORLD_SIZE").is_some() {
+    if is_rank() {
         return body(&World::start().unwrap());
     }
     for ranks in 1..=3 {
-        // The time limit turns a hang into a failure.
-        let output = Command::new("mpirun")
-            .args("--allow-run-as-root --oversubscribe --bind-to none --timeout 600".split(' '))
-            .args("--mca btl self,vader --mca mpi_yield_when_idle 1".split(' '))
-            .args(["-n", &ranks.to_string()])
-            .arg(std::env::current_exe().unwrap())
-            .args(["--exact", std::thread::current().name().unwrap()])
-            .output()
-            .expect("mpirun should be installed");
-        let printed =
-            String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-        assert!(output.status.success(), "with {ranks} ranks:\n{printed}");
+        let (succeeded, printed) = launch(ranks, 600);
+        assert!(succeeded, "with {ranks} ranks:\n{printed}");
         assert_eq!(printed.matches("1 passed").count(), ranks, "{printed}");
     }
 }
@@ -204,4 +213,31 @@ fn another_thread_is_refused() {
         let result = std::thread::spawn(move || method.fit(&network())).join().unwrap();
         assert!(result.unwrap_err().to_string().contains("only on its own thread"));
     });
+}
+
+#[test]
+fn a_rank_that_fails_outside_a_fit_ends_the_job() {
+    let program = || -> Result<Fit> {
+        let world = World::start()?;
+        if is_last(&world) {
+            io::read("there is no such file.csv")?;
+        }
+        let fit = BiScore::new(4, 4).across(world.clone()).fit(&network());
+        fit.inspect_err(|error| println!("{error}"))
+    };
+    if is_rank() {
+        std::process::exit(program().is_err().into());
+    }
+    let (succeeded, printed) = launch(3, 60);
+    assert!(!succeeded && printed.contains("rank 2 has ended before the others"), "{printed}");
+}
+
+#[test]
+fn mpi_without_threads_is_refused() {
+    if is_rank() {
+        let _universe = mpi::initialize_with_threading(mpi::Threading::Single).unwrap();
+        return assert!(World::start().unwrap_err().to_string().contains("only one thread"));
+    }
+    let (succeeded, printed) = launch(1, 60);
+    assert!(succeeded && printed.contains("1 passed"), "{printed}");
 }
