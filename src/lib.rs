@@ -90,6 +90,7 @@ mod refine;
 pub mod report;
 mod select;
 mod side;
+mod significance;
 #[cfg(feature = "plot")]
 pub mod simulation;
 mod support;
@@ -113,6 +114,7 @@ pub use progress::{Progress, Stage};
 pub use refine::Weights;
 pub use select::{Ranges, Score, Selection};
 pub use side::Side;
+pub use significance::{Significance, significance};
 pub use team::Team;
 pub use tree::{Branch, Hierarchy, Tree};
 

@@ -23,6 +23,8 @@ pub enum Stage {
     Simulating,
     /// The runs of a [consensus](crate::Pipeline::consensus). A step is a run.
     Repeating,
+    /// The test of [significance](crate::significance). A step is a shuffle.
+    Testing,
 }
 
 impl fmt::Display for Stage {
@@ -34,6 +36,7 @@ impl fmt::Display for Stage {
             Stage::Selecting => "choosing K and L",
             Stage::Simulating => "simulating",
             Stage::Repeating => "repeating",
+            Stage::Testing => "testing",
         })
     }
 }

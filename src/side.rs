@@ -63,6 +63,11 @@ impl<T> Both<T> {
         Self { rows: f(Side::Row), cols: f(Side::Col) }
     }
 
+    /// As [`new`](Self::new), stopping at the first error.
+    pub(crate) fn try_new<E>(mut f: impl FnMut(Side) -> Result<T, E>) -> Result<Self, E> {
+        Ok(Self { rows: f(Side::Row)?, cols: f(Side::Col)? })
+    }
+
     pub(crate) fn map<U>(self, mut f: impl FnMut(T) -> U) -> Both<U> {
         Both { rows: f(self.rows), cols: f(self.cols) }
     }

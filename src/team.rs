@@ -6,6 +6,7 @@
 
 use std::fmt;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, OnceLock};
 
 use bytemuck::Pod;
@@ -98,19 +99,14 @@ impl Crew {
         team: Option<&Arc<dyn Team>>,
         work: impl FnOnce(Option<&Arc<Self>>) -> Result<R>,
     ) -> Result<R> {
-        struct OnPanic<'a>(&'a Crew);
-        impl Drop for OnPanic<'_> {
-            fn drop(&mut self) {
-                if std::thread::panicking() {
-                    _ = self.0.to_all(Step::Failed, b"it panicked");
-                }
-            }
-        }
         let Some(team) = team else { return work(None) };
         ensure!(team.process() < team.size(), "there is no {team:?}; they are numbered from 0");
         let crew = Arc::new(Self { team: Arc::clone(team), failure: OnceLock::new() });
-        let _guard = OnPanic(&crew);
-        let result = work(Some(&crew));
+        let result = catch_unwind(AssertUnwindSafe(|| work(Some(&crew)))).unwrap_or_else(|panic| {
+            // The panic may have been the team's, so telling the others may panic again.
+            _ = catch_unwind(AssertUnwindSafe(|| crew.to_all(Step::Failed, b"it panicked")));
+            resume_unwind(panic)
+        });
         let ending = match &result {
             Ok(_) => crew.to_all(Step::Done, &[]),
             Err(Error::Cancelled) => crew.to_all(Step::Cancelled, &[]),
@@ -145,9 +141,7 @@ impl Crew {
 
     /// Replaces each of `items` by those of all processes, joined in order by `add`. Each process joins a
     /// share and sends it to the rest, so all end with the same bits.
-    ///
-    /// After a failure, `items` may stay as they are. The next [`meet`](Self::meet) reports it.
-    pub(crate) fn combine<T: Pod>(&self, items: &mut [T], add: impl Fn(&mut T, T)) {
+    pub(crate) fn combine<T: Pod>(&self, items: &mut [T], add: impl Fn(&mut T, T)) -> Result<()> {
         /// The bytes that are under way at once.
         const BYTES: usize = 1 << 22;
         let (size, stamp) = (self.team.size(), Step::Combine as u64 + size_of_val(items) as u64);
@@ -169,9 +163,9 @@ impl Crew {
             for (share, bytes) in shares.into_iter().zip(joined) {
                 items[share].iter_mut().zip(items_of(&bytes)).for_each(|(item, all)| *item = all);
             }
-            Ok::<_, Error>(())
+            Ok(())
         };
-        _ = items.chunks_mut(BYTES / size_of::<T>()).try_for_each(&mut step);
+        items.chunks_mut(BYTES / size_of::<T>()).try_for_each(&mut step)
     }
 
     fn to_all(&self, step: Step, bytes: &[u8]) -> Result<Vec<Vec<u8>>> {

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use nalgebra::DMatrix;
 
 use crate::error::{Result, ensure};
-use crate::linalg::{Accuracy, Operator, Packed, Svd, product, truncated_svd};
+use crate::linalg::{Accuracy, Operator, Packed, Signal, Svd, product, rough_svd, truncated_svd};
 use crate::network::{BipartiteNetwork, check_factor};
 use crate::progress::Observer;
 use crate::side::{Both, Side};
@@ -26,6 +26,15 @@ pub enum Scaling {
     Regularized,
 }
 
+impl Scaling {
+    /// The diagonal that multiplies the weights of a side with these `degrees`.
+    pub(crate) fn factors(self, degrees: &[f64]) -> Vec<f64> {
+        let mean = degrees.iter().sum::<f64>() / degrees.len() as f64;
+        let added = if self == Scaling::Regularized { mean } else { 0.0 };
+        degrees.iter().map(|degree| (degree + added).sqrt().recip()).collect()
+    }
+}
+
 /// One connected component of the network being fitted: every node has an edge, and the weights
 /// are checked.
 ///
@@ -36,8 +45,8 @@ pub struct Component {
     pub(crate) packed: Packed,
     accuracy: Accuracy,
     pub(crate) observer: Observer,
-    /// The widest decomposition so far of each matrix, and its tolerance. It serves all lesser requests.
-    known: Mutex<Vec<(Scaling, f64, Arc<Svd>)>>,
+    /// The widest decomposition so far of each matrix. It serves all lesser requests.
+    known: Mutex<Vec<(Scaling, Arc<Svd>)>>,
 }
 
 impl Component {
@@ -70,26 +79,37 @@ impl Component {
     /// Block Lanczos with thick restarts. Each iteration takes two passes over the edges and
     /// O(`rank`) passes over the shorter side. A repeated call reuses the result.
     pub fn svd(&self, scaling: Scaling, rank: usize) -> Result<Svd> {
-        self.svd_within(0.0, scaling, rank)
-    }
-
-    /// As [`svd`](Self::svd), for a caller that is content with `tolerance` if that is the looser one.
-    pub(crate) fn svd_within(&self, tolerance: f64, scaling: Scaling, rank: usize) -> Result<Svd> {
-        let (limit, tolerance) = (self.max_rank(), tolerance.max(self.accuracy.tolerance));
+        let limit = self.max_rank();
         ensure!((1..=limit).contains(&rank), "the rank must be from 1 to {limit}, not {rank}");
         let known = || self.known.lock().unwrap_or_else(PoisonError::into_inner);
-        let cached = known().iter().find_map(|(of, within, svd)| {
-            (*of == scaling && *within <= tolerance && svd.values.len() >= rank)
-                .then(|| Arc::clone(svd))
+        let cached = known().iter().find_map(|(of, svd)| {
+            (*of == scaling && svd.values.len() >= rank).then(|| Arc::clone(svd))
         });
         if let Some(svd) = cached {
             return Ok(svd.truncated(rank));
         }
-        let svd =
-            Arc::new(self.decompose(scaling, rank, Accuracy { tolerance, ..self.accuracy })?);
+        let svd = Arc::new(self.decompose(scaling, rank)?);
         known().retain(|entry| entry.0 != scaling);
-        known().push((scaling, tolerance, Arc::clone(&svd)));
+        known().push((scaling, Arc::clone(&svd)));
         Ok(svd.truncated(rank))
+    }
+
+    /// A [`rough_svd`] of the weights, with each row and each column multiplied by one of `factors`.
+    pub(crate) fn rough_svd(
+        &self,
+        factors: Both<Vec<f64>>,
+        (rank, least): (usize, usize),
+        signal: Signal<'_>,
+    ) -> Result<Svd> {
+        /// For each 32 vectors of a large network. It moves a point far less than sampling noise does. More
+        /// vectors take a longer basis, in which a faint one shows even before anything has converged.
+        const TOLERANCE: f64 = 2e-2;
+        let mut accuracy = self.accuracy;
+        if self.packed.is_large(rank) {
+            accuracy.tolerance = accuracy.tolerance.max(TOLERANCE * (rank / 32).clamp(1, 8) as f64);
+        }
+        let operator = Operator { network: &self.packed, factors: Some(factors) };
+        rough_svd(&operator, (rank, least), signal, accuracy, &self.observer)
     }
 
     /// Frees the decompositions kept for reuse.
@@ -101,11 +121,11 @@ impl Component {
         self.packed.shape().rows.min(self.packed.shape().cols)
     }
 
-    fn decompose(&self, scaling: Scaling, rank: usize, accuracy: Accuracy) -> Result<Svd> {
-        let factors = (scaling != Scaling::Raw)
-            .then(|| Both::new(|side| self.factors(scaling, side)).transpose());
+    fn decompose(&self, scaling: Scaling, rank: usize) -> Result<Svd> {
+        let factors =
+            (scaling != Scaling::Raw).then(|| Both::try_new(|side| self.factors(scaling, side)));
         let operator = Operator { network: &self.packed, factors: factors.transpose()? };
-        let mut svd = truncated_svd(&operator, rank, accuracy, &self.observer)?;
+        let mut svd = truncated_svd(&operator, rank, self.accuracy, &self.observer)?;
         if scaling == Scaling::Raw {
             for value in &mut svd.values {
                 *value = (*value * self.packed.scale()).min(f64::MAX);
@@ -116,16 +136,12 @@ impl Component {
 
     /// The diagonal that multiplies the packed weights on one side.
     pub(crate) fn factors(&self, scaling: Scaling, side: Side) -> Result<Vec<f64>> {
-        let degrees = self.packed.degrees(side);
+        let degrees = self.packed.degrees(side)?;
         ensure!(
             degrees.iter().all(|&degree| degree > 0.0),
             "scaling by degree needs positive degrees, but a {side}'s weights sum to 0 or less"
         );
-        let added = match scaling {
-            Scaling::Regularized => degrees.iter().sum::<f64>() / degrees.len() as f64,
-            _ => 0.0,
-        };
-        Ok(degrees.iter().map(|degree| (degree + added).sqrt().recip()).collect())
+        Ok(scaling.factors(degrees))
     }
 }
 
@@ -141,7 +157,7 @@ impl BipartiteNetwork for Component {
 
     fn multiply(&self, side: Side, x: &DMatrix<f64>) -> Result<DMatrix<f64>> {
         check_factor(self.shape(), side, x)?;
-        Ok(product(&self.packed, side, x))
+        product(&self.packed, side, x)
     }
 }
 

@@ -14,7 +14,7 @@ impl SpectralEmbedder for NormalizedCut {
     fn embed(&self, component: &Component, rank: usize) -> Result<Embedding> {
         let vectors = rank.saturating_sub(1).checked_ilog2().map_or(rank, |log| 2 + log as usize);
         let svd = component.svd(Scaling::Normalized, vectors)?;
-        let factors = Both::new(|side| component.factors(Scaling::Normalized, side)).transpose()?;
+        let factors = Both::try_new(|side| component.factors(Scaling::Normalized, side))?;
         let unpack = component.packed.scale().sqrt().recip();
         Ok(Embedding::from_svd(svd, |side, vectors| {
             let mut points = vectors.remove_column(0);

@@ -72,7 +72,7 @@ impl Fit {
             nodes.sort_by(|&a, &b| place(a).cmp(&place(b)).then(degrees[b].total_cmp(&degrees[a])));
             Ok(nodes)
         };
-        Ok(Both::new(order).transpose()?.pair().into())
+        Ok(Both::try_new(order)?.pair().into())
     }
 
     /// The network between one community's nodes and all their neighbours. Fitting it finds

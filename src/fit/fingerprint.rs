@@ -32,17 +32,17 @@ impl Fingerprint {
     pub(crate) const EMPTY: Self = Self { sums: [0.0; 2], scale: 1.0 };
 
     /// It takes one product.
-    pub(crate) fn new(network: &Packed) -> Self {
+    pub(crate) fn new(network: &Packed) -> Result<Self> {
         let shape = network.shape();
         let b = parallel::tabulate(4, shape.cols, |node| probe(Side::Col, node));
         let mut products = vec![[0.0; 2]; shape.rows];
-        network.multiply(Side::Row, &b, &mut products);
+        network.multiply(Side::Row, &b, &mut products)?;
         let mut sums = [0.0; 2];
         for (node, product) in products.iter().enumerate() {
             let a = probe(Side::Row, node);
             (0..2).for_each(|i| sums[i] += a[i] * product[i]);
         }
-        Self { sums, scale: network.scale() }
+        Ok(Self { sums, scale: network.scale() })
     }
 
     /// Whether `network` has the weights that this was taken from.

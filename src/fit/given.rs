@@ -47,15 +47,15 @@ impl Fit {
         }
         let labels =
             Both::new(|side| sides[side].labels.iter().map(|l| l.unwrap_or(NO_LABEL)).collect());
-        let mut scores = None;
-        for side in Side::BOTH {
-            sides[side].roster = Roster::of(&network, side);
-            if sides[side].roster.is_some() {
-                let scores = scores.get_or_insert_with(|| typicality(&packed, &labels));
+        let rosters = Both::new(|side| Roster::of(&network, side));
+        if rosters.rows.is_some() || rosters.cols.is_some() {
+            let mut scores = typicality(&packed, &labels)?;
+            for side in Side::BOTH.into_iter().filter(|&side| rosters[side].is_some()) {
+                sides[side].roster = rosters[side].clone();
                 sides[side].typicality = std::mem::take(&mut scores[side]);
             }
         }
-        Ok(Self::new(sides, Fingerprint::new(&packed)))
+        Ok(Self::new(sides, Fingerprint::new(&packed)?))
     }
 
     /// This fit with its communities numbered to match those of `other`, so that as many nodes as

@@ -16,7 +16,7 @@ use super::result::Fit;
 use crate::network::Roster;
 use crate::refine::{Rule, Weights};
 use crate::side::{Both, Side};
-use crate::support::version::Version;
+use crate::support::stored::{Version, are_distinct};
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Fit")]
@@ -123,12 +123,18 @@ impl Nodes<'_> {
             let is_node = |odds: &[f32]| {
                 odds.iter().all(|q| (0.0..=1.001).contains(q)) && odds.iter().any(|&q| q > 0.0)
             };
-            members.iter().all(|&node| (node as usize) < nodes)
+            let label = |&node: &u32| self.labels.get(node as usize).copied().flatten();
+            members.iter().all(|node| label(node).is_some_and(|own| communities.contains(&own)))
                 && !communities.is_empty()
-                && communities.iter().all(|&community| community < self.communities)
+                && are_distinct(communities.iter().copied(), self.communities)
                 && members.len().checked_mul(communities.len()) == Some(odds.len())
                 && odds.chunks(communities.len()).all(is_node)
         };
+        // A fit that has rules or any posteriors has those of every node with a label.
+        let covered = || self.posteriors.iter().flat_map(|patch| &patch.nodes);
+        let is_covered = (self.posteriors.is_empty() && self.rules.is_empty())
+            || (are_distinct(covered().map(|&node| node as usize), nodes)
+                && covered().count() == self.labels.iter().flatten().count());
         let is_stability = |all: &Cow<'_, [f64]>| {
             all.len() == nodes && all.iter().all(|x| (0.0..=1.0).contains(x))
         };
@@ -148,8 +154,12 @@ impl Nodes<'_> {
                 self.points.len().is_multiple_of(nodes)
                     && self.points.iter().all(|x| x.is_finite()),
             ),
-            ("posteriors", self.posteriors.iter().all(is_patch)),
-            ("rules", self.rules.iter().all(|rule| rule.is_sound(count, other))),
+            ("posteriors", is_covered && self.posteriors.iter().all(is_patch)),
+            (
+                "rules",
+                (self.rules.is_empty() || self.rules.len() == self.posteriors.len())
+                    && Rule::are_sound(&self.rules, count, other),
+            ),
         ];
         checks.into_iter().find(|check| !check.1).map(|check| check.0)
     }

@@ -3,6 +3,7 @@
 
 use nalgebra::DMatrix;
 
+use crate::error::Result;
 use crate::linalg::Packed;
 use crate::refine::{Labels, NO_LABEL, count_labels};
 use crate::side::{Both, Side};
@@ -14,7 +15,7 @@ const MOST_GROUPS: usize = 4096;
 const FOR_WEIGHT: f64 = 1e-6;
 
 /// The score of each node, in packed weights. It takes two passes over the edges.
-pub(crate) fn typicality(network: &Packed, labels: &Labels) -> Both<Vec<f32>> {
+pub(crate) fn typicality(network: &Packed, labels: &Labels) -> Result<Both<Vec<f32>>> {
     let (k, l) = Both::new(|side| count_labels(&labels[side]).min(MOST_GROUPS)).pair();
     let group = |label: usize| label % MOST_GROUPS;
     // The last bin takes the edges of nodes without a label.
@@ -23,7 +24,7 @@ pub(crate) fn typicality(network: &Packed, labels: &Labels) -> Both<Vec<f32>> {
         (row, col) => group(col) * k + group(row),
     };
     let sums =
-        network.tally(k * l + 1, |row, col, weight| (block(row, col), [weight.abs().into()]));
+        network.tally(k * l + 1, |row, col, weight| (block(row, col), [weight.abs().into()]))?;
     let blocks = DMatrix::from_column_slice(k, l, &sums.as_flattened()[..k * l]);
     let (rows, cols, total) = (blocks.column_sum(), blocks.row_sum(), blocks.sum());
     let lift = |i, j, block: f64| {
@@ -37,8 +38,8 @@ pub(crate) fn typicality(network: &Packed, labels: &Labels) -> Both<Vec<f32>> {
         scores.rows[row] += term;
         scores.cols[col] += term;
     });
-    Side::BOTH
-        .into_iter()
-        .for_each(|side| network.combine(&mut scores[side], |sum, term| *sum += term));
-    scores.map(|scores| scores.into_iter().map(|score| score as f32).collect())
+    for side in Side::BOTH {
+        network.combine(&mut scores[side], |sum, term| *sum += term)?;
+    }
+    Ok(scores.map(|scores| scores.into_iter().map(|score| score as f32).collect()))
 }

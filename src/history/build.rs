@@ -1,14 +1,17 @@
 //! From the networks of the periods to their history.
 
+use super::bursts::Aligned;
+use super::chain::Appearances;
+use super::em::{Series, State, follow};
 use super::nodes::matched;
 use super::result::History;
 use crate::embed::{Component, SpectralEmbedder};
 use crate::error::{Error, Result, ensure, invalid};
 use crate::fit::{Fingerprint, Fit, Partition, Patch, Unassigned, typicality};
 use crate::linalg::Input;
-use crate::network::{BipartiteNetwork, Roster, Signs, assemble};
+use crate::network::{BipartiteNetwork, Roster, Signs};
 use crate::pipeline::{Job, Pipeline};
-use crate::refine::{Drift, Labels, NO_LABEL, Read, Series, Sightings, Weights, follow};
+use crate::refine::{Labels, NO_LABEL, Transformed, Weights};
 use crate::side::{Both, Side};
 use crate::support::parallel;
 
@@ -23,9 +26,13 @@ impl<E: SpectralEmbedder> Pipeline<E> {
     /// example.
     ///
     /// Each node's community is a Markov chain, whose chances of switching are fitted. So a node with few
-    /// edges in one period borrows from those around it, and moves only on evidence. The chains start from
-    /// the [refined](Self::refined) fit of the periods' sum, or of the one with the most edges, whichever
-    /// does better. K and L count all communities that ever exist.
+    /// edges in one period borrows from those around it. It moves only where the evidence beats what bursts in
+    /// its weights, and lying between two communities, would give anyway. The chains start from the
+    /// [refined](Self::refined) fit of the periods' sum, or of the one with the most edges, whichever does
+    /// better. K and L count all communities that ever exist.
+    ///
+    /// The other settings are those of the two refined fits. So a [`consensus`](Self::consensus) steadies the
+    /// start, but the periods have no stability and no agreement.
     ///
     /// # Complexity
     ///
@@ -61,6 +68,8 @@ impl<E: SpectralEmbedder> Pipeline<E, OverTime> {
 struct Period {
     shape: Both<usize>,
     rosters: Both<Option<Roster>>,
+    has_edge: Both<Vec<bool>>,
+    fingerprint: Fingerprint,
     /// `None` if it has no edge.
     component: Option<Component>,
 }
@@ -73,32 +82,36 @@ impl Period {
         };
         let wrap =
             |packed| Component::new(packed, job.settings.accuracy, job.settings.observer.clone());
+        let shape = Both::from(network.shape());
+        let has_edge = |side| match &packed {
+            Some(packed) => packed.degrees(side).map(|all| all.iter().map(|&d| d > 0.0).collect()),
+            None => Ok(vec![false; shape[side]]),
+        };
         Ok(Self {
-            shape: network.shape().into(),
+            shape,
+            has_edge: Both::try_new(has_edge)?,
+            fingerprint: packed.as_ref().map_or(Ok(Fingerprint::EMPTY), Fingerprint::new)?,
             rosters: Both::new(|side| Roster::of(network, side)),
             component: packed.map(wrap),
         })
     }
 
-    fn has_edge(&self, side: Side, node: usize) -> bool {
-        self.component.as_ref().is_some_and(|component| component.packed.degrees(side)[node] > 0.0)
-    }
-
-    fn read(&self, weights: Option<Weights>) -> Option<Read<'_>> {
-        let component = self.component.as_ref()?;
-        Some(weights.map_or_else(
-            || Read::without_outliers(component),
-            |weights| Read::by_hand(component, weights),
-        ))
+    fn read(&self, weights: Option<Weights>) -> Result<Option<Transformed<'_>>> {
+        let read = |component| match weights {
+            Some(weights) => Transformed::by_hand(component, weights),
+            None => Transformed::without_outliers(component),
+        };
+        self.component.as_ref().map(read).transpose()
     }
 
     /// `label` gives the community of each node that has an edge, unless it was set aside.
     fn fit(&self, counts: Both<usize>, label: impl Fn(Side, usize) -> Option<usize>) -> Fit {
         let sides = Both::new(|side| {
-            let label = |node| self.has_edge(side, node).then(|| label(side, node)).flatten();
+            let label =
+                |node: usize| self.has_edge[side][node].then(|| label(side, node)).flatten();
             let labels: Vec<_> = (0..self.shape[side]).map(label).collect();
-            let why = |node| {
-                if self.has_edge(side, node) {
+            let why = |node: usize| {
+                if self.has_edge[side][node] {
                     Unassigned::StrayComponent
                 } else {
                     Unassigned::NoEdges
@@ -116,10 +129,7 @@ impl Period {
                 ..partition
             }
         });
-        Fit::new(
-            sides,
-            self.component.as_ref().map_or(Fingerprint::EMPTY, |c| Fingerprint::new(&c.packed)),
-        )
+        Fit::new(sides, self.fingerprint)
     }
 }
 
@@ -151,32 +161,35 @@ fn build(
         return History::new((0..periods.len()).map(fit).collect(), flows);
     }
 
-    let nodes = Both::new(|side| {
+    let nodes = Both::try_new(|side| {
         matched(
             side,
             &periods.iter().map(|p| (p.shape[side], p.rosters[side].as_ref())).collect::<Vec<_>>(),
         )
-    })
-    .transpose()?;
-    let (numbers, shape) = (Both::new(|side| &nodes[side].0), Both::new(|side| nodes[side].1));
-    let reads: Vec<_> = periods.iter().map(|period| period.read(job.settings.weights)).collect();
-    let whole = job.fit(&summed(&reads, numbers, shape)?, requested, None)?;
+    })?;
+    let (numbers, shape) = (Both::new(|side| &nodes[side].0[..]), Both::new(|side| nodes[side].1));
+    let reads: Vec<_> =
+        periods.iter().map(|period| period.read(job.settings.weights)).collect::<Result<_>>()?;
+    let whole = job.fit(&Aligned { reads: &reads, numbers, shape }.summed()?, requested, None)?;
     let weights =
         whole.weights.filter(|_| job.settings.weights.is_none()).unwrap_or(Weights::Counts);
-    let reads: Vec<_> =
-        reads.into_iter().map(|read| read.map(|read| read.transformed(weights))).collect();
+    let reads: Vec<_> = reads
+        .into_iter()
+        .map(|read| read.map(|read| read.transformed(weights)).transpose())
+        .collect::<Result<_>>()?;
 
     let label = |side: Side, node: u32| whole.side(side).labels()[node as usize];
-    let sightings = Both::new(|side| {
+    let appearances = Both::new(|side| {
         let of_period = |(period, numbers): (&Period, &Vec<u32>)| -> Vec<_> {
-            let is_seen = |local, node| period.has_edge(side, local) && label(side, node).is_some();
+            let is_seen =
+                |local: usize, node| period.has_edge[side][local] && label(side, node).is_some();
             numbers
                 .iter()
                 .enumerate()
                 .map(|(local, &node)| is_seen(local, node).then_some(node))
                 .collect()
         };
-        Sightings::new(
+        Appearances::new(
             shape[side],
             &periods.iter().zip(numbers[side]).map(of_period).collect::<Vec<_>>(),
         )
@@ -202,48 +215,46 @@ fn build(
         // It may be too small, or in too many pieces.
         Err(_) => None,
     };
+    let aligned = Aligned { reads: &reads, numbers, shape };
+    let labels = Both::new(|side| {
+        whole.side(side).labels().iter().map(|label| label.unwrap_or(0)).collect()
+    });
+    let dispersions = aligned.dispersions(&aligned.summed()?, &labels);
+    let dispersions = Both::new(|side| {
+        let of_period =
+            |nodes: &Vec<u32>| nodes.iter().map(|&node| dispersions[side][node as usize]).collect();
+        numbers[side].iter().map(of_period).collect()
+    });
     let series = Series {
+        dispersions: &dispersions,
         reads: &reads,
-        sightings: &sightings,
+        appearances: &appearances,
         counts: requested,
         observer: &job.settings.observer,
     };
-    let drift = parallel::enter(filled.iter().map(edges).sum(), || follow(&series, &all, single))?;
-    let fit = |period: usize| conclude((period, &periods[period]), &series, &drift);
-    History::new((0..periods.len()).map(fit).collect(), Both::new(|side| drift.flows(side)))
+    let state = parallel::enter(filled.iter().map(edges).sum(), || follow(&series, &all, single))?;
+    let fit = |period: usize| conclude((period, &periods[period]), &series, &state);
+    History::new(
+        (0..periods.len()).map(fit).collect::<Result<_>>()?,
+        Both::new(|side| state.flows(side)),
+    )
 }
 
-/// The periods' weights in all, each in units of its typical edge.
-fn summed(
-    reads: &[Option<Read<'_>>],
-    numbers: Both<&Vec<Vec<u32>>>,
-    shape: Both<usize>,
-) -> Result<nalgebra_sparse::CsrMatrix<f64>> {
-    let edges = |(period, read): (usize, &Option<Read<'_>>)| {
-        let (mut edges, rows, cols) = (Vec::new(), &numbers.rows[period], &numbers.cols[period]);
-        if let Some(read) = read {
-            read.component().packed.for_each(|row, col, weight| {
-                edges.push((rows[row], cols[col], f64::from(weight) / read.median()))
-            });
-        }
-        edges
-    };
-    assemble(shape.pair(), reads.iter().enumerate().map(edges).collect())
-}
-
-fn conclude((number, period): (usize, &Period), series: &Series<'_>, drift: &Drift) -> Fit {
-    let posteriors = Both::new(|side| &drift.posteriors[side][number]);
-    let is_seen = |side: Side, node: usize| series.sightings[side].indices[number][node].is_some();
+fn conclude((number, period): (usize, &Period), series: &Series<'_>, state: &State) -> Result<Fit> {
+    let posteriors = Both::new(|side| &state.posteriors[side][number]);
+    let is_seen =
+        |side: Side, node: usize| series.appearances[side].indices[number][node].is_some();
     let labels: Labels = posteriors.map(|posteriors| posteriors.labels());
     let mut fit =
         period.fit(series.counts, |side, node| is_seen(side, node).then_some(labels[side][node]));
-    let Some(read) = &series.reads[number] else { return fit };
+    let Some(read) = &series.reads[number] else { return Ok(fit) };
     (fit.weights, fit.outliers) = (Some(read.weights), read.outliers.clone());
     fit.outliers.sort_unstable();
     let mut scores = Side::BOTH
         .iter()
         .any(|&side| period.rosters[side].is_some())
-        .then(|| typicality(&read.component().packed, &labels));
+        .then(|| typicality(&read.component().packed, &labels))
+        .transpose()?;
     for side in Side::BOTH {
         let (partition, count) = (&mut fit.sides[side], series.counts[side]);
         let nodes: Vec<u32> =
@@ -257,5 +268,5 @@ fn conclude((number, period): (usize, &Period), series: &Series<'_>, drift: &Dri
             partition.typicality = std::mem::take(&mut scores[side]);
         }
     }
-    fit
+    Ok(fit)
 }

@@ -1,13 +1,19 @@
 //! Communities through time.
 //!
-//! `nodes` matches the periods' nodes. `build` fits their sum, has `refine::follow` take it from there, and
-//! makes a `Fit` of each period. [`History`] is the `result`, which lists its `moves`, and `stored` is its
-//! serde format.
+//! `nodes` matches the periods' nodes. `build` fits their sum, and `em` takes it from there, with a `chain` for
+//! each node and `blocks` for each period. `bursts` and `stayers` keep noise from passing for moves.
+//! [`History`] is the `result`, a `Fit` a period, which lists its
+//! `moves`, and `stored` is its serde format.
 
+mod blocks;
 mod build;
+mod bursts;
+mod chain;
+mod em;
 mod moves;
 mod nodes;
 mod result;
+mod stayers;
 #[cfg(feature = "serde")]
 mod stored;
 

@@ -1,7 +1,7 @@
 //! Who moved, when, and how surely.
 
+use super::chain::Appearances;
 use crate::fit::Fit;
-use crate::refine::Sightings;
 use crate::side::Side;
 
 /// A node's change of community, from [`History::moves`](super::History::moves).
@@ -49,9 +49,9 @@ impl Move {
 }
 
 /// In order of time, and within a period the surest first.
-pub(super) fn moves(fits: &[Fit], side: Side, sightings: &Sightings) -> Vec<Move> {
+pub(super) fn moves(fits: &[Fit], side: Side, appearances: &Appearances) -> Vec<Move> {
     let mut moves = Vec::new();
-    for ends in sightings.starts.windows(2) {
+    for ends in appearances.starts.windows(2) {
         let label = |&(period, node): &(u32, u32)| {
             fits[period as usize].side(side).labels()[node as usize].unwrap_or(0)
         };
@@ -59,7 +59,7 @@ pub(super) fn moves(fits: &[Fit], side: Side, sightings: &Sightings) -> Vec<Move
             let posteriors = fits[place.0 as usize].side(side).posteriors();
             posteriors.map_or(1.0, |posteriors| posteriors[(place.1 as usize, label(place))])
         };
-        let stays = sightings.places[ends[0]..ends[1]].chunk_by(|a, b| label(a) == label(b));
+        let stays = appearances.places[ends[0]..ends[1]].chunk_by(|a, b| label(a) == label(b));
         let surest = |stay: &[(u32, u32)]| stay.iter().map(posterior).fold(0.0, f64::max);
         for (before, after) in stays.clone().zip(stays.skip(1)) {
             let (period, node) = (after[0].0 as usize, after[0].1 as usize);

@@ -4,11 +4,11 @@ use std::fmt::{self, Display};
 
 use nalgebra::DMatrix;
 
+use super::chain::Appearances;
 use super::moves::{Move, moves};
 use super::nodes::matched;
 use crate::error::{Result, ensure};
 use crate::fit::{Fingerprint, Fit, Partition, leading, plural};
-use crate::refine::Sightings;
 use crate::side::{Both, Side};
 
 /// The communities of a series of networks, from [`over_time`](crate::Pipeline::over_time). A community has
@@ -54,13 +54,13 @@ impl History {
         );
         let mut history = Self { fits, times, flows, moves: Both::default(), nothing };
         for side in Side::BOTH {
-            history.moves[side] = moves(&history.fits, side, &history.sightings(side)?);
+            history.moves[side] = moves(&history.fits, side, &history.appearances(side)?);
         }
         Ok(history)
     }
 
     /// Where each node has a label.
-    pub(crate) fn sightings(&self, side: Side) -> Result<Sightings> {
+    pub(crate) fn appearances(&self, side: Side) -> Result<Appearances> {
         let partitions = || self.fits.iter().map(|fit| fit.side(side));
         let (numbers, nodes) = matched(
             side,
@@ -69,7 +69,7 @@ impl History {
         let seen = |(numbers, p): (Vec<u32>, &Partition)| {
             numbers.into_iter().zip(&p.labels).map(|(n, l)| l.map(|_| n)).collect()
         };
-        Ok(Sightings::new(
+        Ok(Appearances::new(
             nodes,
             &numbers.into_iter().zip(partitions()).map(seen).collect::<Vec<_>>(),
         ))

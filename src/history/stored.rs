@@ -12,7 +12,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::result::History;
 use crate::fit::Fit;
 use crate::side::{Both, Side};
-use crate::support::version::Version;
+use crate::support::stored::Version;
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "History")]

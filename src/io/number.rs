@@ -135,7 +135,7 @@ impl Weights {
         field: usize,
         records: &Records<'_>,
     ) -> Result<f64> {
-        let sighting =
+        let appearance =
             || Sighting { line: records.line(), column: records.column(field), text: quoted(text) };
         match (readings(text), self.given) {
             ([Some(point), Some(comma)], _) if point == comma => {
@@ -146,16 +146,16 @@ impl Weights {
                 Ok(value)
             }
             ([Some(point), Some(comma)], None) => {
-                self.doubtful[usize::from(text.contains(','))].get_or_insert_with(sighting);
+                self.doubtful[usize::from(text.contains(','))].get_or_insert_with(appearance);
                 self.alternatives.push((position, comma));
                 Ok(point)
             }
             ([Some(value), None], None) => {
-                self.decisive[0].get_or_insert_with(sighting);
+                self.decisive[0].get_or_insert_with(appearance);
                 Ok(value)
             }
             ([None, Some(value)], None) => {
-                self.decisive[1].get_or_insert_with(sighting);
+                self.decisive[1].get_or_insert_with(appearance);
                 Ok(value)
             }
             _ => {

@@ -20,9 +20,9 @@ pub(crate) struct Connectivity {
 
 impl Connectivity {
     /// Returns `None` for a connected network.
-    pub(crate) fn find(network: &Packed) -> Option<Self> {
+    pub(crate) fn find(network: &Packed) -> Result<Option<Self>> {
         if network.is_plainly_connected() {
-            return None;
+            return Ok(None);
         }
         let (rows, cols) = network.shape().pair();
         let forest = Forest(parallel::tabulate(1, rows + cols, |i| AtomicU32::new(i as u32)));
@@ -34,12 +34,12 @@ impl Connectivity {
             };
             trees -= network.fold_portion(portion, || 0, count).into_iter().sum::<usize>();
             if trees == 1 && !network.is_shared() {
-                return None;
+                return Ok(None);
             }
         }
         if network.is_shared() {
             for (node, root) in network
-                .gather(forest.roots())
+                .gather(forest.roots())?
                 .into_iter()
                 .flat_map(|roots| roots.into_iter().enumerate())
             {
@@ -47,7 +47,7 @@ impl Connectivity {
             }
         }
         if trees == 1 {
-            return None;
+            return Ok(None);
         }
         let mut roots = forest.roots();
         let counts: Vec<AtomicU64> = (0..rows).map(|_| AtomicU64::new(0)).collect();
@@ -61,10 +61,10 @@ impl Connectivity {
         };
         network.fold(|| (0, 0), count).into_iter().for_each(record);
         let mut edges: Vec<u64> = counts.into_iter().map(AtomicU64::into_inner).collect();
-        network.combine(&mut edges, |sum, edges| *sum += edges);
+        network.combine(&mut edges, |sum, edges| *sum += edges)?;
 
         let roots = Both { cols: roots.split_off(rows), rows: roots };
-        Some(Self { roots, edges })
+        Ok(Some(Self { roots, edges }))
     }
 
     /// The name and the number of edges of each component that has any, in order of first row.

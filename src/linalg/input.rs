@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::packed::Packed;
 use super::tiles::Census;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::network::{BipartiteNetwork, NetworkView, Signs, assemble, check_size, with_names};
 use crate::team::Crew;
 
@@ -30,6 +30,9 @@ impl<'a> Input<'a> {
                 return f(Input::View(view, signs));
             }
             let mut census = Census::take(network, crew.map(Arc::as_ref))?;
+            if let (rows @ 0, cols) | (rows, cols @ 0) = network.shape() {
+                return Err(Error::Empty { rows, cols });
+            }
             if let Some(edges) = census.few.take() {
                 return f(Input::View(
                     NetworkView::of_csr(&assemble(network.shape(), vec![edges])?),

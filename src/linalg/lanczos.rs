@@ -16,6 +16,9 @@ const TIE: f64 = 10.0;
 /// Up to this many vectors in the basis, convergence is judged at every step.
 const CHEAP_TO_JUDGE: usize = 128;
 
+/// In this many iterations, a singular value that is a tenth above the noise comes out of it.
+const LEAST_ITERATIONS: usize = 7;
+
 /// When the solver stops.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Accuracy {
@@ -36,7 +39,10 @@ pub(super) struct Eigenpairs<const W: usize> {
 }
 
 /// Sets its second argument to the operator's product with its first.
-type Apply<'a, const W: usize> = &'a mut dyn FnMut(&[[f64; W]], &mut [[f64; W]]);
+type Apply<'a, const W: usize> = &'a mut dyn FnMut(&[[f64; W]], &mut [[f64; W]]) -> Result<()>;
+
+/// Says how many of some leading values are not noise.
+pub(crate) type Signal<'a> = &'a dyn Fn(&[f64]) -> usize;
 
 pub(super) struct Lanczos<'a, const W: usize> {
     pub(super) apply: Apply<'a, W>,
@@ -44,6 +50,8 @@ pub(super) struct Lanczos<'a, const W: usize> {
     /// The error of a product, over the largest eigenvalue.
     pub(super) rounding: f64,
     pub(super) accuracy: Accuracy,
+    /// Of the eigenvalues. Only those that it counts need converge.
+    pub(super) signal: Option<Signal<'a>>,
     pub(super) observer: &'a Observer,
     pub(super) seed: u64,
     pub(super) iterations: usize,
@@ -71,8 +79,11 @@ impl<const W: usize> Lanczos<'_, W> {
             (1.0 + TIE * self.accuracy.tolerance.min(Accuracy::default().tolerance), self.rounding);
         let is_above_last =
             |value: f64, all: &[f64]| value > all[wanted - 1] * tie + rounding * all[0];
+        let signal = self.signal;
         let is_suspect = |all: &[f64]| {
-            all.windows(W).any(|run| run[0] <= run[W - 1] * tie && is_above_last(run[0], all))
+            all[..signal.map_or(wanted, |signal| signal(all))]
+                .windows(W)
+                .any(|run| run[0] <= run[W - 1] * tie && is_above_last(run[0], all))
         };
         while is_suspect(&found.values) {
             let more = self.converge(W, &found.vectors, found.values[wanted - 1])?;
@@ -94,7 +105,7 @@ impl<const W: usize> Lanczos<'_, W> {
             let columns = first..len.min(first + W);
             unit.fill([0.0; W]);
             columns.clone().for_each(|col| unit[col][col - first] = 1.0);
-            (self.apply)(&unit, &mut image);
+            (self.apply)(&unit, &mut image)?;
             for col in columns {
                 (0..len).for_each(|row| matrix[(row, col)] = image[row][col - first]);
             }
@@ -134,7 +145,7 @@ impl<const W: usize> Lanczos<'_, W> {
                 if basis.is_empty() { 0.0 } else { self.norm },
             )?;
             next = spare.pop().unwrap_or_else(|| Block::zeroed(self.len));
-            (self.apply)(&last, &mut next);
+            (self.apply)(&last, &mut next)?;
             basis.push(last);
 
             // Nearly all of the product lies along the last two blocks. With that removed, one
@@ -152,7 +163,8 @@ impl<const W: usize> Lanczos<'_, W> {
             // With a large basis, the small eigenproblem costs more than the steps that it can save.
             let is_last =
                 basis.len() == capacity || self.iterations == self.accuracy.max_iterations;
-            if size <= wanted || (size > CHEAP_TO_JUDGE && !is_last) {
+            let is_early = self.signal.is_some() && self.iterations - start < LEAST_ITERATIONS;
+            if size <= wanted || ((size > CHEAP_TO_JUDGE || is_early) && !is_last) {
                 continue;
             }
 
@@ -165,6 +177,10 @@ impl<const W: usize> Lanczos<'_, W> {
             };
             let in_reach =
                 values.iter().take(wanted).take_while(|value| !is_out_of_reach(value)).count();
+            let in_reach = match self.signal {
+                Some(signal) if locked.is_empty() => signal(&values.as_slice()[..wanted]),
+                _ => in_reach,
+            };
             let converged;
             (converged, residual) = self.judge(in_reach, &values, &mix, &gram);
             if converged {

@@ -22,9 +22,9 @@ mod tiles;
 
 pub(crate) use components::Connectivity;
 pub(crate) use input::Input;
-pub(crate) use lanczos::Accuracy;
+pub(crate) use lanczos::{Accuracy, Signal};
 pub(crate) use operator::{Operator, product};
 pub(crate) use packed::Packed;
 pub(crate) use survey::Nodes;
 pub use svd::Svd;
-pub(crate) use svd::truncated_svd;
+pub(crate) use svd::{rough_svd, truncated_svd};

@@ -4,6 +4,7 @@ use nalgebra::DMatrix;
 
 use super::block::Block;
 use super::packed::Packed;
+use crate::error::Result;
 use crate::side::{Both, Side};
 use crate::support::parallel;
 use crate::support::simd::Real;
@@ -22,10 +23,11 @@ impl Operator<'_> {
         side: Side,
         x: &mut [[T; W]],
         y: &mut [[T; W]],
-    ) {
+    ) -> Result<()> {
         self.scale(side.other(), x);
-        self.network.multiply(side, x, y);
+        self.network.multiply(side, x, y)?;
         self.scale(side, y);
+        Ok(())
     }
 
     fn scale<T: Real, const W: usize>(&self, side: Side, block: &mut [[T; W]]) {
@@ -39,7 +41,7 @@ impl Operator<'_> {
 }
 
 /// The product of the original weights with any number of vectors.
-pub(crate) fn product(network: &Packed, side: Side, x: &DMatrix<f64>) -> DMatrix<f64> {
+pub(crate) fn product(network: &Packed, side: Side, x: &DMatrix<f64>) -> Result<DMatrix<f64>> {
     const W: usize = 4;
     let (len, scale) = (network.shape()[side], network.scale());
     let mut result = DMatrix::zeros(len, x.ncols());
@@ -49,11 +51,11 @@ pub(crate) fn product(network: &Packed, side: Side, x: &DMatrix<f64>) -> DMatrix
         for (lane, x) in x.chunks(input.len()).enumerate() {
             parallel::update(1, &mut input, |node, entries| entries[lane] = x[node]);
         }
-        network.multiply(side, &input, &mut output);
+        network.multiply(side, &input, &mut output)?;
         for (lane, y) in y.chunks_mut(len).enumerate() {
             let output = &output[..];
             parallel::update(1, y, |node, y| *y = scale * output[node][lane]);
         }
     }
-    result
+    Ok(result)
 }

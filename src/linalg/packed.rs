@@ -81,8 +81,7 @@ impl Packed {
     ) -> Result<Self> {
         let mut edges = [tiles.edges() as u64];
         if let Some(crew) = crew {
-            crew.combine(&mut edges, |sum, edges| *sum += edges);
-            crew.meet()?;
+            crew.combine(&mut edges, |sum, edges| *sum += edges)?;
         }
         if edges == [0] {
             return Err(Error::Empty { rows: shape.rows, cols: shape.cols });
@@ -99,7 +98,7 @@ impl Packed {
     ) -> Result<Vec<Self>> {
         // The whole is freed before a view's components are packed.
         if let (Storage::Tiles(tiles), None) = (self.storage, view) {
-            let parts = tiles.split(members, self.crew.as_deref()).into_iter().zip(members);
+            let parts = tiles.split(members, self.crew.as_deref())?.into_iter().zip(members);
             let part = |((tiles, top), nodes): ((Tiles, f64), &Nodes)| {
                 Self::streamed(
                     tiles,
@@ -145,39 +144,42 @@ impl Packed {
         side: Side,
         x: &[[T; W]],
         y: &mut [[T; W]],
-    ) {
+    ) -> Result<()> {
         debug_assert_eq!((y.len(), x.len()), side.orient(self.shape.pair()));
         match &self.storage {
             Storage::Tiles(tiles) => tiles.multiply(side, x, y),
             Storage::Dense(dense) => dense.multiply(side, x, y),
         }
-        self.combine(y.as_flattened_mut(), |sum, term| *sum += term);
+        self.combine(y.as_flattened_mut(), |sum, term| *sum += term)
     }
 
     /// Joins what each process has found in its own edges, item by item.
-    pub(crate) fn combine<T: Pod>(&self, items: &mut [T], add: impl Fn(&mut T, T)) {
-        self.crew.as_ref().inspect(|crew| crew.combine(items, add));
+    pub(crate) fn combine<T: Pod>(&self, items: &mut [T], add: impl Fn(&mut T, T)) -> Result<()> {
+        self.crew.as_ref().map_or(Ok(()), |crew| crew.combine(items, add))
     }
 
-    /// The `items` of every process. After a failure, which the next report gives, they are only its own.
-    pub(crate) fn gather<T: Pod>(&self, items: Vec<T>) -> Vec<Vec<T>> {
-        self.crew.as_ref().and_then(|crew| crew.gather(&items).ok()).unwrap_or_else(|| vec![items])
+    /// The `items` of every process.
+    pub(crate) fn gather<T: Pod>(&self, items: Vec<T>) -> Result<Vec<Vec<T>>> {
+        match &self.crew {
+            Some(crew) => crew.gather(&items),
+            None => Ok(vec![items]),
+        }
     }
 
     /// Whether other processes hold some of the edges. Only one thread may then use them.
-    pub(crate) fn is_shared(&self) -> bool {
+    pub(super) fn is_shared(&self) -> bool {
         self.crew.is_some()
     }
 
     /// The weighted degrees, in packed weights.
-    pub(crate) fn degrees(&self, side: Side) -> &[f64] {
+    pub(crate) fn degrees(&self, side: Side) -> Result<&[f64]> {
         // Not `get_or_init`: a thread that waits inside it can steal a task that calls it again.
         if let Some(degrees) = self.degrees[side].get() {
-            return degrees;
+            return Ok(degrees);
         }
         let mut degrees = vec![[0.0]; self.shape[side]];
-        self.multiply(side, &vec![[1.0]; self.shape[side.other()]], &mut degrees);
-        self.degrees[side].get_or_init(|| degrees.into_flattened())
+        self.multiply(side, &vec![[1.0]; self.shape[side.other()]], &mut degrees)?;
+        Ok(self.degrees[side].get_or_init(|| degrees.into_flattened()))
     }
 
     /// A copy with each weight replaced by `f(row, column, weight)`, which must lie in (0, 1].
@@ -221,7 +223,7 @@ impl Packed {
         &self,
         bins: usize,
         term: impl Fn(usize, usize, f32) -> (usize, [f64; N]) + Sync,
-    ) -> Vec<[f64; N]> {
+    ) -> Result<Vec<[f64; N]>> {
         /// With more bins than this, a copy for each share costs more than threads save.
         const SHARED: usize = 1 << 16;
         let add = |sum: &mut [f64; N], terms: [f64; N]| (0..N).for_each(|i| sum[i] += terms[i]);
@@ -237,8 +239,8 @@ impl Packed {
                 total.iter_mut().zip(share).for_each(|(sum, terms)| add(sum, terms));
             }
         }
-        self.combine(total.as_flattened_mut(), |sum, term| *sum += term);
-        total
+        self.combine(total.as_flattened_mut(), |sum, term| *sum += term)?;
+        Ok(total)
     }
 
     pub(super) fn fold_portion<S: Send>(

@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::block::Block;
-use super::lanczos::{Accuracy, Lanczos, ROUNDING};
+use super::lanczos::{Accuracy, Eigenpairs, Lanczos, ROUNDING, Signal};
 use super::operator::Operator;
 use crate::error::{Error, Result};
 use crate::progress::Observer;
@@ -70,28 +70,42 @@ pub(crate) fn truncated_svd(
     accuracy: Accuracy,
     observer: &Observer,
 ) -> Result<Svd> {
-    let shape = operator.network.shape();
-    let short = if shape.rows <= shape.cols { Side::Row } else { Side::Col };
-    let problem = Problem { operator, short, rank, accuracy, observer };
-    if operator.network.is_large(rank) && accuracy.tolerance >= SINGLE_TOLERANCE {
-        let max_iterations = accuracy.max_iterations.min(SINGLE_ITERATIONS + rank);
-        let quick = Problem { accuracy: Accuracy { max_iterations, ..accuracy }, ..problem };
-        let found = if rank > 4 {
-            quick.solve::<f32, 8>(SINGLE_ROUNDING)
-        } else {
-            quick.solve::<f32, 4>(SINGLE_ROUNDING)
-        };
-        let is_sound = |svd: &Svd| {
-            svd.values[rank - 1] > 0.0
-                && svd.residuals.iter().all(|&residual| residual <= accuracy.tolerance)
-        };
-        match found {
-            Ok(svd) if is_sound(&svd) => return Ok(svd),
-            Ok(_) | Err(Error::NoConvergence { .. }) => {}
-            Err(error) => return Err(error),
-        }
-    }
-    problem.solve::<f64, 4>(ROUNDING)
+    let problem = Problem::new(operator, rank, accuracy, observer);
+    let quick = problem.in_single(|quick| match rank {
+        ..=4 => quick.solve::<f32, 4>(SINGLE_ROUNDING),
+        _ => quick.solve::<f32, 8>(SINGLE_ROUNDING),
+    })?;
+    let is_sound = |svd: &Svd| {
+        svd.values[rank - 1] > 0.0
+            && svd.residuals.iter().all(|&residual| residual <= accuracy.tolerance)
+    };
+    quick.filter(is_sound).map_or_else(|| problem.solve::<f64, 4>(ROUNDING), Ok)
+}
+
+/// The `rank` leading singular values and vectors, good enough to start from, and without their residuals.
+///
+/// `signal` says how many of some leading values are not noise. The rest lie so close together that they would
+/// take most of the time, so they need not converge, and only as many of them get vectors as make `least` in all.
+pub(crate) fn rough_svd(
+    operator: &Operator<'_>,
+    (rank, least): (usize, usize),
+    signal: Signal<'_>,
+    accuracy: Accuracy,
+    observer: &Observer,
+) -> Result<Svd> {
+    /// Single precision cannot tell the noise if it lies this far below the largest singular value.
+    const RANGE: f64 = 1e-2;
+    let signal = &|eigenvalues: &[f64]| signal(&singular_values(eigenvalues));
+    let problem =
+        Problem { signal: Some(signal), ..Problem::new(operator, rank, accuracy, observer) };
+    let quick = problem.in_single(|quick| quick.roughly::<f32, 8>(SINGLE_ROUNDING, least))?;
+    let is_sound = |svd: &Svd| svd.values[rank - 1] > RANGE * svd.values[0];
+    quick.filter(is_sound).map_or_else(|| problem.roughly::<f64, 4>(ROUNDING, least), Ok)
+}
+
+fn singular_values(eigenvalues: &[f64]) -> Vec<f64> {
+    let root = |&value: &f64| if value > ZERO * ZERO * eigenvalues[0] { value.sqrt() } else { 0.0 };
+    eigenvalues.iter().map(root).collect()
 }
 
 #[derive(Clone, Copy)]
@@ -100,21 +114,81 @@ struct Problem<'a> {
     short: Side,
     rank: usize,
     accuracy: Accuracy,
+    signal: Option<Signal<'a>>,
     observer: &'a Observer,
 }
 
-impl Problem<'_> {
+impl<'a> Problem<'a> {
+    fn new(
+        operator: &'a Operator<'a>,
+        rank: usize,
+        accuracy: Accuracy,
+        observer: &'a Observer,
+    ) -> Self {
+        let shape = operator.network.shape();
+        let short = if shape.rows <= shape.cols { Side::Row } else { Side::Col };
+        Self { operator, short, rank, accuracy, signal: None, observer }
+    }
+
+    /// What `solve` finds in single precision, if that is worth trying and converges soon.
+    fn in_single(self, solve: impl FnOnce(Self) -> Result<Svd>) -> Result<Option<Svd>> {
+        if !self.operator.network.is_large(self.rank) || self.accuracy.tolerance < SINGLE_TOLERANCE
+        {
+            return Ok(None);
+        }
+        let max_iterations = self.accuracy.max_iterations.min(SINGLE_ITERATIONS + self.rank);
+        match solve(Self { accuracy: Accuracy { max_iterations, ..self.accuracy }, ..self }) {
+            Err(Error::NoConvergence { .. }) => Ok(None),
+            found => found.map(Some),
+        }
+    }
+
     /// With products of `W` vectors in `T`, which have the error `rounding`.
     fn solve<T: Real, const W: usize>(self, rounding: f64) -> Result<Svd> {
-        let Self { operator, short, accuracy, observer, .. } = self;
+        let (pairs, iterations) = self.eigenpairs::<T, W>(rounding)?;
+        self.triplets(pairs.vectors, iterations)
+    }
+
+    /// The same, with the Ritz pairs as they are.
+    fn roughly<T: Real, const W: usize>(self, rounding: f64, least: usize) -> Result<Svd> {
+        let Self { operator, short, .. } = self;
+        let (pairs, shape) = (self.eigenpairs::<T, W>(rounding)?.0, operator.network.shape());
+        let kept = self.signal.map_or(0, |signal| signal(&pairs.values)).max(least).min(self.rank);
+        let (values, mut vectors) =
+            (singular_values(&pairs.values), shape.map(|len| DMatrix::zeros(len, kept)));
+        let mut blocks = shape.map(Buffer::<[T; W]>::zeroed);
+        for (lanes, ritz) in parallel::ranges(kept, W).zip(&pairs.vectors) {
+            let (own, image) = blocks.orient_mut(short);
+            parallel::update(2, own, |node, entries| *entries = ritz[node].map(T::rounded));
+            operator.apply(short.other(), own, image)?;
+            let (ritz, image) = (&ritz[..], &image[..]);
+            for (lane, column) in lanes.enumerate().filter(|lane| values[lane.1] > 0.0) {
+                let sign = ritz.iter().map(|node| node[lane].powi(3)).sum::<f64>().signum();
+                let (own, other) = vectors.orient_mut(short);
+                let scale = sign / values[column];
+                parallel::update(1, own.column_mut(column).as_mut_slice(), |node, entry| {
+                    *entry = sign * ritz[node][lane]
+                });
+                parallel::update(1, other.column_mut(column).as_mut_slice(), |node, entry| {
+                    *entry = scale * image[node][lane].into()
+                });
+            }
+        }
+        Ok(Svd { values, vectors, residuals: Vec::new() })
+    }
+
+    /// Those of the Gram matrix, and the iterations that they took.
+    fn eigenpairs<T: Real, const W: usize>(self, rounding: f64) -> Result<(Eigenpairs<W>, usize)> {
+        let Self { operator, short, accuracy, signal, observer, .. } = self;
         let mut blocks = operator.network.shape().map(Buffer::<[T; W]>::zeroed);
         let mut gram = |x: &[[f64; W]], y: &mut [[f64; W]]| {
             let (own, image) = blocks.orient_mut(short);
             parallel::update(2, own, |node, entries| *entries = x[node].map(T::rounded));
-            operator.apply(short.other(), own, image);
-            operator.apply(short, image, own);
+            operator.apply(short.other(), own, image)?;
+            operator.apply(short, image, own)?;
             let own = &own[..];
             parallel::update(2, y, |node, entries| *entries = own[node].map(T::into));
+            Ok(())
         };
         // The answer hardly depends on the start, so the user's seed is kept for the clustering.
         let mut solver = Lanczos {
@@ -122,14 +196,13 @@ impl Problem<'_> {
             len: operator.network.shape()[short],
             rounding,
             accuracy,
+            signal,
             observer,
             seed: 0,
             iterations: 0,
             norm: 0.0,
         };
-        let (pairs, iterations) = (solver.leading(self.rank)?, solver.iterations);
-        drop(blocks);
-        self.triplets(pairs.vectors, iterations)
+        Ok((solver.leading(self.rank)?, solver.iterations))
     }
 
     /// Both sides' vectors come from one more product with the Ritz vectors. That checks the residual,
@@ -149,9 +222,9 @@ impl Problem<'_> {
                     &mut vectors[side].as_mut_slice()[first * shape[side]..][..count * shape[side]],
                 )
             };
-            operator.apply(long, &mut own, &mut image);
+            operator.apply(long, &mut own, &mut image)?;
             let of_long = keep(long, &image);
-            operator.apply(short, &mut image, &mut own);
+            operator.apply(short, &mut image, &mut own)?;
             let powers = Both::from(short.orient((keep(short, &own), of_long)));
 
             for (lane, column) in (first..first + count).enumerate() {

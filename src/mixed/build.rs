@@ -2,13 +2,14 @@
 
 use nalgebra::DMatrix;
 
+use super::mixture::{Mixture, mix};
 use super::result::{Mixed, Nodes};
 use crate::embed::Ratios;
 use crate::error::{Result, ensure};
 use crate::fit::{Fit, Partition};
 use crate::network::{BipartiteNetwork, Signs};
-use crate::pipeline::{Job, Pipeline, Prepared, allocate, read_weights};
-use crate::refine::{Labels, Mixture, Read, Weights, mix};
+use crate::pipeline::{Job, Pipeline, Prepared, allocate, read_weights_by};
+use crate::refine::{Labels, Transformed, Weights};
 use crate::side::{Both, Side};
 use crate::support::Numbering;
 
@@ -23,13 +24,17 @@ impl Pipeline<Ratios> {
     /// Gives each node of both sides its shares in `k` communities. `fit` returns a [`Mixed`], which has an
     /// example.
     ///
-    /// The weights are read as for a [refined](Self::refined) fit. The shares start from the
-    /// [simplex](Pipeline::simplex) or from labels, whichever fits better, and are improved by variational
-    /// Bayes. There is one count, since the shares of a side with more communities are not identified.
+    /// The weights are read as for a [refined](Self::refined) fit, except that counts of events are never taken as
+    /// logarithms. The shares start from refined labels or, in a network that follows the model, from the
+    /// [simplex](Pipeline::simplex) if that fits better. They are improved by variational Bayes. There is one
+    /// count, since the shares of a side with more communities are not identified.
+    ///
+    /// Of the settings, [`clusterer`](Self::clusterer), [`regularized`](Self::regularized) and
+    /// [`refined`](Self::refined) play no part, and [`rank`](Self::rank) is only checked.
     ///
     /// # Complexity
     ///
-    /// One SVD and up to 160 sweeps, each O(k edges + k² nodes). It takes a second packed copy of the edges.
+    /// A refined fit and up to 160 sweeps, each O(k edges + k² nodes). It takes a second packed copy of the edges.
     pub fn mixed(k: usize) -> Pipeline<Ratios, Mixing> {
         Self::new(k, k).with_counts(Mixing { count: k, is_refined: true })
     }
@@ -75,7 +80,10 @@ impl Mixing {
         ensure!(job.settings.consensus.is_none(), "`consensus` is for labels, not for shares");
         job.with_prepared(network, Signs::NonNegative, count, |prepared| {
             let weights = job.settings.weights.or((!is_refined).then_some(Weights::Counts));
-            let reads = read_weights(&prepared, weights)?;
+            // Counts of events add up when a node mixes, however bursty they are, and their logarithms do not.
+            let reads = read_weights_by(&prepared, weights, |read| {
+                if read.typical.is_counted { Ok(read) } else { read.robust() }
+            })?;
             let shares = allocate(&prepared, &reads, (count, count).into(), job.settings)?;
             let mixtures = reads.iter().zip(shares).map(|(read, share)| {
                 let mixture = mix(
@@ -87,17 +95,17 @@ impl Mixing {
                 read.component().forget();
                 mixture
             });
-            Ok(collect(&prepared, &reads, mixtures.collect::<Result<_>>()?, count))
+            collect(&prepared, &reads, mixtures.collect::<Result<_>>()?, count)
         })
     }
 }
 
 fn collect(
     prepared: &Prepared,
-    reads: &[Read<'_>],
+    reads: &[Transformed<'_>],
     mixtures: Vec<Mixture>,
     requested: usize,
-) -> Mixed {
+) -> Result<Mixed> {
     let largest = |shares: &DMatrix<f64>| shares.column_iter().map(|node| node.imax()).collect();
     let labels: Vec<Labels> =
         mixtures.iter().map(|m| Both::new(|side| largest(&m.shares[side]))).collect();
@@ -121,7 +129,7 @@ fn collect(
         .iter()
         .zip(&labels)
         .map(|(r, labels)| prepared.typicality(r.component(), labels))
-        .collect();
+        .collect::<Result<_>>()?;
     let partitions = Both::new(|side| {
         let mut partition =
             Partition::numbered(keyed[side].clone(), prepared.unassigned[side].clone(), count);
@@ -147,7 +155,7 @@ fn collect(
     let mut blocks = DMatrix::zeros(count, count);
     let top = prepared.parts.iter().map(|part| part.component.packed.scale()).fold(0.0, f64::max);
     for ((part, mut mixture), numbers) in prepared.parts.iter().zip(mixtures).zip(numbers) {
-        let weight = part.component.packed.degrees(Side::Row).iter().sum::<f64>()
+        let weight = part.component.packed.degrees(Side::Row)?.iter().sum::<f64>()
             * (part.component.packed.scale() / top);
         for (at, block) in mixture.blocks.iter().enumerate() {
             blocks[(numbers[at % numbers.len()], numbers[at / numbers.len()])] = block * weight;
@@ -166,5 +174,5 @@ fn collect(
         }
     }
     blocks /= blocks.sum();
-    Mixed { fit, sides, blocks }
+    Ok(Mixed { fit, sides, blocks })
 }

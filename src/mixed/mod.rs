@@ -1,10 +1,15 @@
 //! Mixed membership.
 //!
-//! `build` has `refine::mix` solve each component, and numbers their communities as one. [`Mixed`] is the
-//! `result`, and `stored` its serde format.
+//! `mixture` solves one component by variational Bayes, under a `dirichlet` prior, from the `simplex` or from
+//! refined labels. `build` numbers the components' communities as one. [`Mixed`] is the `result`, which can
+//! `predict`, and `stored` is its serde format.
 
 mod build;
+mod dirichlet;
+mod mixture;
+mod predict;
 mod result;
+mod simplex;
 #[cfg(feature = "serde")]
 mod stored;
 

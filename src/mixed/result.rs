@@ -109,7 +109,7 @@ impl Mixed {
     ) -> Result<Option<Vec<f64>>> {
         Ok(Rule::reached(&self.sides[side].rules, &summed(side, edges)?).map(|(rule, known)| {
             let mut shares = vec![0.0; self.blocks.nrows()];
-            rule.shares(&known)
+            super::predict::shares(rule, &known)
                 .into_iter()
                 .for_each(|(community, share)| shares[community] = share);
             shares

@@ -13,7 +13,7 @@ use super::result::{Mixed, Nodes};
 use crate::fit::Fit;
 use crate::refine::Rule;
 use crate::side::{Both, Side};
-use crate::support::version::Version;
+use crate::support::stored::Version;
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Mixed")]
@@ -50,21 +50,28 @@ impl Serialize for Mixed {
 
 impl<'de> Deserialize<'de> for Mixed {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        /// Far more than a sum of shares is off by, in a format with single precision too.
+        const ROUNDING: f64 = 1e-4;
         let Stored { fit, blocks, rows, cols, .. } = Stored::deserialize(deserializer)?;
         let (sides, count) = (Both { rows, cols }, fit.rows().community_count());
         let are_shares = |values: &[f64], len: usize| {
             values.len() == len && values.iter().all(|x| (0.0..=1.0).contains(x))
         };
+        let is_near = |sum: f64, total: f64| (sum - total).abs() < ROUNDING;
         let is_sound = |side: Side| {
             let (StoredNodes { shares, observations, rules }, nodes) =
                 (&sides[side], fit.side(side).labels().len());
             fit.side(side).community_count() == count
                 && are_shares(shares, nodes * count)
+                && fit.side(side).labels().iter().enumerate().all(|(node, label)| {
+                    is_near(shares[node..].iter().step_by(nodes).sum(), label.is_some().into())
+                })
                 && observations.len() == nodes
                 && observations.iter().all(|&x| x >= 0.0)
-                && rules.iter().all(|rule| rule.is_sound(count, fit.side(side.other()).labels()))
+                && Rule::are_sound(rules, count, fit.side(side.other()).labels())
         };
-        if !(are_shares(&blocks, count * count) && Side::BOTH.into_iter().all(is_sound)) {
+        let are_blocks = are_shares(&blocks, count * count) && is_near(blocks.iter().sum(), 1.0);
+        if !(are_blocks && Side::BOTH.into_iter().all(is_sound)) {
             return Err(D::Error::custom("the stored shares are damaged"));
         }
         let sides = sides.map(|StoredNodes { shares, observations, rules }| Nodes {

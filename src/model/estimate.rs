@@ -98,5 +98,5 @@ fn rules_from(network: &dyn BipartiteNetwork, labels: Labels<'_>) -> Result<Both
     let matrix = assemble((nodes.rows.len(), nodes.cols.len()), vec![edges])?;
     let packed = Packed::new(NetworkView::of_csr(&matrix), Signs::NonNegative)?;
     let labels = labels.map(|labels| labels.iter().flatten().copied().collect());
-    Ok(Rule::of_labels(&packed, &labels, &nodes).map(|rule| vec![rule]))
+    Ok(Rule::of_labels(&packed, &labels, &nodes)?.map(|rule| vec![rule]))
 }

@@ -14,7 +14,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::{Model, Nodes};
 use crate::refine::{Limits, Rule, Scales};
 use crate::side::{Both, Side};
-use crate::support::version::Version;
+use crate::support::stored::{Version, next_field};
 
 const FIELDS: &[&str] = &["format_version", "b", "log_likelihood", "rows", "cols"];
 
@@ -64,7 +64,7 @@ impl<'de> Deserialize<'de> for Model {
                 && parameters.len() == labels.len()
                 && parameters.iter().all(is_weight)
                 && names.as_ref().is_none_or(|names| names.len() == labels.len())
-                && rules.iter().all(|rule| rule.is_sound(count, &sides[side.other()].labels));
+                && Rule::are_sound(rules, count, &sides[side.other()].labels);
             if !is_sound {
                 return Err(damaged(format_args!("its {side}s")));
             }
@@ -131,18 +131,13 @@ impl<'de> Visitor<'de> for AnyVersion {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
-        fn next<'de, T: Deserialize<'de>, A: SeqAccess<'de>>(
-            fields: &mut A,
-        ) -> Result<T, A::Error> {
-            fields.next_element()?.ok_or_else(|| Error::custom("the stored model is cut short"))
-        }
-        let format_version: Version<2> = next(&mut fields)?;
-        let (b, log_likelihood) = (next(&mut fields)?, next(&mut fields)?);
+        let format_version: Version<2> = next_field(&mut fields)?;
+        let (b, log_likelihood) = (next_field(&mut fields)?, next_field(&mut fields)?);
         let mut side = || -> Result<Nodes, A::Error> {
             if format_version.0 > 1 {
-                return next(&mut fields);
+                return next_field(&mut fields);
             }
-            let Nodes::<FirstRule> { labels, parameters, names, rules } = next(&mut fields)?;
+            let Nodes::<FirstRule> { labels, parameters, names, rules } = next_field(&mut fields)?;
             Ok(Nodes {
                 labels,
                 parameters,

@@ -7,7 +7,7 @@ use super::settings::Settings;
 use crate::cluster::{Clusterer, KMeans};
 use crate::embed::{Component, Ratios, Scaling, SpectralEmbedder};
 use crate::error::{Error, Result, ensure};
-use crate::refine::Read;
+use crate::refine::Transformed;
 use crate::side::{Both, Side};
 
 /// What one component gets.
@@ -29,7 +29,7 @@ impl Share {
 /// `counts` must be at least the number of components. `reads` is empty unless the fit is refined.
 pub(crate) fn allocate(
     prepared: &Prepared,
-    reads: &[Read<'_>],
+    reads: &[Transformed<'_>],
     counts: Both<usize>,
     settings: &Settings,
 ) -> Result<Vec<Share>> {
@@ -58,15 +58,14 @@ pub(crate) fn allocate(
     let paired = counts.rows.min(counts.cols);
     let claims = claims(&views, paired.max(rank) - parts.len())?;
     let ranks = deal(parts, &claims, rank, |part| part.component.max_rank());
-    let dealt = Both::new(|side| {
+    let dealt = Both::try_new(|side| {
         let mut dealt = deal(parts, &claims, paired, |part| part.room(side));
         let gain = |i: usize, count| {
             let has_room = count < parts[i].room(side);
             if has_room { views[i].gain(side, ranks[i].max(2), count) } else { Ok(0.0) }
         };
         deal_surplus(&mut dealt, counts[side], gain).map(|()| dealt)
-    })
-    .transpose()?;
+    })?;
     let share = |(i, rank)| Share::of(&parts[i], Both::new(|side| dealt[side][i]), Some(rank));
     Ok(ranks.into_iter().enumerate().map(share).collect())
 }
@@ -85,7 +84,7 @@ impl<'a> View<'a> {
 
     /// A heavy component's noise can outweigh a light one's communities. This is the regularised
     /// Laplacian, over what noise alone would give.
-    fn against_noise(read: &'a Read<'_>) -> Self {
+    fn against_noise(read: &'a Transformed<'_>) -> Self {
         let component = read.component();
         let (n, m) = component.packed.shape().map(|len| len as f64).pair();
         let unit = (n.sqrt() + m.sqrt()) / (component.packed.edges() as f64).sqrt();

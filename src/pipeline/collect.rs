@@ -7,7 +7,7 @@ use crate::embed::Embedding;
 use crate::error::Result;
 use crate::fit::{Fit, Partition, Patch};
 use crate::metrics::adjusted_rand_index;
-use crate::refine::{Conclusion, Labels, Read, Rule, Weights};
+use crate::refine::{Estimate, Labels, Rule, Transformed, Weights};
 use crate::side::{Both, Side};
 use crate::support::Numbering;
 use crate::team::digest;
@@ -26,7 +26,7 @@ pub(crate) struct Solved {
 
 /// What refinement adds to a component's answer.
 struct Refined {
-    conclusions: Both<Conclusion>,
+    estimates: Both<Estimate>,
     weights: Weights,
     outliers: Vec<(usize, usize)>,
 }
@@ -39,13 +39,13 @@ impl Solved {
     pub(crate) fn refined(
         prepared: &Prepared,
         embedding: Embedding,
-        read: Read<'_>,
-        conclusions: Both<Conclusion>,
-    ) -> Self {
-        let labels = Both::new(|side| conclusions[side].posteriors.labels());
-        let typicality = prepared.typicality(read.component(), &labels);
-        let refined = Refined { conclusions, weights: read.weights, outliers: read.outliers };
-        Self { embedding, labels, typicality, refined: Some(refined) }
+        read: Transformed<'_>,
+        estimates: Both<Estimate>,
+    ) -> Result<Self> {
+        let labels = Both::new(|side| estimates[side].posteriors.labels());
+        let typicality = prepared.typicality(read.component(), &labels)?;
+        let refined = Refined { estimates, weights: read.weights, outliers: read.outliers };
+        Ok(Self { embedding, labels, typicality, refined: Some(refined) })
     }
 }
 
@@ -76,7 +76,7 @@ pub(crate) fn collect(prepared: &Prepared, mut solved: Vec<Solved>, joint: bool)
     let refined: Vec<&Refined> = solved.iter().flat_map(|s| &s.refined).collect();
     fit.outliers = prepared.cells(refined.iter().map(|refined| &refined.outliers[..]));
     fit.weights = refined.first().map(|refined| refined.weights);
-    let (rows, cols) = Both::new(|side| agreement(&refined, side)).transpose()?.pair();
+    let (rows, cols) = Both::try_new(|side| agreement(&refined, side))?.pair();
     fit.consensus = rows.zip(cols).map(|(rows, cols)| (rows.0, rows.1.min(cols.1)));
     Ok(fit)
 }
@@ -107,21 +107,21 @@ fn partition(
             prepared.gather(side, solved.iter().map(|s| &s.typicality[side][..]));
     }
 
-    let conclusions = solved.iter().flat_map(|s| &s.refined).map(|r| &r.conclusions[side]);
-    for (i, (part, conclusion)) in parts.iter().zip(conclusions.clone()).enumerate() {
+    let estimates = solved.iter().flat_map(|s| &s.refined).map(|r| &r.estimates[side]);
+    for (i, (part, estimate)) in parts.iter().zip(estimates.clone()).enumerate() {
         let communities: Vec<_> =
-            (0..conclusion.posteriors.count).map(|c| numbering.get(key(i, c))).collect();
-        partition.posteriors.patches.push(patch(part.nodes(side), conclusion, &communities));
-        rules.extend(conclusion.rule(&communities, part.nodes(side.other())));
+            (0..estimate.posteriors.count).map(|c| numbering.get(key(i, c))).collect();
+        partition.posteriors.patches.push(patch(part.nodes(side), estimate, &communities));
+        rules.extend(estimate.rule(&communities, part.nodes(side.other())));
     }
-    let mut stability = conclusions.flat_map(|c| &c.votes).map(|v| &v.stability[..]).peekable();
+    let mut stability = estimates.flat_map(|c| &c.votes).map(|v| &v.stability[..]).peekable();
     partition.stability = stability.peek().is_some().then(|| prepared.gather(side, stability));
     partition
 }
 
 /// The runs of a consensus, and the mean adjusted Rand index between two of them.
 fn agreement(refined: &[&Refined], side: Side) -> Result<Option<(usize, f64)>> {
-    let votes: Vec<_> = refined.iter().flat_map(|r| &r.conclusions[side].votes).collect();
+    let votes: Vec<_> = refined.iter().flat_map(|r| &r.estimates[side].votes).collect();
     let Some(count) = votes.first().map(|votes| votes.runs.len()) else { return Ok(None) };
     let labels = |run: usize| -> Vec<usize> {
         let parts = votes.len();
@@ -152,12 +152,12 @@ fn stack(parts: &[Part], side: Side, nodes: usize, mut points: Vec<DMatrix<f64>>
 /// One component's posteriors, given that a node is in a community that was kept.
 fn patch(
     nodes: impl Iterator<Item = usize>,
-    conclusion: &Conclusion,
+    estimate: &Estimate,
     communities: &[Option<usize>],
 ) -> Patch {
     let (kept, communities): (Vec<usize>, _) =
         communities.iter().enumerate().filter_map(|(c, &to)| Some((c, to?))).unzip();
     let nodes: Vec<u32> = nodes.map(|node| node as u32).collect();
-    let of_node = |node| kept.iter().map(move |&c| conclusion.posteriors.get(node, c));
+    let of_node = |node| kept.iter().map(move |&c| estimate.posteriors.get(node, c));
     Patch { odds: (0..nodes.len()).flat_map(of_node).collect(), nodes, communities }
 }

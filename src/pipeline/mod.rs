@@ -27,12 +27,12 @@ use crate::refine::Weights;
 use crate::side::Both;
 use crate::team::{Crew, Team};
 
-pub(crate) use allocate::{Share, allocate};
+pub(crate) use allocate::allocate;
 pub(crate) use collect::{Solved, collect};
 pub use methods::{BiSc, BiScore, Dhillon, NBiSc};
 pub use prepare::Components;
 pub(crate) use prepare::{Part, Prepared};
-pub(crate) use refinement::read_weights;
+pub(crate) use refinement::{read_weights, read_weights_by};
 use settings::Refinement;
 pub(crate) use settings::Settings;
 pub(crate) use stages::Job;
@@ -77,7 +77,7 @@ impl<E: SpectralEmbedder> Pipeline<E> {
         Self { embedder, counts: (k, l), settings: Settings::default() }
     }
 
-    /// As [`refined`](Self::refined), starting from your own labels in place of the spectral ones.
+    /// As [`refined`](Self::refined), with your own labels in place of this method's.
     ///
     /// A node labelled `None` starts in no community. The communities of the result are numbered
     /// afresh. [`fit`](Self::fit) fails if a side has the wrong number of labels, or more
@@ -124,32 +124,33 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
     /// Refines the spectral labels by likelihood. This is the most accurate method in the crate,
     /// and it also gives each node's [posterior](crate::Partition::posteriors).
     ///
-    /// 1. The weights are read. Single [outliers](Fit::outliers) are lowered, and the rest count as
-    ///    they are, as logarithms or as mere presence, whichever is the mildest that tames them.
-    ///    The fit [says which](Fit::weights), and [`weights_as`](Self::weights_as) sets it by hand.
-    ///    Their scale does not matter, but they must not be negative.
-    /// 2. There are two starts: this method's labels, and k-means on the unit rows of the
-    ///    [regularised Laplacian](crate::embed::Scaling::Regularized).
-    /// 3. Each is improved by variational EM for the [block model](crate::dcbm::Dcbm). With xᵢₗ the
+    /// 1. The weights are read. Single [outliers](Fit::outliers) are lowered, and the rest count as they are, or
+    ///    as logarithms if they have a heavy tail. The fit [says which](Fit::weights), and
+    ///    [`weights_as`](Self::weights_as) sets it by hand. Their scale does not matter, but they must not be
+    ///    negative.
+    /// 2. Both sides are cut into more communities than asked for, by k-means on the unit rows of the
+    ///    [regularised Laplacian](crate::embed::Scaling::Regularized): twice as many in a block model, and 64 in
+    ///    most real networks.
+    /// 3. These are improved by variational EM for the [block model](crate::dcbm::Dcbm). With xᵢₗ the
     ///    weight of node i into community l of the other side, and pₖₗ the share of community k's
     ///    weight that goes there, ln qᵢₖ = Σₗ xᵢₗ ln pₖₗ + ln P(k | degree of i) + constant. The
     ///    prior P is a softmax of a line in ln(1 + degree), fitted along the way.
-    /// 4. The better is split into about three times as many communities and merged back, to escape
-    ///    local optima. If it has lost a community, or given one to a few nodes, the finer model
-    ///    starts afresh from more singular vectors.
-    /// 5. If the finer model is the likelier even after a penalty, as it is for most real networks,
-    ///    each side is labelled against the other's finer communities. If it is not, and degree
-    ///    goes with community, that side is fitted again with normal log-degrees, which tells apart
+    /// 4. They are merged down to K and L, always the pair that loses least likelihood. A hub or a few nodes
+    ///    must lose more than that to stay apart. This method's own labels compete with the result.
+    /// 5. The better is polished by EM. If the singular values show more structure than K and L can hold, as in
+    ///    most real networks, each side is labelled against the other's many communities. If they do not, and
+    ///    degree goes with community, that side is fitted again with normal log-degrees, which tells apart
     ///    communities that differ mainly in degree.
     ///
-    /// A community that no node prefers is dropped, so there can be fewer than asked for. The
-    /// result's points and singular values are those of the unrefined method.
+    /// A community that no node prefers is dropped, so there can be fewer than asked for. The embedder,
+    /// [`rank`](Self::rank) and [`clusterer`](Self::clusterer) make the competing labels, and the result's points
+    /// and singular values are those of the unrefined method.
     ///
     /// # Complexity
     ///
-    /// Two to four SVDs, each with its k-means, and some tens of sweeps, each O((K + L) edges +
-    /// K L nodes), where K and L are those of each component. Where the network is in slices,
-    /// weights that are changed take up to three more packed copies, of 8 bytes an edge.
+    /// The unrefined fit, one rough SVD with its k-means, and ten to twenty sweeps, each O((K + L) edges +
+    /// K L nodes) in the communities of step 2. Where the network is in slices, weights that are changed take up
+    /// to two more packed copies, of 8 bytes an edge.
     ///
     /// ```
     /// use biscore::{BiScore, Side, dcbm::Setting, metrics::error_rate};

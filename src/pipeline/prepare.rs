@@ -77,8 +77,8 @@ impl Prepared {
         wrap: impl Fn(Packed) -> Component,
     ) -> Result<Self> {
         let (view, whole) = (input.view(), input.pack()?);
-        let (shape, fingerprint) = (whole.shape(), Fingerprint::new(&whole));
-        let Some(found) = Connectivity::find(&whole) else {
+        let (shape, fingerprint) = (whole.shape(), Fingerprint::new(&whole)?);
+        let Some(found) = Connectivity::find(&whole)? else {
             let parts = vec![Part { component: wrap(whole), nodes: None }];
             return Ok(Self { shape, rosters, fingerprint, parts, unassigned: Both::default() });
         };
@@ -120,9 +120,13 @@ impl Prepared {
     }
 
     /// How typical each of a component's nodes is, unless no node has a name to rank.
-    pub(crate) fn typicality(&self, component: &Component, labels: &Labels) -> Both<Vec<f32>> {
+    pub(crate) fn typicality(
+        &self,
+        component: &Component,
+        labels: &Labels,
+    ) -> Result<Both<Vec<f32>>> {
         let is_named = self.rosters.rows.is_some() || self.rosters.cols.is_some();
-        if is_named { typicality(&component.packed, labels) } else { Both::default() }
+        if is_named { typicality(&component.packed, labels) } else { Ok(Both::default()) }
     }
 
     /// One value for each node of the whole network, from those of each component.

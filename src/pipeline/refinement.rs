@@ -4,22 +4,34 @@ use super::allocate::Share;
 use super::prepare::Prepared;
 use crate::error::{Result, ensure};
 use crate::network::check_labels;
-use crate::refine::{Labels, NO_LABEL, Read, Weights};
+use crate::refine::{Labels, NO_LABEL, Transformed, Weights};
 use crate::side::{Both, Side};
 use crate::support::Numbering;
 
 /// Reads each component's weights, all in one way: as `given`, or else as suits the largest.
-pub(crate) fn read_weights(prepared: &Prepared, given: Option<Weights>) -> Result<Vec<Read<'_>>> {
+pub(crate) fn read_weights(
+    prepared: &Prepared,
+    given: Option<Weights>,
+) -> Result<Vec<Transformed<'_>>> {
+    read_weights_by(prepared, given, Transformed::robust)
+}
+
+/// The same, where `choose` takes the largest from counts to its reading.
+pub(crate) fn read_weights_by<'a>(
+    prepared: &'a Prepared,
+    given: Option<Weights>,
+    choose: fn(Transformed<'a>) -> Result<Transformed<'a>>,
+) -> Result<Vec<Transformed<'a>>> {
     let components = prepared.parts.iter().map(|part| &part.component);
     if let Some(weights) = given {
-        return Ok(components.map(|component| Read::by_hand(component, weights)).collect());
+        return components.map(|component| Transformed::by_hand(component, weights)).collect();
     }
-    let mut reads: Vec<_> = components.map(Read::without_outliers).collect();
+    let mut reads = components.map(Transformed::without_outliers).collect::<Result<Vec<_>>>()?;
     let edges = |&i: &usize| reads[i].component().packed.edges();
     let place = (0..reads.len()).max_by_key(edges).unwrap_or(0);
-    let largest = reads.remove(place).robust()?;
+    let largest = choose(reads.remove(place))?;
     let mut reads: Vec<_> =
-        reads.into_iter().map(|read| read.transformed(largest.weights)).collect();
+        reads.into_iter().map(|read| read.transformed(largest.weights)).collect::<Result<_>>()?;
     reads.insert(place, largest);
     Ok(reads)
 }

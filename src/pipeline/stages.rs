@@ -13,7 +13,7 @@ use crate::fit::Fit;
 use crate::linalg::Input;
 use crate::network::{BipartiteNetwork, Roster, Signs};
 use crate::progress::Stage;
-use crate::refine::{Labels, Read, Start, refine};
+use crate::refine::{Labels, Path, Purpose, Search, Transformed, consensus};
 use crate::side::{Both, Side};
 use crate::support::parallel;
 use crate::team::digest;
@@ -132,7 +132,7 @@ impl Job<'_> {
         self,
         (prepared, component): (&Prepared, &Component),
         share: Share,
-        read: Option<Read<'_>>,
+        read: Option<Transformed<'_>>,
         given: Option<Labels>,
     ) -> Result<Solved> {
         let embedding = self.embed(component, share.rank)?;
@@ -140,12 +140,15 @@ impl Job<'_> {
         let spectral = |seed| self.cluster(&embedding, share.counts, seed);
         let Some(read) = read else {
             let labels = spectral(self.settings.seed)?;
-            let typicality = prepared.typicality(component, &labels);
+            let typicality = prepared.typicality(component, &labels)?;
             return Ok(Solved::plain(embedding, labels, typicality));
         };
-        let start = given.map_or(Start::Spectral(&spectral), Start::Given);
-        let conclusions = refine(&read, &start, (share.counts, share.rank), self.settings.runs())?;
-        Ok(Solved::refined(prepared, embedding, read, conclusions))
+        let start = |seed| given.clone().map_or_else(|| spectral(seed), Ok);
+        let search = Search::new(&read, share.counts, Purpose::Labelling)?;
+        let estimates = consensus(self.settings.runs(), &component.observer, |seed| {
+            Path::new(&search, seed)?.refined(share.counts, Some(start(seed)?))
+        })?;
+        Solved::refined(prepared, embedding, read, estimates)
     }
 
     pub(crate) fn embed(self, component: &Component, rank: usize) -> Result<Embedding> {

@@ -66,10 +66,10 @@ pub fn alluvial(history: &History, side: Side) -> Result<String> {
         sizes(shown[column]).iter().map(next).collect::<Vec<Area>>()
     };
 
-    let (sightings, mut flows) =
-        (history.sightings(side)?, vec![BTreeMap::<[usize; 2], f64>::new(); shown.len()]);
-    for ends in sightings.starts.windows(2) {
-        let places = sightings.places[ends[0]..ends[1]]
+    let (appearances, mut flows) =
+        (history.appearances(side)?, vec![BTreeMap::<[usize; 2], f64>::new(); shown.len()]);
+    for ends in appearances.starts.windows(2) {
+        let places = appearances.places[ends[0]..ends[1]]
             .iter()
             .map(|&(period, node)| (period as usize, node as usize));
         let places = places.filter(|place| place.0 % stride == 0);

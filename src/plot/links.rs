@@ -40,7 +40,7 @@ pub fn network(network: &(impl BipartiteNetwork + ?Sized), fit: &Fit) -> Result<
 }
 
 pub(crate) fn draw(network: &dyn BipartiteNetwork, fit: &Fit, words: &Words) -> Result<String> {
-    let shown = Both::new(|side| leaders(network, fit, side, NODES)).transpose()?;
+    let shown = Both::try_new(|side| leaders(network, fit, side, NODES))?;
     let colors = colors(network, fit)?;
     let heights = layout(&shown);
     let (mut edges, mut all_edges) = (Vec::new(), 0.0);

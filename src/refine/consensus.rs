@@ -5,7 +5,7 @@
 
 use nalgebra::DMatrix;
 
-use super::conclusion::{Conclusion, Votes};
+use super::estimate::{Estimate, Votes};
 use super::labels::count_labels;
 use super::memberships::Memberships;
 use super::tuning::{CONSENSUS_STARTS, CONSENSUS_STEPS};
@@ -23,12 +23,12 @@ pub(crate) struct Runs {
     pub(crate) consensus: Option<usize>,
 }
 
-/// The conclusions of `run(seed)`, or those that its runs agree on.
-pub(super) fn agree(
+/// The estimates of `run(seed)`, or those that its runs agree on.
+pub(crate) fn consensus(
     runs: Runs,
     observer: &Observer,
-    mut run: impl FnMut(u64) -> Result<Both<Conclusion>>,
-) -> Result<Both<Conclusion>> {
+    mut run: impl FnMut(u64) -> Result<Both<Estimate>>,
+) -> Result<Both<Estimate>> {
     let Some(total) = runs.consensus else { return run(runs.seed) };
     let mut all = Both::<Vec<Memberships>>::default();
     for done in 0..total {
@@ -42,7 +42,7 @@ pub(super) fn agree(
     Ok(all.map(|posteriors| combine(&posteriors)))
 }
 
-fn combine(posteriors: &[Memberships]) -> Conclusion {
+fn combine(posteriors: &[Memberships]) -> Estimate {
     let runs: Vec<Vec<usize>> = posteriors.iter().map(Memberships::labels).collect();
     let (nodes, share) = (runs[0].len(), 1.0 / runs.len() as f64);
     // For each run, the share of each of its communities that lies in each agreed one.
@@ -68,7 +68,7 @@ fn combine(posteriors: &[Memberships]) -> Conclusion {
         kept.sum::<f64>() / runs.len() as f64
     };
     let stability = parallel::tabulate(runs.len(), nodes, stability);
-    Conclusion::agreed(posteriors, Votes { stability, runs })
+    Estimate::agreed(posteriors, Votes { stability, runs })
 }
 
 /// The tightest clusters, starting from each run that has the median number of communities.

@@ -3,49 +3,48 @@
 //! The bound is conditional on the degrees, so it hardly cares where the border between such
 //! communities lies. A model with normal log-degrees does care.
 
-use super::em::{Belief, State};
-
+use super::em::State;
+use super::memberships::Memberships;
 use super::observations::Observations;
 use super::prior::within_variance;
-use super::tuning::TIGHT_DEGREES;
+use super::tuning::{SWEEPS, TIGHT_DEGREES};
 use crate::error::Result;
-use crate::side::{Both, Side};
+use crate::side::Side;
 
 /// Where degree goes with community, fits `side` again with normal log-degrees. The result is kept
 /// if the edges suit it about as well.
-pub(super) fn use_degrees(
-    data: &Observations<'_>,
-    best: &mut State,
-    side: Side,
-    counts: Both<usize>,
-) -> Result<()> {
-    if best.beliefs[side]
-        .moments
-        .as_ref()
-        .is_none_or(|moments| within_variance(moments) > TIGHT_DEGREES)
-    {
+pub(super) fn use_degrees(data: &Observations<'_>, best: &mut State, side: Side) -> Result<()> {
+    if within_variance(best.moments(side)) > TIGHT_DEGREES {
         return Ok(());
     }
-    let weights = best.gather(data, side);
+    let (weights, communities) = (best.gather(data, side)?, best.communities());
     let mut normal = best.clone();
-    normal.beliefs[side].is_normal = true;
-    normal.bound = f64::NEG_INFINITY;
-    normal.settle(data, side, &weights)?;
+    normal.set_normal(side, true);
+    normal.converge_side(data, (side, &weights), SWEEPS)?;
 
     let mut rival = normal.clone();
-    rival.split_by_degree(data, side);
+    rival.replace(data, side, halved(data, &normal, side));
     rival.update(data, side, &weights);
-    rival.merge(data, side, counts[side]);
-    rival.settle(data, side, &weights)?;
-    normal.keep_better(data, rival);
+    rival.merge(data, side, communities[side], 0.0);
+    rival.converge_side(data, (side, &weights), SWEEPS)?;
+    rival.contest(data, normal);
 
-    let mut state = normal;
-    state.beliefs[side] = Belief::new(data, side, state.beliefs[side].posteriors.clone());
-    state.update(data, side, &weights);
-    state.bound = state.evaluate();
-    // "About as well" is within the price of one more community.
-    if best.bound - state.bound < data.price(counts, side) {
-        *best = state;
+    let mut normal = rival;
+    normal.set_normal(side, false);
+    normal.converge_side(data, (side, &weights), 1)?;
+    // "About as well" is within the penalty for one more community.
+    if best.bound - normal.bound < data.marginal_penalty(communities, side) {
+        *best = normal;
     }
     Ok(())
+}
+
+/// The posteriors of `side`, with every community split at its mean covariate.
+fn halved(data: &Observations<'_>, state: &State, side: Side) -> Memberships {
+    let (old, covariate) = (state.posteriors(side), &data.covariates[side].values);
+    Memberships::from_fn(old.nodes, 2 * old.count, |node, new| {
+        let [size, sum] = state.moments(side)[new / 2];
+        let is_high = f64::from(covariate[node]) * size > sum;
+        if usize::from(is_high) == new % 2 { old.get(node, new / 2) } else { 0.0 }
+    })
 }

@@ -5,230 +5,260 @@ use nalgebra::DMatrix;
 use super::expectation::{Features, expect};
 use super::labels::Labels;
 use super::memberships::Memberships;
+use super::merger::{Group, Merger};
 use super::observations::Observations;
-use super::prior::{Pairs, Prior};
-use super::tuning::{SETTLE_STEPS, SETTLE_TOLERANCE};
+use super::prior::{Pairs, Prior, within_variance};
 use super::weights::log_lifts;
 use crate::error::Result;
 use crate::progress::Stage;
 use crate::side::{Both, Side};
 
-/// What is believed about one side.
+/// One side's factor of the variational posterior, and its prior.
 #[derive(Clone)]
-pub(super) struct Belief {
-    pub(super) posteriors: Memberships,
+struct Factor {
+    posteriors: Memberships,
     prior: Prior,
-    /// The prior's moments, or `None` if the posteriors were set from outside since the last sum.
-    pub(super) moments: Option<Pairs>,
+    /// Each community's expected nodes, and the sum of their covariates.
+    moments: Pairs,
     entropy: f64,
+    /// Whether the posteriors were set from outside, so that the sums and the prior have yet to follow.
+    is_new: bool,
     /// Whether the prior is [`Prior::normal`].
-    pub(super) is_normal: bool,
+    is_normal: bool,
 }
 
-impl Belief {
-    pub(super) fn new(data: &Observations<'_>, side: Side, posteriors: Memberships) -> Self {
-        let prior = Prior::new(&data.covariates[side], vec![[0.0; 2]; posteriors.count]);
-        Self { posteriors, prior, moments: None, entropy: 0.0, is_normal: false }
+impl Factor {
+    fn new(data: &Observations<'_>, side: Side, posteriors: Memberships) -> Self {
+        let moments = vec![[0.0; 2]; posteriors.count];
+        let prior = Prior::new(&data.covariates[side], moments.clone());
+        Self { posteriors, prior, moments, entropy: 0.0, is_new: true, is_normal: false }
+    }
+
+    /// An M-step and an E-step, from the `weights` of `side` into the other's communities. `profiles` are the
+    /// blocks, before and after. Returns the coefficients of the E-step.
+    fn update(
+        &mut self,
+        data: &Observations<'_>,
+        (side, weights): (Side, &Memberships),
+        profiles: &mut DMatrix<f64>,
+    ) -> DMatrix<f32> {
+        let (is_new, covariate) = (std::mem::take(&mut self.is_new), &data.covariates[side]);
+        if is_new {
+            *profiles = self.expect(data, (side, weights), None);
+        }
+        if self.is_normal {
+            self.prior = Prior::normal(&self.moments);
+        } else if is_new {
+            self.prior = Prior::fitted(covariate, &self.moments);
+        } else {
+            self.prior.improve(covariate, &self.moments);
+        }
+        let coefficients = coefficients(profiles, &self.prior, data.unit);
+        *profiles = self.expect(data, (side, weights), Some(&coefficients));
+        coefficients
+    }
+
+    /// An E-step, or without `coefficients` only its sums. Returns the blocks, with a column for each community.
+    fn expect(
+        &mut self,
+        data: &Observations<'_>,
+        (side, weights): (Side, &Memberships),
+        coefficients: Option<&DMatrix<f32>>,
+    ) -> DMatrix<f64> {
+        let features = Features { weights, covariate: &data.covariates[side].values };
+        let (sums, others) = (expect(features, coefficients, &mut self.posteriors), weights.count);
+        self.moments = sums.moments.column_iter().map(|m| [m[others], m[others + 1]]).collect();
+        self.entropy = sums.entropy;
+        sums.moments.rows(0, others) / data.unit
     }
 }
 
 /// One run of EM.
 #[derive(Clone)]
-pub(super) struct State {
-    pub(super) beliefs: Both<Belief>,
+pub(crate) struct State {
+    factors: Both<Factor>,
     /// K x L: the expected observations in each block.
     blocks: DMatrix<f64>,
     /// The lower bound on the log-likelihood after the last sweep, in nats above one community.
-    pub(super) bound: f64,
+    pub(crate) bound: f64,
     /// What that sweep gained.
-    pub(super) gain: f64,
+    gain: f64,
 }
 
 impl State {
-    pub(super) fn new(data: &Observations<'_>, posteriors: Both<Memberships>) -> Self {
-        let blocks = DMatrix::zeros(posteriors.rows.count, posteriors.cols.count);
-        let beliefs = Both {
-            rows: Belief::new(data, Side::Row, posteriors.rows),
-            cols: Belief::new(data, Side::Col, posteriors.cols),
-        };
-        Self { beliefs, blocks, bound: f64::NEG_INFINITY, gain: f64::INFINITY }
-    }
-
-    pub(super) fn from_labels(data: &Observations<'_>, labels: &Labels) -> Self {
-        Self::new(data, Both::new(|side| Memberships::from_labels(&labels[side])))
+    pub(crate) fn from_labels(data: &Observations<'_>, labels: &Labels) -> Self {
+        let factors =
+            Both::new(|side| Factor::new(data, side, Memberships::from_labels(&labels[side])));
+        let blocks = DMatrix::zeros(factors.rows.posteriors.count, factors.cols.posteriors.count);
+        Self { factors, blocks, bound: f64::NEG_INFINITY, gain: f64::INFINITY }
     }
 
     /// Gives `side` new posteriors, and a prior of the same kind that has yet to be fitted.
     pub(super) fn replace(&mut self, data: &Observations<'_>, side: Side, posteriors: Memberships) {
-        let is_normal = self.beliefs[side].is_normal;
-        self.beliefs[side] = Belief { is_normal, ..Belief::new(data, side, posteriors) };
+        let is_normal = self.factors[side].is_normal;
+        self.factors[side] = Factor { is_normal, ..Factor::new(data, side, posteriors) };
+        (self.bound, self.gain) = (f64::NEG_INFINITY, f64::INFINITY);
+    }
+
+    /// Changes the kind of prior that `side` has.
+    pub(super) fn set_normal(&mut self, side: Side, is_normal: bool) {
+        (self.factors[side].is_normal, self.factors[side].is_new) = (is_normal, true);
         (self.bound, self.gain) = (f64::NEG_INFINITY, f64::INFINITY);
     }
 
     /// The same model of `data`, which has more nodes on `side` than this was fitted to.
-    pub(super) fn extend(&mut self, data: &Observations<'_>, side: Side) {
-        let coefficients = coefficients(&self.profiles(side), &self.beliefs[side].prior, data.unit);
-        self.replace(
-            data,
-            side,
-            Memberships::zeros(data.network.shape()[side], self.counts()[side]),
-        );
-        self.expect(data, side, &self.gather(data, side), Some(&coefficients));
-        self.beliefs.rows.moments = None;
-        self.beliefs.cols.moments = None;
+    pub(super) fn extend(&mut self, data: &Observations<'_>, side: Side) -> Result<()> {
+        let coefficients = coefficients(&self.profiles(side), &self.factors[side].prior, data.unit);
+        let (nodes, count) = (data.network.shape()[side], self.communities()[side]);
+        self.replace(data, side, Memberships::zeros(nodes, count));
+        let weights = self.gather(data, side)?;
+        self.factors[side].expect(data, (side, &weights), Some(&coefficients));
+        self.factors[side.other()].is_new = true;
+        Ok(())
     }
 
-    pub(super) fn labels(&self) -> Labels {
-        Both::new(|side| self.beliefs[side].posteriors.labels())
+    pub(super) fn posteriors(&self, side: Side) -> &Memberships {
+        &self.factors[side].posteriors
+    }
+
+    pub(super) fn moments(&self, side: Side) -> &Pairs {
+        &self.factors[side].moments
+    }
+
+    pub(crate) fn labels(&self) -> Labels {
+        Both::new(|side| self.posteriors(side).labels())
     }
 
     /// K and L, with any community that has lost all its nodes.
-    pub(super) fn counts(&self) -> Both<usize> {
-        Both::new(|side| self.beliefs[side].posteriors.count)
+    pub(crate) fn communities(&self) -> Both<usize> {
+        Both::new(|side| self.posteriors(side).count)
     }
 
     /// The bound, less the penalty for the communities.
-    pub(super) fn score(&self, data: &Observations<'_>) -> f64 {
-        data.score(self.bound, self.counts())
+    pub(crate) fn score(&self, data: &Observations<'_>) -> f64 {
+        data.score(self.bound, self.communities())
     }
 
-    /// Becomes `rival` if that has the higher bound by more than noise. Returns whether it did.
-    pub(super) fn keep_better(&mut self, data: &Observations<'_>, rival: State) -> bool {
-        let is_better = rival.bound > self.bound + data.margin() + data.tolerance();
-        if is_better {
+    /// Becomes `rival` unless that has the lower bound by more than noise.
+    pub(super) fn contest(&mut self, data: &Observations<'_>, rival: State) {
+        if rival.bound > self.bound - data.margin() - data.tolerance() {
             *self = rival;
         }
-        is_better
+    }
+
+    /// Each community of `side`, ready to be merged.
+    pub(crate) fn groups(&self, side: Side) -> Vec<Group> {
+        let Factor { moments, is_normal, .. } = &self.factors[side];
+        let stretch = if *is_normal { within_variance(moments).sqrt().recip() } else { 0.0 };
+        Group::of_columns(&self.profiles(side), |k| [moments[k][0], moments[k][1] * stretch])
+    }
+
+    /// Merges communities of `side` until there are at most `count`, and no merge loses less than `least`.
+    pub(crate) fn merge(&mut self, data: &Observations<'_>, side: Side, count: usize, least: f64) {
+        let atoms = self.groups(side);
+        let mut merger = Merger::new(atoms.clone());
+        merger.reduce(count, least.max(data.margin()));
+        if merger.groups.len() == atoms.len() {
+            return;
+        }
+        merger.polish(&atoms);
+        let (groups, old, before) = (&merger.groups, self.posteriors(side), self.profiles(side));
+        let posteriors = Memberships::from_fn(old.nodes, groups.len(), |node, new| {
+            groups[new].members.iter().map(|&k| old.get(node, k)).sum()
+        });
+        let profiles = DMatrix::from_fn(before.nrows(), groups.len(), |l, new| {
+            groups[new].members.iter().map(|&k| before[(l, k)]).sum()
+        });
+        self.replace(data, side, posteriors);
+        self.factors[side].moments = groups.iter().map(|group| [group.size(), 0.0]).collect();
+        self.set_profiles(side, profiles);
     }
 
     /// Sweeps over both sides until the gains are small and shrinking, or `sweeps` are done.
-    pub(super) fn converge(&mut self, data: &Observations<'_>, sweeps: usize) -> Result<()> {
-        let mut weights = Both::new(|_| Memberships::zeros(0, 0));
-        self.repeat(data.tolerance(), sweeps, |state, sweep| {
-            for side in data.order() {
-                weights[side].set_product(
-                    data.network,
-                    side,
-                    &state.beliefs[side.other()].posteriors,
-                );
+    pub(crate) fn converge(&mut self, data: &Observations<'_>, sweeps: usize) -> Result<()> {
+        let (shape, communities) = (data.network.shape(), self.communities());
+        let mut weights =
+            Both::new(|side| Memberships::zeros(shape[side], communities[side.other()]));
+        self.repeat(data, sweeps, |state| {
+            data.order().into_iter().try_for_each(|side| {
+                weights[side].set_product(data.network, side, state.posteriors(side.other()))?;
                 state.update(data, side, &weights[side]);
-            }
-            data.observer.report(Stage::Refining, sweep + 1, None)
+                Ok(())
+            })
         })
     }
 
-    /// As [`converge`](Self::converge), unless the last sweep gained next to nothing already.
-    pub(super) fn finish(&mut self, data: &Observations<'_>, sweeps: usize) -> Result<()> {
-        if self.gain < data.tolerance() { Ok(()) } else { self.converge(data, sweeps) }
-    }
-
-    /// Like [`converge`](Self::converge) for one side, with the other held still. That takes no
-    /// pass over the edges, so it can afford to go on for longer.
-    pub(super) fn settle(
+    /// As [`converge`](Self::converge) for one side, from its [`gather`](Self::gather)ed weights. The other is
+    /// held still, so this takes no pass over the edges.
+    pub(super) fn converge_side(
         &mut self,
         data: &Observations<'_>,
-        side: Side,
-        weights: &Memberships,
+        (side, weights): (Side, &Memberships),
+        steps: usize,
     ) -> Result<()> {
-        self.repeat(SETTLE_TOLERANCE * data.tolerance(), SETTLE_STEPS, |state, step| {
+        self.repeat(data, steps, |state| {
             state.update(data, side, weights);
-            data.observer.report(Stage::Refining, step + 1, None)
+            Ok(())
         })
     }
 
     fn repeat(
         &mut self,
-        enough: f64,
+        data: &Observations<'_>,
         limit: usize,
-        mut step: impl FnMut(&mut Self, usize) -> Result<()>,
+        mut step: impl FnMut(&mut Self) -> Result<()>,
     ) -> Result<()> {
-        let mut last_gain = f64::INFINITY;
-        for count in 0..limit {
-            step(self, count)?;
-            let bound = self.evaluate();
-            self.gain = bound - std::mem::replace(&mut self.bound, bound);
+        for done in 1..=limit {
+            let (bound, gain) = (self.bound, self.gain);
+            step(self)?;
+            data.observer.report(Stage::Refining, done, None)?;
+            self.bound = self.evaluate();
+            self.gain = self.bound - bound;
             // Small gains that grow are two halves of a community beginning to part.
-            if self.gain < enough && self.gain <= last_gain.max(0.0) {
+            if self.gain < data.tolerance() && self.gain <= gain.max(0.0) {
                 break;
             }
-            last_gain = self.gain;
         }
         Ok(())
     }
 
     /// Each node's weight into each community of the other side.
-    pub(super) fn gather(&self, data: &Observations<'_>, side: Side) -> Memberships {
-        let mut weights = Memberships::zeros(0, 0);
-        weights.set_product(data.network, side, &self.beliefs[side.other()].posteriors);
-        weights
+    pub(super) fn gather(&self, data: &Observations<'_>, side: Side) -> Result<Memberships> {
+        Memberships::product(data.network, side, self.posteriors(side.other()))
     }
 
-    /// An M-step and an E-step for one side, from its [`gather`](Self::gather)ed weights. Returns
-    /// the coefficients of the E-step.
-    pub(super) fn update(
-        &mut self,
+    /// The posteriors of `side` after one more step, and the coefficients that give them.
+    pub(super) fn next(
+        &self,
         data: &Observations<'_>,
         side: Side,
-        weights: &Memberships,
-    ) -> DMatrix<f32> {
-        let is_fresh = self.beliefs[side].moments.is_none();
-        if is_fresh {
-            self.expect(data, side, weights, None);
-        }
-        let coefficients = self.maximize(data, side, is_fresh);
-        self.expect(data, side, weights, Some(&coefficients));
-        coefficients
+    ) -> Result<(Memberships, DMatrix<f32>)> {
+        let (weights, mut factor) = (self.gather(data, side)?, self.factors[side].clone());
+        let coefficients = factor.update(data, (side, &weights), &mut self.profiles(side));
+        Ok((factor.posteriors, coefficients))
     }
 
-    fn expect(
-        &mut self,
-        data: &Observations<'_>,
-        side: Side,
-        weights: &Memberships,
-        coefficients: Option<&DMatrix<f32>>,
-    ) {
-        let belief = &mut self.beliefs[side];
-        let features = Features { weights, covariate: &data.covariates[side].values };
-        let sums = expect(features, coefficients, &mut belief.posteriors);
-        let others = weights.count;
-        belief.moments =
-            Some(sums.moments.column_iter().map(|m| [m[others], m[others + 1]]).collect());
-        belief.entropy = sums.entropy;
-        self.set_profiles(side, sums.moments.rows(0, others) / data.unit);
+    /// An M-step and an E-step for one side, from its [`gather`](Self::gather)ed weights.
+    pub(super) fn update(&mut self, data: &Observations<'_>, side: Side, weights: &Memberships) {
+        let mut profiles = self.profiles(side);
+        self.factors[side].update(data, (side, weights), &mut profiles);
+        self.set_profiles(side, profiles);
     }
 
-    pub(super) fn set_profiles(&mut self, side: Side, profiles: DMatrix<f64>) {
+    fn set_profiles(&mut self, side: Side, profiles: DMatrix<f64>) {
         self.blocks = if side == Side::Row { profiles.transpose() } else { profiles };
     }
 
     /// The blocks with a column for each community of `side`.
-    pub(super) fn profiles(&self, side: Side) -> DMatrix<f64> {
+    pub(crate) fn profiles(&self, side: Side) -> DMatrix<f64> {
         if side == Side::Row { self.blocks.transpose() } else { self.blocks.clone() }
     }
 
-    /// Fits the prior, and returns the log-odds of each community as a column of coefficients.
-    fn maximize(&mut self, data: &Observations<'_>, side: Side, is_fresh: bool) -> DMatrix<f32> {
-        let profiles = self.profiles(side);
-        let belief = &mut self.beliefs[side];
-        match &belief.moments {
-            Some(moments) if belief.is_normal => belief.prior = Prior::normal(moments),
-            Some(moments) if is_fresh => {
-                belief.prior = Prior::fitted(&data.covariates[side], moments)
-            }
-            Some(moments) => _ = belief.prior.improve(&data.covariates[side], moments),
-            None => {}
-        }
-        coefficients(&profiles, &belief.prior, data.unit)
-    }
-
-    pub(super) fn evaluate(&self) -> f64 {
-        let term = |belief: &Belief| {
-            belief.entropy
-                + belief.moments.as_ref().map_or(0.0, |moments| belief.prior.value(moments))
-        };
+    fn evaluate(&self) -> f64 {
+        let term = |Factor { prior, moments, entropy, .. }: &Factor| entropy + prior.value(moments);
         self.blocks.dot(&log_lifts(&self.blocks))
-            + term(&self.beliefs.rows)
-            + term(&self.beliefs.cols)
+            + term(&self.factors.rows)
+            + term(&self.factors.cols)
     }
 }
 
@@ -249,7 +279,8 @@ mod tests {
 
     use super::*;
     use crate::dcbm::HeavyTailed;
-    use crate::linalg::Packed;
+    use crate::embed::Component;
+    use crate::linalg::{Accuracy, Packed};
     use crate::network::{NetworkView, Signs};
     use crate::progress::Observer;
     use crate::support::random;
@@ -273,8 +304,9 @@ mod tests {
             let model = HeavyTailed::new((150, 200), (3, 4)).mean_degree(degree).contrast(contrast);
             let adj = model.model(seed).unwrap().sample(seed);
             let network = Packed::new(NetworkView::of_csr(&adj), Signs::Any).unwrap();
-            let observer = Observer::default();
-            let data = Observations::new(&network, network.scale().recip(), &observer);
+            let component = Component::new(network, Accuracy::default(), Observer::default());
+            let network = &component.packed;
+            let data = Observations::new(&component, network.scale().recip()).unwrap();
             let labels = Both::new(|side| {
                 let draw = |node| (random::uniform(seed, node) * side.pick((k, l)) as f64) as usize;
                 (0..network.shape()[side]).map(draw).collect()

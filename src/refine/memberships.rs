@@ -1,12 +1,13 @@
 //! A few numbers for each node of a side: its posterior, or its weight into each community.
 
 use super::labels::count_labels;
+use crate::error::Result;
 use crate::linalg::Packed;
 use crate::side::Side;
 use crate::support::{Buffer, parallel};
 
 /// The most columns that one pass over the edges multiplies: a cache line of `f32`.
-pub(super) const SLAB: usize = 16;
+pub(crate) const SLAB: usize = 16;
 
 /// A nodes x `count` matrix, cut into slabs of up to [`SLAB`] columns. Within a slab a node's
 /// entries lie together, padded with zeros to a width that the product kernels have.
@@ -14,17 +15,17 @@ pub(super) const SLAB: usize = 16;
 pub(crate) struct Memberships {
     pub(crate) nodes: usize,
     pub(crate) count: usize,
-    pub(super) slabs: Vec<Slab>,
+    pub(crate) slabs: Vec<Slab>,
 }
 
 #[derive(Clone)]
-pub(super) struct Slab {
-    pub(super) width: usize,
-    pub(super) values: Buffer<f32>,
+pub(crate) struct Slab {
+    pub(crate) width: usize,
+    pub(crate) values: Buffer<f32>,
 }
 
 impl Memberships {
-    pub(super) fn zeros(nodes: usize, count: usize) -> Self {
+    pub(crate) fn zeros(nodes: usize, count: usize) -> Self {
         let slab = |columns: std::ops::Range<usize>| {
             let width = columns.len().next_power_of_two().max(4);
             Slab { width, values: Buffer::zeroed(nodes * width) }
@@ -32,7 +33,7 @@ impl Memberships {
         Self { nodes, count, slabs: parallel::ranges(count, SLAB).map(slab).collect() }
     }
 
-    pub(super) fn from_fn(
+    pub(crate) fn from_fn(
         nodes: usize,
         count: usize,
         f: impl Fn(usize, usize) -> f32 + Sync,
@@ -51,7 +52,7 @@ impl Memberships {
     }
 
     /// From `count` numbers for one node after another.
-    pub(super) fn from_nodes(values: &[f32], count: usize) -> Self {
+    pub(crate) fn from_nodes(values: &[f32], count: usize) -> Self {
         let mut result = Self::zeros(values.len() / count, count);
         for (slab, columns) in result.slabs.iter_mut().zip(parallel::ranges(count, SLAB)) {
             for (to, from) in slab.values.chunks_mut(slab.width).zip(values.chunks(count)) {
@@ -62,7 +63,7 @@ impl Memberships {
     }
 
     /// The reverse of [`from_nodes`](Self::from_nodes).
-    pub(super) fn to_nodes(&self) -> Vec<f32> {
+    pub(crate) fn to_nodes(&self) -> Vec<f32> {
         let mut values = vec![0.0; self.nodes * self.count];
         for (slab, columns) in self.slabs.iter().zip(parallel::ranges(self.count, SLAB)) {
             for (from, to) in slab.values.chunks(slab.width).zip(values.chunks_mut(self.count)) {
@@ -73,7 +74,7 @@ impl Memberships {
     }
 
     /// Each weight of `network` over the inner product of its row's numbers, which are these, and its column's.
-    pub(super) fn ratios(&self, network: &Packed, cols: &Self) -> Packed {
+    pub(crate) fn ratios(&self, network: &Packed, cols: &Self) -> Packed {
         #[inline(always)]
         fn dot<const W: usize>(a: &[f32], row: usize, b: &[f32], col: usize) -> f32 {
             let (a, b, mut sums) = (a.as_chunks::<W>().0[row], b.as_chunks::<W>().0[col], [0.0; 4]);
@@ -105,7 +106,7 @@ impl Memberships {
     }
 
     /// Certain memberships. A node labelled [`NO_LABEL`](super::labels::NO_LABEL) is in no community.
-    pub(super) fn from_labels(labels: &[usize]) -> Self {
+    pub(crate) fn from_labels(labels: &[usize]) -> Self {
         let count = count_labels(labels);
         Self::from_fn(labels.len(), count, |node, c| f32::from(u8::from(labels[node] == c)))
     }
@@ -116,42 +117,46 @@ impl Memberships {
         slab.values[node * slab.width + community % SLAB]
     }
 
-    /// The expected number of nodes in each community.
-    pub(super) fn sizes(&self) -> Vec<f64> {
-        let mut sizes = Vec::new();
-        for slab in &self.slabs {
-            let mut sums = vec![0.0; slab.width];
-            for node in slab.values.chunks(slab.width) {
-                sums.iter_mut().zip(node).for_each(|(sum, &q)| *sum += f64::from(q));
-            }
-            sizes.extend(sums);
-        }
-        sizes.truncate(self.count);
-        sizes
+    /// A node's likeliest community; the first, where several tie.
+    pub(crate) fn label(&self, node: usize) -> usize {
+        let better = |best, c| if self.get(node, c) > self.get(node, best) { c } else { best };
+        (1..self.count).fold(0, better)
     }
 
-    /// Each node's likeliest community; the first, where several tie.
     pub(crate) fn labels(&self) -> Vec<usize> {
-        parallel::tabulate(self.count, self.nodes, |node| {
-            let better = |best, c| if self.get(node, c) > self.get(node, best) { c } else { best };
-            (1..self.count).fold(0, better)
-        })
+        parallel::tabulate(self.count, self.nodes, |node| self.label(node))
     }
 
-    /// Becomes the weight of each node of `side` into each community of `other`.
-    pub(super) fn set_product(&mut self, network: &Packed, side: Side, other: &Self) {
-        fn multiply<const W: usize>(network: &Packed, side: Side, x: &[f32], y: &mut [f32]) {
-            network.multiply::<f32, W>(side, x.as_chunks().0, y.as_chunks_mut().0);
-        }
-        if (self.nodes, self.count) != (network.shape()[side], other.count) {
-            *self = Self::zeros(network.shape()[side], other.count);
-        }
-        for (y, x) in self.slabs.iter_mut().zip(&other.slabs) {
-            match x.width {
-                4 => multiply::<4>(network, side, &x.values, &mut y.values),
-                8 => multiply::<8>(network, side, &x.values, &mut y.values),
-                _ => multiply::<SLAB>(network, side, &x.values, &mut y.values),
+    /// Multiplies each node's numbers by its factor.
+    pub(crate) fn scale(&mut self, factor: impl Fn(usize) -> f32) {
+        for slab in &mut self.slabs {
+            for (node, values) in slab.values.chunks_mut(slab.width).enumerate() {
+                let factor = factor(node);
+                values.iter_mut().for_each(|value| *value *= factor);
             }
         }
+    }
+
+    /// The weight of each node of `side` into each community of `other`.
+    pub(crate) fn product(network: &Packed, side: Side, other: &Self) -> Result<Self> {
+        let mut weights = Self::zeros(network.shape()[side], other.count);
+        weights.set_product(network, side, other).map(|()| weights)
+    }
+
+    /// As [`product`](Self::product), in place.
+    pub(super) fn set_product(&mut self, network: &Packed, side: Side, other: &Self) -> Result<()> {
+        fn multiply<const W: usize>(
+            a: &Packed,
+            side: Side,
+            x: &[f32],
+            y: &mut [f32],
+        ) -> Result<()> {
+            a.multiply::<f32, W>(side, x.as_chunks().0, y.as_chunks_mut().0)
+        }
+        self.slabs.iter_mut().zip(&other.slabs).try_for_each(|(y, x)| match x.width {
+            4 => multiply::<4>(network, side, &x.values, &mut y.values),
+            8 => multiply::<8>(network, side, &x.values, &mut y.values),
+            _ => multiply::<SLAB>(network, side, &x.values, &mut y.values),
+        })
     }
 }

@@ -1,26 +1,39 @@
-//! Merging communities two at a time, always the pair that loses least likelihood.
+//! Merging communities on the block table, always the pair that loses least likelihood.
+//!
+//! This touches no edge and no node.
 
 use nalgebra::DMatrix;
 
 use super::prior::EMPTY;
+use super::tuning::FEW;
 use crate::support::parallel;
 
-/// Groups, and the loss of merging each pair.
-pub(super) struct Merger {
-    pub(super) groups: Vec<Group>,
+/// Groups of communities, and the loss of merging each pair.
+///
+/// A hub, or a few nodes that are much alike, can gain as much likelihood as a community that anyone would
+/// name. So the loss of merging s of n nodes into a larger group is divided by 1 + n / ([`FEW`] s²).
+pub(crate) struct Merger {
+    pub(crate) groups: Vec<Group>,
     /// The lower triangle.
     losses: Vec<Vec<f64>>,
+    nodes: f64,
 }
 
 impl Merger {
-    pub(super) fn new(groups: Vec<Group>) -> Self {
-        let work = groups.len() * groups.iter().map(|group| group.profile.len()).sum::<usize>();
-        let row = |a: usize| groups[..a].iter().map(|other| groups[a].loss(other)).collect();
-        Self { losses: parallel::map(work, 0..groups.len(), row), groups }
+    pub(crate) fn new(groups: Vec<Group>) -> Self {
+        let nodes = groups.iter().map(Group::size).sum::<f64>() / FEW;
+        let work = 5 * groups.len() * groups.iter().map(|group| group.profile.len()).sum::<usize>();
+        let row = |a: usize| groups[a].losses(&groups[..a], nodes);
+        Self { losses: parallel::map(work, 0..groups.len(), row), groups, nodes }
     }
 
-    /// The positions of the cheapest pair that is `allowed`, the later one first, and its loss.
-    pub(super) fn cheapest(
+    /// The positions of the cheapest pair, the later one first, and its loss.
+    pub(crate) fn cheapest(&self) -> Option<([usize; 2], f64)> {
+        self.cheapest_among(|_, _| true)
+    }
+
+    /// The same among the pairs that are `allowed`.
+    pub(crate) fn cheapest_among(
         &self,
         allowed: impl Fn(&Group, &Group) -> bool,
     ) -> Option<([usize; 2], f64)> {
@@ -31,22 +44,21 @@ impl Merger {
     }
 
     /// Replaces a pair from [`cheapest`](Self::cheapest) by their union, which comes last.
-    pub(super) fn join(&mut self, [a, b]: [usize; 2]) {
+    pub(crate) fn join(&mut self, [a, b]: [usize; 2]) {
         let merged = self.groups[a].with(&self.groups[b]);
         for gone in [a, b] {
             self.groups.remove(gone);
             self.losses.remove(gone);
             self.losses[gone..].iter_mut().for_each(|row| _ = row.remove(gone));
         }
-        let work = self.groups.len() * merged.profile.len();
-        self.losses.push(parallel::map(work, &self.groups, |other| merged.loss(other)));
+        self.losses.push(merged.losses(&self.groups, self.nodes));
         self.groups.push(merged);
     }
 
-    /// Merges until there are at most `count` groups, and no merge loses less than `cheap`.
-    pub(super) fn reduce(&mut self, count: usize, cheap: f64) {
-        while let Some((pair, loss)) = self.cheapest(|_, _| true)
-            && (self.groups.len() > count || loss < cheap)
+    /// Merges until there are at most `count` groups, and no merge loses less than `least`.
+    pub(super) fn reduce(&mut self, count: usize, least: f64) {
+        while let Some((pair, loss)) = self.cheapest()
+            && (self.groups.len() > count || loss < least)
         {
             self.join(pair);
         }
@@ -54,7 +66,7 @@ impl Merger {
 
     /// Moves each of the `atoms` that the groups were made from to the group where it loses least.
     /// Greedy merges cannot undo an early mistake, and this does.
-    pub(super) fn polish(&mut self, atoms: &[Group]) {
+    pub(crate) fn polish(&mut self, atoms: &[Group]) {
         let mut groups = std::mem::take(&mut self.groups);
         for (number, atom) in atoms.iter().enumerate() {
             let Some(home) = groups.iter().position(|group| group.members.contains(&number)) else {
@@ -76,42 +88,53 @@ impl Merger {
 
 /// Communities taken as one.
 #[derive(Clone)]
-pub(super) struct Group {
-    pub(super) members: Vec<usize>,
+pub(crate) struct Group {
+    pub(crate) members: Vec<usize>,
     /// The observations shared with each community of the other side.
-    pub(super) profile: Vec<f64>,
-    /// Under a normal prior, the nodes and the sum of their covariates in standard deviations.
+    profile: Vec<f64>,
+    /// The nodes and, under a normal prior, the sum of their covariates in standard deviations.
     moments: [f64; 2],
     /// This group's part of the log-likelihood.
-    pub(super) value: f64,
+    value: f64,
 }
 
 impl Group {
-    pub(super) fn new(members: Vec<usize>, profile: Vec<f64>, moments: [f64; 2]) -> Self {
+    fn new(members: Vec<usize>, profile: Vec<f64>, moments: [f64; 2]) -> Self {
         Self { value: value(profile.iter().copied(), moments), members, profile, moments }
     }
 
-    /// A group for each column of `profiles`.
-    pub(super) fn of_columns(profiles: &DMatrix<f64>) -> Vec<Self> {
-        let group = |k| Self::new(vec![k], profiles.column(k).iter().copied().collect(), [0.0; 2]);
+    /// A group for each column of `profiles`, with its `moments`.
+    pub(crate) fn of_columns(
+        profiles: &DMatrix<f64>,
+        moments: impl Fn(usize) -> [f64; 2],
+    ) -> Vec<Self> {
+        let group =
+            |k| Self::new(vec![k], profiles.column(k).iter().copied().collect(), moments(k));
         (0..profiles.ncols()).map(group).collect()
     }
 
-    fn with(&self, other: &Self) -> Self {
-        Self::new(
-            [&self.members[..], &other.members].concat(),
-            self.sum(other).collect(),
-            self.moments(other),
-        )
+    pub(crate) fn size(&self) -> f64 {
+        self.moments[0]
     }
 
-    /// The log-likelihood that is lost by merging with `other`.
-    pub(super) fn loss(&self, other: &Self) -> f64 {
-        self.value + other.value - value(self.sum(other), self.moments(other))
+    fn with(&self, other: &Self) -> Self {
+        let members = [&self.members[..], &other.members].concat();
+        Self::new(members, self.sum(other).collect(), self.moments(other))
+    }
+
+    /// The loss with each of `others`, as a [`Merger`] of that many `nodes` counts it.
+    fn losses(&self, others: &[Self], nodes: f64) -> Vec<f64> {
+        let size = |other: &Self| self.size().min(other.size()).max(1.0);
+        others.iter().map(|other| self.loss(other) / (1.0 + nodes / size(other).powi(2))).collect()
     }
 
     fn moments(&self, other: &Self) -> [f64; 2] {
         [0, 1].map(|i| self.moments[i] + other.moments[i])
+    }
+
+    /// The log-likelihood that is lost by merging with `other`.
+    pub(crate) fn loss(&self, other: &Self) -> f64 {
+        self.value + other.value - value(self.sum(other), self.moments(other))
     }
 
     fn sum<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = f64> + 'a {

@@ -19,7 +19,7 @@ const SAMPLE: usize = 8192;
 pub(super) const EMPTY: f64 = 1e-6;
 
 /// One side's degrees as the prior sees them.
-pub(super) struct Covariate {
+pub(crate) struct Covariate {
     /// Each node's ln(1 + degree), standardised.
     pub(super) values: Vec<f32>,
     /// What was subtracted, and then multiplied by, to standardise.
@@ -213,7 +213,7 @@ pub(super) fn within_variance(moments: &Pairs) -> f64 {
 }
 
 /// Turns log-odds into probabilities, and returns the log of the normaliser.
-pub(super) fn softmax(scores: &mut [f64]) -> f64 {
+pub(crate) fn softmax(scores: &mut [f64]) -> f64 {
     let top = scores.iter().copied().fold(f64::MIN, f64::max);
     scores.iter_mut().for_each(|score| *score = libm::exp(*score - top));
     let total: f64 = scores.iter().sum();

@@ -4,13 +4,14 @@
 
 use nalgebra::DMatrix;
 
-use super::dirichlet;
 use super::em::coefficients;
 use super::labels::Labels;
 use super::prior::{Covariate, Prior, softmax};
-use super::tuning::{LEAST_PRIOR, MIXED_SWEEPS, PRIOR_REACH};
-use super::unit::{self, Purpose};
-use super::weights::{Baseline, Heaviest, Histogram, Read, Weights, logarithm, lowered};
+use super::tuning::PRIOR_REACH;
+use super::weights::{
+    Baseline, Heaviest, Histogram, Purpose, Transformed, Weights, logarithm, lowered,
+};
+use crate::error::Result;
 use crate::linalg::Packed;
 use crate::side::{Both, Side};
 
@@ -45,7 +46,7 @@ pub(crate) struct Scales {
     /// and their logarithm sets in at this, if it is taken.
     knee: Option<f64>,
     /// The covariate is (ln(1 + degree / unit) − center) x stretch.
-    unit: f64,
+    pub(crate) unit: f64,
     center: f64,
     stretch: f64,
 }
@@ -55,20 +56,20 @@ pub(crate) struct Scales {
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Limits {
     /// The smallest and the largest covariate that the prior was fitted to.
-    pub(super) span: [f64; 2],
-    pub(super) is_presence: bool,
+    pub(crate) span: [f64; 2],
+    pub(crate) is_presence: bool,
     /// Each neighbour's mark, if the fit lowered outliers.
-    pub(super) marks: Vec<f32>,
+    pub(crate) marks: Vec<f32>,
 }
 
 impl Scales {
-    pub(super) fn new(scale: f64, knee: Option<f64>, unit: f64, covariate: &Covariate) -> Self {
+    pub(crate) fn new(scale: f64, knee: Option<f64>, unit: f64, covariate: &Covariate) -> Self {
         Self { scale, knee, unit, center: covariate.center, stretch: covariate.stretch }
     }
 }
 
 impl Limits {
-    pub(super) fn new(read: &Read<'_>, side: Side, span: [f64; 2]) -> Self {
+    pub(crate) fn new(read: &Transformed<'_>, side: Side, span: [f64; 2]) -> Self {
         Self {
             span,
             is_presence: read.weights == Weights::Presence,
@@ -78,7 +79,7 @@ impl Limits {
 }
 
 /// Far beyond certainty, and far from overflow when multiplied by another such number.
-const HUGE: f64 = 1e100;
+pub(crate) const HUGE: f64 = 1e100;
 
 impl Rule {
     /// Each side's rule for certain `labels`, with the weights as counts. `nodes` gives each node's
@@ -87,12 +88,13 @@ impl Rule {
         network: &Packed,
         labels: &Labels,
         nodes: &Both<Vec<u32>>,
-    ) -> Both<Self> {
-        let baseline = Baseline::new(network, labels);
-        let unit = unit::around(&baseline, Histogram::new(network).typical(), Purpose::Labelling);
-        Both::new(|side| {
+    ) -> Result<Both<Self>> {
+        let baseline = Baseline::new(network, labels)?;
+        let unit = baseline.unit(Histogram::new(network)?.typical(), Purpose::Labelling)?;
+        let degrees = Both::try_new(|side| network.degrees(side))?;
+        Ok(Both::new(|side| {
             let (count, width) = side.orient(baseline.blocks.shape());
-            let covariate = Covariate::new(network.degrees(side), unit);
+            let covariate = Covariate::new(degrees[side], unit);
             let mut moments = vec![[0.0; 2]; count];
             for (&label, &value) in labels[side].iter().zip(&covariate.values) {
                 moments[label] = [moments[label][0] + 1.0, moments[label][1] + f64::from(value)];
@@ -108,13 +110,13 @@ impl Rule {
                 coefficients: coefficients(&profiles, &prior, unit).data.into(),
                 limits: Limits { span: covariate.span(), ..Limits::default() },
             }
-        })
+        }))
     }
 
-    /// The rule for the [`shares`](Self::shares) of `side`, whose weights are counted in `unit`. `rates` has
+    /// The rule for the shares of `side`, whose weights are counted in `unit`. `rates` has
     /// a column for each of its communities.
-    pub(super) fn of_shares(
-        (read, side, unit): (&Read<'_>, Side, f64),
+    pub(crate) fn of_shares(
+        (read, side, unit): (&Transformed<'_>, Side, f64),
         evidence: Vec<f32>,
         rates: &DMatrix<f64>,
         prior: &[f64],
@@ -130,44 +132,6 @@ impl Rule {
             coefficients: (0..width).flat_map(of_community).map(|term| term as f32).collect(),
             limits: Limits::new(read, side, [0.0; 2]),
         }
-    }
-
-    /// Each community and its share, for a node with these [known](Self::known) edges.
-    pub(crate) fn shares(&self, edges: &[(usize, f64)]) -> Vec<(usize, f64)> {
-        let (terms, count) = (|| self.coefficients.chunks(self.width + 2), self.communities.len());
-        let prior: Vec<f64> =
-            terms().map(|terms| f64::from(terms[self.width]).max(LEAST_PRIOR)).collect();
-        let likelihoods = |position: usize| -> Vec<f64> {
-            let groups = || self.evidence.iter().skip(position * self.width).take(self.width);
-            let rate = |terms: &[f32]| {
-                groups().zip(terms).map(|(&g, &t)| f64::from(g) * f64::from(t)).sum::<f64>()
-            };
-            terms().map(|terms| rate(terms).max(HUGE.recip())).collect()
-        };
-        let observed = |(position, weight): (usize, f64)| {
-            ((weight / self.scales.unit).min(HUGE), likelihoods(position))
-        };
-        let edges: Vec<(f64, Vec<f64>)> = self.read(edges).map(observed).collect();
-        let (mut counts, mut odds) = (vec![0.0; count], vec![1f32; count]);
-        for _ in 0..MIXED_SWEEPS {
-            counts.fill(0.0);
-            for (weight, likelihoods) in &edges {
-                let terms = || {
-                    likelihoods
-                        .iter()
-                        .zip(&odds)
-                        .map(|(likelihood, &odds)| likelihood * f64::from(odds))
-                };
-                let mean: f64 = terms().sum();
-                counts
-                    .iter_mut()
-                    .zip(terms())
-                    .for_each(|(count, term)| *count += weight * (term / mean));
-            }
-            odds = dirichlet::odds(&counts, &prior);
-        }
-        let total: f64 = counts.iter().chain(&prior).sum();
-        (0..count).map(|c| (self.communities[c], (counts[c] + prior[c]) / total)).collect()
     }
 
     /// Those of `edges` that reach this component, by position among its nodes.
@@ -213,7 +177,7 @@ impl Rule {
     }
 
     /// A node's weights, read as those of the fit were.
-    fn read(&self, edges: &[(usize, f64)]) -> impl Iterator<Item = (usize, f64)> {
+    pub(crate) fn read(&self, edges: &[(usize, f64)]) -> impl Iterator<Item = (usize, f64)> {
         let scaled = |weight: f64| (weight / self.scales.scale).min(HUGE);
         let mut own = Heaviest::new(0.0);
         edges.iter().for_each(|edge| own.add(scaled(edge.1) as f32));
@@ -250,8 +214,14 @@ impl Rule {
         }
     }
 
-    /// Whether a stored rule fits a side with `communities` and an other side with `labels`.
-    pub(crate) fn is_sound(&self, communities: usize, labels: &[Option<usize>]) -> bool {
+    /// Whether stored `rules` fit a side with `communities` and an other side with `labels`.
+    pub(crate) fn are_sound(rules: &[Self], communities: usize, labels: &[Option<usize>]) -> bool {
+        let all = rules.iter().flat_map(|rule| rule.communities.iter().copied());
+        crate::support::stored::are_distinct(all, communities)
+            && rules.iter().all(|rule| rule.is_sound(labels))
+    }
+
+    fn is_sound(&self, labels: &[Option<usize>]) -> bool {
         let Scales { scale, knee, unit, center, stretch } = self.scales;
         let (Limits { span, marks, .. }, nodes) = (&self.limits, self.neighbors.len());
         let is_positive = |x: f64| x.is_finite() && x > 0.0;
@@ -273,7 +243,6 @@ impl Rule {
             && has_evidence()
             && self.evidence.iter().all(|q| (0.0..=1.001).contains(q))
             && !self.communities.is_empty()
-            && self.communities.iter().all(|&community| community < communities)
             && terms == Some(self.coefficients.len())
             && self.coefficients.iter().all(|c| c.is_finite())
     }

@@ -4,10 +4,7 @@
 //! then give every node its posterior.
 
 use super::labels::Labels;
-use super::observations::Observations;
-use super::search::Found;
 use super::tuning::{LEAST_SAMPLED, LEAST_THINNING, SAMPLED, THIN};
-use super::weights::Read;
 use crate::embed::Component;
 use crate::error::Result;
 use crate::linalg::Packed;
@@ -18,17 +15,19 @@ use crate::support::random;
 pub(super) struct Sample {
     /// Its weights, before they were packed again, are the packed ones of the whole.
     pub(super) component: Component,
-    side: Side,
+    pub(super) side: Side,
     nodes: Vec<usize>,
 }
 
 impl Sample {
-    /// `None` unless a sample would do to find `counts` communities.
-    pub(super) fn draw(whole: &Component, counts: Both<usize>) -> Result<Option<Self>> {
+    /// `None` unless a sample would do to find `communities` communities.
+    pub(super) fn draw(whole: &Component, communities: Both<usize>) -> Result<Option<Self>> {
         let (network, shape) = (&whole.packed, whole.packed.shape());
         let side = if shape.rows >= shape.cols { Side::Row } else { Side::Col };
         let (long, short) = side.orient(shape.pair());
-        if short > THIN || long < LEAST_THINNING * SAMPLED || counts[side] > SAMPLED / LEAST_SAMPLED
+        if short > THIN
+            || long < LEAST_THINNING * SAMPLED
+            || communities[side] > SAMPLED / LEAST_SAMPLED
         {
             return Ok(None);
         }
@@ -44,7 +43,7 @@ impl Sample {
             }
         });
         let (mut edges, mut degrees) = (Vec::new(), vec![0; short]);
-        for [place, neighbor, weight] in network.gather(shares.concat()).into_iter().flatten() {
+        for [place, neighbor, weight] in network.gather(shares.concat())?.into_iter().flatten() {
             let (row, col) = side.orient((place, neighbor));
             edges.push((row, col, f32::from_bits(weight).into()));
             degrees[neighbor as usize] += 1;
@@ -61,19 +60,5 @@ impl Sample {
     pub(super) fn restrict(&self, mut labels: Labels) -> Labels {
         labels[self.side] = self.nodes.iter().map(|&node| labels[self.side][node]).collect();
         labels
-    }
-
-    /// What was `found` in the sample, counted in `unit`, as a model of the `whole`.
-    pub(super) fn extend<'a>(
-        &self,
-        whole: &'a Read<'_>,
-        unit: f64,
-        mut found: Found,
-    ) -> (Observations<'a>, Found) {
-        let Component { packed, observer, .. } = whole.component();
-        let data = Observations::new(packed, unit * self.component.packed.scale(), observer);
-        let (Found::Exact(state) | Found::Finer(state)) = &mut found;
-        state.extend(&data, self.side);
-        (data, found)
     }
 }

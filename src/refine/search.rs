@@ -1,111 +1,105 @@
-//! Step 4: the search for the best labels with a given number of communities.
+//! The start of the search: a model with more communities than anyone wants.
 
-use super::degrees::use_degrees;
+use std::sync::Arc;
+
 use super::em::State;
 use super::labels::Labels;
 use super::observations::Observations;
-use super::tuning::{FINE_SWEEPS, FINENESS, MOST_EXTRA, ROUNDS, SLIVER, SWEEPS, TRIAL_SWEEPS};
+use super::sample::Sample;
+use super::spectrum::Spectrum;
+use super::tuning::{EDGES_TO_SETTLE, FINE_SWEEPS, LEAST_FINE, MOST_EXTRA};
+use super::weights::{Histogram, Purpose, Transformed};
 use crate::error::Result;
-use crate::side::{Both, Side};
-use crate::support::random;
+use crate::side::Both;
 
-/// What the search ends with.
-pub(super) enum Found {
-    /// A model with the communities that were asked for.
-    Exact(State),
-    /// The network has more structure than that. This model has more communities.
-    Finer(State),
+/// All of a search that does not depend on the seed.
+pub(crate) struct Search<'a> {
+    pub(crate) weights: &'a Transformed<'a>,
+    sample: Option<Sample>,
+    /// Of the sample, if there is one, as are the observations.
+    pub(crate) spectrum: Arc<Spectrum>,
+    /// The most that a level will be asked for.
+    communities: Both<usize>,
+    /// The communities that the points need axes for.
+    rank: usize,
+    /// The packed weight that is one observation.
+    unit: f64,
 }
 
-/// Searches for `counts` communities.
-///
-/// EM cannot leave a local optimum, so the best model is split into several times as many
-/// communities, and merged back. If it has lost a community or given one to a few nodes, it is no
-/// base for that, and `restart` gives a fine start with at least the given counts.
-pub(super) fn search(
-    data: &Observations<'_>,
-    (starts, counts): (&[Labels], Both<usize>),
-    restart: &dyn Fn(Both<usize>) -> Result<Labels>,
-    seed: u64,
-) -> Result<Found> {
-    let mut best = fittest(data, starts, TRIAL_SWEEPS)?;
-    if !has_collapsed(&best, counts) {
-        best.finish(data, 2 * TRIAL_SWEEPS)?;
-    }
-    if counts == (1, 1).into() {
-        return Ok(Found::Exact(best));
-    }
-    let finer = finer(data, counts);
-    for round in 0..ROUNDS {
-        let is_restarted = round == 0 && has_collapsed(&best, counts);
-        let mut fine = if is_restarted {
-            State::from_labels(data, &restart(finer)?)
-        } else {
-            best.split(data, finer, random::derive(seed, round))
+impl<'a> Search<'a> {
+    /// For levels with up to that many `communities`; with 1 a side, for as many as there may be.
+    pub(crate) fn new(
+        weights: &'a Transformed<'a>,
+        communities: Both<usize>,
+        purpose: Purpose,
+    ) -> Result<Self> {
+        let sample = Sample::draw(weights.component(), communities)?;
+        let (component, typical) = match &sample {
+            Some(Sample { component, .. }) => {
+                (component, Histogram::new(&component.packed)?.typical())
+            }
+            None => (weights.component(), weights.typical),
         };
-        fine.converge(data, FINE_SWEEPS)?;
-        // Against one community all nodes look alike, so only the finer model can help.
-        if counts.rows.min(counts.cols) == 1 {
-            return Ok(Found::Finer(fine));
-        }
-        let could_win =
-            |state: &State| data.score(state.reach(), state.counts()) >= fine.score(data);
-        let mut rival = fine.merged(data, counts);
-        rival.converge(data, TRIAL_SWEEPS)?;
-        // Finishing a model is put off until it could change a decision.
-        if rival.bound <= best.bound && rival.reach() > best.bound && could_win(&rival) {
-            best.finish(data, SWEEPS)?;
-            rival.finish(data, SWEEPS)?;
-        }
-        let is_improved = best.keep_better(data, rival);
-        if fine.score(data) > best.score(data) && could_win(&best) {
-            best.finish(data, SWEEPS)?;
-        }
-        if fine.score(data) > best.score(data) {
-            return Ok(Found::Finer(fine));
-        }
-        if !is_improved && !is_restarted {
-            break;
-        }
+        let rank = communities.rows.min(communities.cols);
+        let spectrum = match &weights.spectrum {
+            Some(known) if sample.is_none() && known.serves(rank) => Arc::clone(known),
+            _ => Arc::new(Spectrum::new(component, rank)?),
+        };
+        // A range says little of how many a block model has, and axes of noise would blur a faint community.
+        let rank = if purpose == Purpose::Selection && spectrum.gap.is_some() { 1 } else { rank };
+        let purpose = purpose.unless_tiny(&component.packed);
+        let unit = typical.unit(&component.packed, spectrum.dispersion, purpose);
+        Ok(Self { weights, sample, spectrum, communities, rank, unit })
     }
-    best.finish(data, SWEEPS)?;
-    for side in data.order() {
-        use_degrees(data, &mut best, side, counts)?;
+
+    /// What is searched.
+    pub(super) fn observations(&self) -> Result<Observations<'_>> {
+        let sample = self.sample.as_ref().map(|sample| &sample.component);
+        Observations::new(sample.unwrap_or(self.weights.component()), self.unit)
     }
-    Ok(Found::Exact(best))
-}
 
-impl State {
-    /// Gains shrink, so this is the highest bound that the sweeps of a result could reach.
-    fn reach(&self) -> f64 {
-        self.bound + SWEEPS as f64 * self.gain.max(0.0)
+    /// Cuts both sides of `data` into many communities, and improves them.
+    pub(super) fn overfit(&self, data: &Observations<'_>, seed: u64) -> Result<State> {
+        let Self { spectrum, communities, .. } = self;
+        let (signal, least, sweeps) = match spectrum.gap {
+            Some(_) => {
+                let (n, m) = data.network.shape().pair();
+                let sweeps = (EDGES_TO_SETTLE * (n + m) / data.network.edges())
+                    .clamp(FINE_SWEEPS, 3 * FINE_SWEEPS);
+                (spectrum.signal, LEAST_FINE.0, sweeps)
+            }
+            None => (0, LEAST_FINE.1, FINE_SWEEPS),
+        };
+        let clusters = Both::new(|side| {
+            let needed = communities[side].max(signal);
+            (needed + needed.min(MOST_EXTRA)).max(least).min(data.network.shape()[side])
+        });
+        let labels = spectrum.labels(clusters, self.rank, seed)?;
+        let mut fine = State::from_labels(data, &labels);
+        fine.converge(data, sweeps).map(|()| fine)
     }
-}
 
-/// The counts of a model that is one step finer.
-pub(super) fn finer(data: &Observations<'_>, counts: Both<usize>) -> Both<usize> {
-    let shape = data.network.shape();
-    Both::new(|side| (FINENESS * counts[side]).min(counts[side] + MOST_EXTRA).min(shape[side]))
-}
-
-/// Whether one of the `counts` communities is missing, or has only a sliver of the nodes.
-fn has_collapsed(state: &State, counts: Both<usize>) -> bool {
-    Side::BOTH.into_iter().any(|side| {
-        let posteriors = &state.beliefs[side].posteriors;
-        let least = SLIVER * posteriors.nodes as f64 / counts[side] as f64;
-        posteriors.sizes().iter().filter(|&&size| size >= least).count() < counts[side]
-    })
-}
-
-/// The start that has the highest bound after `sweeps`.
-pub(super) fn fittest(data: &Observations<'_>, starts: &[Labels], sweeps: usize) -> Result<State> {
-    let trial = |labels| {
-        let mut state = State::from_labels(data, labels);
-        state.converge(data, sweeps).map(|()| state)
-    };
-    let mut best = trial(&starts[0])?;
-    for labels in &starts[1..] {
-        best.keep_better(data, trial(labels)?);
+    /// The labels of what is searched, from those of all nodes.
+    pub(super) fn restrict(&self, labels: Labels) -> Labels {
+        self.sample.iter().fold(labels, |labels, sample| sample.restrict(labels))
     }
-    Ok(best)
+
+    /// If there is a sample, makes `state` a model of all nodes, and gives their observations.
+    pub(crate) fn extend(&self, state: &mut State) -> Result<Option<Observations<'_>>> {
+        let Some(sample) = &self.sample else { return Ok(None) };
+        let whole = Observations::new(self.weights.component(), self.unit())?;
+        state.extend(&whole, sample.side).map(|()| Some(whole))
+    }
+
+    /// The packed weight of the whole component that is one observation.
+    pub(crate) fn unit(&self) -> f64 {
+        self.unit * self.sample.as_ref().map_or(1.0, |sample| sample.component.packed.scale())
+    }
+
+    /// Where all nodes lie.
+    pub(crate) fn points(&self) -> Result<Both<nalgebra::DMatrix<f64>>> {
+        let whole =
+            self.sample.as_ref().map(|_| Spectrum::new(self.weights.component(), 1)).transpose()?;
+        Ok(Both::new(|side| whole.as_ref().unwrap_or(&self.spectrum).points(side, 1)))
+    }
 }

@@ -126,6 +126,10 @@ impl Page<'_> {
                 nodes.cols
             ));
         }
+        if let Some(test) = self.report.tree.as_ref().and_then(|tree| tree.significance()) {
+            let sentence = test.to_string();
+            self.html.note(&format!("{}{}.", sentence[..1].to_uppercase(), &sentence[1..]));
+        }
         if let Some(agreement) = fit.agreement().filter(|_| findings.len() > 1) {
             let verdict = if agreement > 0.8 {
                 "well"

@@ -1,10 +1,11 @@
 //! Choosing K and L.
 //!
-//! `scoring` takes refinement's table of pairs for each component, and combines them. The best pair
+//! `table` scores the pairs on one component, and `scoring` combines the components. The best pair
 //! is then fitted as any other, and a [`Selection`] (`selection`) holds both.
 
 mod scoring;
 mod selection;
+mod table;
 
 use std::ops::RangeInclusive;
 
@@ -24,22 +25,22 @@ impl<E: SpectralEmbedder + Default> Pipeline<E> {
     /// Chooses K and L from two ranges, and fits the best pair. The settings are those of
     /// [`new`](Self::new); `fit` returns a [`Selection`].
     ///
-    /// With G the bound on a pair's log-likelihood that [refinement](Self::refined) reaches, and W
+    /// With G the bound on a pair's log-likelihood on the path of [refinement](Self::refined), and W
     /// the number of observations, its score is
     ///
     /// G − 0.01 G ln(K + L − 1) − ½ (K − 1)(L − 1) ln W − (K − 1) ln n − (L − 1) ln m.
     ///
     /// So a further community must pay for its parameters, and gain a hundredth of what the average
     /// one does. One community a side scores 0, and wins on pure noise. The weights are read as in
-    /// refinement, and the score does not depend on the method, which only makes the final fit.
+    /// refinement, and the score does not depend on the method, its rank or its clusterer, which only make the
+    /// final fit, as does a [`consensus`](Self::consensus).
     ///
     /// This answers how many communities can be told apart, which in a real network is usually more
     /// than anyone would name. For those, use [`hierarchy`](Self::hierarchy).
     ///
     /// # Complexity
     ///
-    /// One SVD serves all pairs. The largest model is merged down a community at a time, at a few
-    /// sweeps a pair, and the leaders get a search of their own.
+    /// One path serves all pairs, at a few sweeps each. The best is then fitted as any other.
     ///
     /// ```
     /// use biscore::{BiScore, dcbm::Setting};

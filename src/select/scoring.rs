@@ -2,13 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::Score;
+use super::table::{Table, table};
 use crate::error::{Error, Result, ensure, invalid};
-use crate::pipeline::{Job, Part, Prepared, Share, read_weights};
+use crate::pipeline::{Job, Part, Prepared, read_weights};
 use crate::progress::Stage;
-use crate::refine::{Table, table};
 use crate::side::{Both, Side};
 
 /// Far more than anyone compares, and few enough to finish.
@@ -49,22 +48,18 @@ pub(super) fn score(job: Job<'_>, prepared: &Prepared, ranges: &Ranges) -> Resul
     let total = ranges_of.iter().map(pairs).fold(0, usize::saturating_add);
     ensure!(total <= MAX_PAIRS, "the ranges make {total} pairs; the limit is {MAX_PAIRS}");
 
-    let finished = AtomicUsize::new(0);
-    let done = || {
-        job.settings.observer.report(
-            Stage::Selecting,
-            finished.fetch_add(1, Relaxed) + 1,
-            Some(total),
-        )
+    let mut finished = 0;
+    let mut done = || {
+        finished += 1;
+        job.settings.observer.report(Stage::Selecting, finished, Some(total))
     };
     let mut combined = Combined::from([((0, 0), (0.0, Vec::new()))]);
     let reads = read_weights(prepared, job.settings.weights)?;
-    for ((part, read), own) in prepared.parts.iter().zip(reads).zip(&ranges_of) {
+    for (read, own) in reads.into_iter().zip(&ranges_of) {
         let table = if (*own.rows.end(), *own.cols.end()) == (1, 1) {
             done().map(|()| Table::from([((1, 1), 0.0)]))?
         } else {
-            let rank_of = |counts| Share::of(part, counts, job.settings.rank).rank;
-            table(&read, own, &rank_of, job.settings.seed, &done)?
+            table(&read, own, job.settings.seed, &mut done)?
         };
         combined = combine(&combined, &table, ranges);
     }

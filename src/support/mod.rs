@@ -9,9 +9,9 @@ mod numbering;
 pub(crate) mod parallel;
 pub(crate) mod random;
 pub(crate) mod simd;
-pub(crate) mod transpose;
 #[cfg(feature = "serde")]
-pub(crate) mod version;
+pub(crate) mod stored;
+pub(crate) mod transpose;
 
 pub(crate) use buffer::{Buffer, CACHE_LINE, huge_vec, warm};
 pub(crate) use numbering::{Numbering, renumber};

@@ -6,13 +6,16 @@ use nalgebra::DMatrix;
 
 use super::bisect::bisect;
 use super::dendrogram::{Dendrogram, ranges};
+use super::level::Levels;
+use super::nesting::{Nesting, nestings};
 use super::result::Tree;
 use crate::embed::Ratios;
 use crate::error::Result;
 use crate::network::{BipartiteNetwork, Signs};
 use crate::pipeline::{Job, Pipeline, Prepared, Solved, collect, read_weights};
-use crate::refine::{Lineage, Nested, nest};
+use crate::refine::{Estimate, Labels, Path, Purpose, Runs, Search, Transformed, consensus};
 use crate::side::{Both, Side};
+use crate::significance::Significance;
 use crate::support::renumber;
 
 /// What a pipeline from [`Pipeline::hierarchy`] has in place of K and L.
@@ -24,23 +27,26 @@ impl Pipeline<Ratios> {
     /// Finds communities at every level, with no K or L. `fit` returns a [`Tree`], which has an
     /// example.
     ///
-    /// A [refined](Self::refined) model with plenty of communities is pruned of those that do not
-    /// pay, by the score of [`select`](Self::select). That is the finest level, and merging it gives
-    /// the tree. The main level is then chosen for each component:
+    /// The tree is the whole path of a [refined](Self::refined) fit: many small communities, merged two at a time.
+    /// Its finest level is the one with the best score, as [`select`](Self::select) defines it. The main level is
+    /// chosen for each component:
     ///
-    /// | what the gains look like | main level |
+    /// | the component | main level |
     /// |---|---|
-    /// | nothing stands out from noise, or only hubs do | one community |
-    /// | a cliff: the last community gains far more than its price, the next nothing | that block model |
-    /// | they fade smoothly, as in most real networks | the peak of modularity or the elbow of information, whichever is finer |
+    /// | fails the test of [`significance`](crate::significance) | one community |
+    /// | is a block model of counts: its singular values, or the gains of its communities, end abruptly | the finest level |
+    /// | any other, as most real networks | on each side, the K that keeps the most information over ∛K |
     ///
-    /// Of the settings, [`rank`](Self::rank), [`clusterer`](Self::clusterer) and
-    /// [`refined`](Self::refined) play no part.
+    /// One that passes the test has at least two communities. Where one is too small to test, the score decides
+    /// whether it has any.
+    ///
+    /// Of the settings, [`rank`](Self::rank), [`clusterer`](Self::clusterer) and [`refined`](Self::refined) play
+    /// no part, and [`regularized`](Self::regularized) changes only the main level's points and singular values.
     ///
     /// # Complexity
     ///
-    /// About that of a refined fit with 16 communities a side. The finest level has up to about 48 a
-    /// component, or up to 192 where they are very clear.
+    /// About that of a refined fit. The finest level has up to 64 communities a side in each component, or about
+    /// 200 where they are very clear.
     pub fn hierarchy() -> Pipeline<Ratios, Hierarchy> {
         Self::new(1, 1).with_counts(Hierarchy)
     }
@@ -65,22 +71,60 @@ impl Pipeline<Ratios, Hierarchy> {
 
 fn build(job: Job<'_>, prepared: &Prepared) -> Result<Tree> {
     let (mut solved, mut limbs) = (Vec::new(), Both::<Vec<Limb>>::default());
+    let mut tests = Vec::new();
     for (part, read) in prepared.parts.iter().zip(read_weights(prepared, job.settings.weights)?) {
-        let Nested { main, lineages, points } = nest(&read, job.settings.runs())?;
+        tests.push(Significance::of_component(read.component(), job.settings.seed)?);
+        let Nested { main, nestings, points } =
+            nest(&read, job.settings.runs(), tests[tests.len() - 1])?;
         let counts = Both::new(|side| renumber(&mut main[side].posteriors.labels()));
-        let leaves = Both::new(|side| lineages[side].leaves.clone());
-        let mut scores = prepared.typicality(read.component(), &leaves);
+        let leaves = Both::new(|side| nestings[side].leaves.clone());
+        let mut scores = prepared.typicality(read.component(), &leaves)?;
         for side in Side::BOTH {
-            let mut limb = Limb::new(&lineages[side], counts[side], &points[side]);
+            let mut limb = Limb::new(&nestings[side], counts[side], &points[side]);
             limb.order.iter_mut().for_each(|node| *node = part.node(side, *node as usize) as u32);
             limbs[side].push(Limb { typicality: std::mem::take(&mut scores[side]), ..limb });
         }
         let embedding = job.embed(&part.component, counts.rows.min(counts.cols))?;
-        solved.push(Solved::refined(prepared, embedding, read, main));
+        solved.push(Solved::refined(prepared, embedding, read, main)?);
         part.component.forget();
     }
     let sides = Both::new(|side| join(prepared, side, &limbs[side]));
-    Ok(Tree { main: collect(prepared, solved, false)?, sides })
+    let significance = Some(Significance::of_components(&tests));
+    Ok(Tree { main: collect(prepared, solved, false)?, sides, significance })
+}
+
+/// A component's communities at every level.
+struct Nested {
+    main: Both<Estimate>,
+    nestings: Both<Nesting>,
+    /// Where the nodes lie, which is all there is to go by below the finest level.
+    points: Both<DMatrix<f64>>,
+}
+
+/// Finds the main level and the finest one, and nests them.
+fn nest(read: &Transformed<'_>, runs: Runs, significance: Significance) -> Result<Nested> {
+    let (component, search) =
+        (read.component(), Search::new(read, (1, 1).into(), Purpose::Selection)?);
+    // Each run's finest labels.
+    let mut all = Vec::new();
+    let main = consensus(runs, &component.observer, |seed| {
+        let path = Path::new(&search, seed)?;
+        let Levels { main, finest } = Levels::new(&path, significance.is_significant())?;
+        all.push(numbered(finest));
+        Ok(main)
+    })?;
+    // The run with the median number of finest communities speaks for them all.
+    all.sort_by_cached_key(|run| run.rows.iter().max().copied());
+    let labels = numbered(Both::new(|side| main[side].posteriors.labels()));
+    let nestings = nestings(&component.packed, &labels, &all[all.len() / 2], search.unit())?;
+    Ok(Nested { main, nestings, points: search.points()? })
+}
+
+/// Without the communities that no node prefers.
+fn numbered(mut labels: Labels) -> Labels {
+    renumber(&mut labels.rows);
+    renumber(&mut labels.cols);
+    labels
 }
 
 /// The levels that a cut can lie between. Every cut of one comes before any of the next.
@@ -100,7 +144,7 @@ struct Limb {
 }
 
 impl Limb {
-    fn new(Lineage { leaves, splits }: &Lineage, main: usize, points: &DMatrix<f64>) -> Self {
+    fn new(Nesting { leaves, splits }: &Nesting, main: usize, points: &DMatrix<f64>) -> Self {
         let mut order: Vec<u32> = (0..leaves.len() as u32).collect();
         order.sort_by_key(|&node| leaves[node as usize]);
         let mut cuts: Vec<(usize, Depth, f64)> = Vec::new();

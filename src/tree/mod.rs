@@ -1,7 +1,7 @@
 //! Communities at every level, with no K or L.
 //!
-//! Refinement gives each component a main level, a finest one and the merges between them. `bisect`
-//! carries on below the finest level, and `build` puts the components together into one `dendrogram`
+//! `level` reads each component's main level and its finest off the search's path, and `nesting` joins them.
+//! `bisect` carries on below the finest level, and `build` puts the components together into one `dendrogram`
 //! a side. A [`Tree`] (`result`) is those two and the main level's fit. A [`Branch`] is a view of a
 //! part of it, `text` prints it as an outline and as Newick, and `stored` is its serde format.
 
@@ -9,6 +9,8 @@ mod bisect;
 mod branch;
 mod build;
 mod dendrogram;
+mod level;
+mod nesting;
 mod result;
 #[cfg(feature = "serde")]
 mod stored;

@@ -4,6 +4,7 @@ use super::dendrogram::Dendrogram;
 use crate::error::{Error, Result, ensure};
 use crate::fit::{Fit, Partition};
 use crate::side::{Both, Side};
+use crate::significance::Significance;
 use crate::support::Numbering;
 
 /// Nested communities of both sides, from [`BiScore::hierarchy`](crate::Pipeline::hierarchy).
@@ -27,6 +28,7 @@ use crate::support::Numbering;
 pub struct Tree {
     pub(super) main: Fit,
     pub(super) sides: Both<Dendrogram>,
+    pub(super) significance: Option<Significance>,
 }
 
 impl Tree {
@@ -44,6 +46,12 @@ impl Tree {
     /// The finest level that the data supports. It is never coarser than the main one.
     pub fn finest(&self) -> Fit {
         self.level(Both::new(|side| self.finest_count(side)))
+    }
+
+    /// The test of whether the network has any communities, as [`significance`](crate::significance) makes it,
+    /// with this tree's settings. `None` in a tree that was stored by version 0.1.1.
+    pub fn significance(&self) -> Option<&Significance> {
+        self.significance.as_ref()
     }
 
     /// Whether anything stands out from noise. If not, the main level is one community a side.

@@ -4,42 +4,89 @@
 //! [`Dendrogram`], raise the version, keep reading the old form, and add a fixture.
 
 use std::borrow::Cow;
+use std::fmt;
 
-use serde::de::Error as _;
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{Error as _, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::dendrogram::Dendrogram;
 use super::result::Tree;
 use crate::fit::{Fit, Partition};
 use crate::side::{Both, Side};
-use crate::support::version::Version;
+use crate::significance::Significance;
+use crate::support::stored::{Version, next_field};
+
+const FIELDS: &[&str] = &["format_version", "main", "rows", "cols", "significance"];
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Tree")]
 struct Stored<'a> {
-    format_version: Version<1>,
+    format_version: Version<2>,
     main: Cow<'a, Fit>,
     rows: Cow<'a, Dendrogram>,
     cols: Cow<'a, Dendrogram>,
+    /// Version 1 ends before this. A tree that was opened from it is stored in it again.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    significance: Option<Test>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Significance")]
+struct Test {
+    p_value: Option<f64>,
 }
 
 impl Serialize for Tree {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (rows, cols) = Both::new(|side| Cow::Borrowed(&self.sides[side])).pair();
-        Stored { format_version: Version::CURRENT, main: Cow::Borrowed(&self.main), rows, cols }
+        let significance = self.significance.map(|test| Test { p_value: test.p_value });
+        let format_version = if significance.is_some() { Version::CURRENT } else { Version(1) };
+        Stored { format_version, main: Cow::Borrowed(&self.main), rows, cols, significance }
             .serialize(serializer)
+    }
+}
+
+/// In a format that does not name its fields, only the version says which follow.
+struct AnyVersion;
+
+impl<'de> Visitor<'de> for AnyVersion {
+    type Value = Stored<'static>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a stored tree")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Self::Value, A::Error> {
+        Stored::deserialize(MapAccessDeserializer::new(map))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
+        let fields = &mut fields;
+        let format_version: Version<2> = next_field(fields)?;
+        let (main, rows, cols) = (next_field(fields)?, next_field(fields)?, next_field(fields)?);
+        let significance = if format_version.0 > 1 { next_field(fields)? } else { None };
+        Ok(Stored { format_version, main, rows, cols, significance })
     }
 }
 
 impl<'de> Deserialize<'de> for Tree {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Stored { main, rows, cols, .. } = Stored::deserialize(deserializer)?;
+        let Stored { format_version, main, rows, cols, significance } =
+            deserializer.deserialize_struct("Tree", FIELDS, AnyVersion)?;
+        let significance = significance.map(|Test { p_value }| Significance { p_value });
+        let p_value = significance.and_then(|test| test.p_value);
+        if significance.is_some() != (format_version.0 > 1)
+            || p_value.is_some_and(|p| !(0.0..=1.0).contains(&p))
+        {
+            return Err(D::Error::custom("the stored tree is damaged in its significance"));
+        }
         let sides = Both { rows, cols }.map(Cow::into_owned);
         match Side::BOTH.into_iter().find(|&side| !is_sound(&sides[side], main.side(side))) {
             Some(side) => {
                 Err(D::Error::custom(format!("the stored tree is damaged in its {side}s")))
             }
-            None => Ok(Self { main: main.into_owned(), sides }),
+            None => Ok(Self { main: main.into_owned(), sides, significance }),
         }
     }
 }

@@ -13,8 +13,14 @@ const LINES: usize = 100;
 impl fmt::Display for Tree {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut lines = Vec::new();
+        let mut test = self.significance;
         if !self.has_structure() {
-            lines.push("no communities stand out from noise".to_owned());
+            let verdict =
+                test.take_if(|test| test.p_value().is_some()).map(|test| test.to_string());
+            let verdict = verdict.as_deref().unwrap_or("no communities stand out from noise");
+            lines.push(format!(
+                "{verdict}, so the main level is one community; the tree can still be cut"
+            ));
         }
         for side in Side::BOTH {
             let (main, finest) = (self.main.side(side), self.sides[side].finest);
@@ -42,6 +48,7 @@ impl fmt::Display for Tree {
             lines.extend(branches.next().map(|_| "  …".to_owned()));
         }
         lines.extend(self.main.notes());
+        lines.extend(test.map(|test| test.to_string()));
         f.write_str(&lines.join("\n"))
     }
 }

@@ -54,6 +54,7 @@ fn it_shows_which_nodes_the_runs_disagree_on() {
 }
 
 #[test]
+#[ignore = "a study"]
 fn it_steadies_what_the_seed_would_decide() {
     // Communities so faint that each run errs on other nodes.
     let adj = HeavyTailed::new((1500, 1500), (8, 8)).mean_degree(9.0).model(1).unwrap().sample(1);

@@ -8,6 +8,7 @@ use biscore::nalgebra::{DMatrix, DVector};
 use biscore::nalgebra_sparse::CsrMatrix;
 use biscore::{BiScore, BipartiteNetwork, History, NamedNetwork, Side};
 
+use crate::common::resample::{dealt, plant_moves};
 use crate::common::*;
 
 fn sampled(models: &[Dcbm], seed: u64) -> Vec<CsrMatrix<f64>> {
@@ -73,16 +74,29 @@ fn limit(models: &[Dcbm], periods: &[CsrMatrix<f64>], switching: f64) -> Vec<Vec
 }
 
 #[test]
+#[ignore = "a study"]
 fn the_chains_reach_the_limit_and_find_the_rate_of_switching() {
+    assert_the_limit_is_reached(5, 10);
+}
+
+#[test]
+fn the_chains_reach_the_limit_in_one_draw() {
+    assert_the_limit_is_reached(1, 1);
+}
+
+fn assert_the_limit_is_reached(settings: usize, seeds: u64) {
     for (cols, counts, length, degree, switching) in [
         (2000, (4, 4), 10, 6.0, 0.02),
         (2000, (4, 4), 10, 15.0, 0.1),
         (3000, (3, 5), 20, 10.0, 0.05),
         (2000, (4, 4), 10, 30.0, 0.3),
         (2000, (6, 6), 10, 5.0, 0.0),
-    ] {
+    ]
+    .into_iter()
+    .take(settings)
+    {
         let mut means = DVector::zeros(4);
-        for seed in 0..10 {
+        for seed in 0..seeds {
             let models = HeavyTailed::new((2000, cols), counts)
                 .mean_degree(degree)
                 .drifting(length, switching, seed)
@@ -98,7 +112,7 @@ fn the_chains_reach_the_limit_and_find_the_rate_of_switching() {
                 [own_error(&models, &history), error(&models, &history, |t, row| best[row][t])];
             means +=
                 DVector::from_vec(vec![errors[0], errors[1], history.switching(Side::Row), moved])
-                    / 10.0;
+                    / seeds as f64;
         }
         println!(
             "{counts:?}, {degree}, {switching}: error, limit, switching, moved {:.4?}",
@@ -196,4 +210,28 @@ fn one_period_is_the_refined_fit_and_bad_input_is_an_error() {
         &["names in period 0", "period 1"],
     );
     assert_fails(method.fit(&[journals()]).unwrap().with_times([1, 2]), &["each of the 1"]);
+}
+
+#[test]
+fn bursts_and_nodes_between_communities_are_no_moves() {
+    // Half of the nodes lie between communities, and an edge has several counts to deal.
+    let model = HeavyTailed::new((150, 150), (3, 3)).mean_degree(1500.0).mixed(0.5, 1).unwrap();
+    let (method, mut periods) = (BiScore::new(3, 3).over_time(), dealt(&model.sample(1), true, 1));
+    let moved = |history: &History, side| {
+        history.moves(side).iter().map(|step| step.node()).collect::<HashSet<_>>()
+    };
+    let still = method.fit(&periods).unwrap();
+    assert!(
+        Side::BOTH
+            .iter()
+            .all(|&side| moved(&still, side).len() <= 3 && still.switching(side) < 0.005),
+        "{still}"
+    );
+
+    let shares = model.shares(Side::Row);
+    let classes: Vec<usize> = shares.row_iter().map(|row| row.transpose().imax()).collect();
+    let (movers, found) =
+        (plant_moves(&mut periods, &classes, 1), moved(&method.fit(&periods).unwrap(), Side::Row));
+    let right = movers.iter().filter(|mover| found.contains(mover)).count();
+    assert!(right >= 10 && found.len() <= right + 3, "{right} of 15, and {} in all", found.len());
 }

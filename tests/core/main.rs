@@ -17,10 +17,12 @@ mod refinement;
 mod results;
 mod sampler;
 mod selection;
+mod significance;
 mod sources;
 #[cfg(feature = "serde")]
 mod stored;
 mod svd;
+mod teams;
 mod theory;
 mod tree;
 mod weights;

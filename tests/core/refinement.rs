@@ -7,32 +7,52 @@ use biscore::{BiScore, Side};
 use crate::common::*;
 
 #[test]
+#[ignore = "a study"]
 fn it_comes_near_the_limit_in_every_setting_of_the_paper() {
+    assert_near_the_limit(1, 6);
+}
+
+#[test]
+fn it_comes_near_the_limit_in_five_settings() {
+    assert_near_the_limit(6, 2);
+}
+
+fn assert_near_the_limit(step: usize, seeds: u64) {
     // The error of a classifier that knows B, the other side, and the law of θ and γ, from NumPy.
     const LIMITS: [f64; 25] = [
         0.0058, 0.0007, 0.0, 0.0, 0.0, 0.0, 0.0435, 0.0138, 0.0055, 0.0024, 0.0013, 0.0007, 0.0300,
         0.0115, 0.0064, 0.0031, 0.0019, 0.0013, 0.0008, 0.0008, 0.0005, 0.0002, 0.0, 0.0039,
         0.0490,
     ];
-    for (setting, limit) in Setting::paper().into_iter().zip(LIMITS) {
-        let errors = (0..6).map(|seed| {
+    for (setting, limit) in Setting::paper().into_iter().zip(LIMITS).step_by(step) {
+        let errors = (0..seeds).map(|seed| {
             let model = setting.model(seed);
             error(&model, &fit("refined", setting.communities(), &model.sample(seed)).unwrap())
         });
-        let mean = errors.sum::<f64>() / 6.0;
+        let mean = errors.sum::<f64>() / seeds as f64;
         assert!(mean < limit + 0.015, "{setting:?}: {mean}");
     }
 }
 
 #[test]
+#[ignore = "a study"]
 fn it_matches_numpy_on_heavy_tailed_networks() {
+    assert_matches_numpy(4);
+}
+
+#[test]
+fn it_matches_numpy_on_the_sparsest() {
+    assert_matches_numpy(1);
+}
+
+fn assert_matches_numpy(settings: usize) {
     let cases = [
         ((3000, 4000), (2, 2), 5.0, 2.0, 0.1063),
         ((3000, 4000), (3, 3), 10.0, 1.5, 0.1181),
         ((3000, 4000), (4, 6), 30.0, 1.5, 0.1326),
         ((5000, 5000), (8, 8), 20.0, 2.0, 0.0797),
     ];
-    for (shape, counts, degree, tail, numpy) in cases {
+    for (shape, counts, degree, tail, numpy) in cases.into_iter().take(settings) {
         let errors = (0..10).map(|seed| {
             let model =
                 HeavyTailed::new(shape, counts).mean_degree(degree).tail(tail).model(seed).unwrap();
@@ -44,14 +64,24 @@ fn it_matches_numpy_on_heavy_tailed_networks() {
 }
 
 #[test]
+#[ignore = "a study"]
 fn posteriors_are_calibrated() {
+    assert_calibrated(20);
+}
+
+#[test]
+fn posteriors_are_calibrated_in_a_few_draws() {
+    assert_calibrated(8);
+}
+
+fn assert_calibrated(seeds: u64) {
     let heavy = HeavyTailed::new((3000, 4000), (3, 3)).mean_degree(10.0);
     let families: [&dyn Fn(u64) -> Dcbm; 2] =
         [&|seed| Setting::paper()[6].model(seed), &|seed| heavy.model(seed).unwrap()];
     for family in families {
         // For posteriors near 0.6, 0.8 and 1: their sum, the nodes that are right, and all nodes.
         let mut bins = [[0.0; 3]; 3];
-        for seed in 0..20 {
+        for seed in 0..seeds {
             let model = family(seed);
             let found = fit("refined", model.b().shape(), &model.sample(seed)).unwrap();
             let (cols, truth) = (found.cols(), model.labels(Side::Col));
@@ -200,11 +230,17 @@ fn a_small_community_that_is_real_is_kept() {
 }
 
 #[test]
+#[ignore = "a study"]
 fn a_long_thin_table_comes_near_a_classifier_that_knows_the_model() {
     // The first is large enough for the search to run on a sample.
     for (rows, seed) in [(300_000, 1), (100_000, 2), (150_000, 3), (200_000, 4)] {
         respondents_are_grouped(rows, seed);
     }
+}
+
+#[test]
+fn a_rare_community_of_respondents_is_found() {
+    respondents_are_grouped(100_000, 2);
 }
 
 /// They answer 12 items. The last of their three groups is rare.
@@ -237,9 +273,40 @@ fn respondents_are_grouped(rows: usize, seed: u64) {
 }
 
 #[test]
+#[ignore = "a study"]
+fn two_hundred_clear_communities_are_found() {
+    assert_clear_communities_are_found(6000, 200);
+}
+
+#[test]
 fn a_hundred_clear_communities_are_found() {
-    let family = HeavyTailed::new((3000, 3000), (100, 100)).mean_degree(25.0).tail(4.0);
-    let model = family.contrast(500.0).model(1).unwrap();
-    let fit = BiScore::new(100, 100).refined().fit(&model.sample(1)).unwrap();
+    assert_clear_communities_are_found(3000, 100);
+}
+
+fn assert_clear_communities_are_found(nodes: usize, count: usize) {
+    let family = HeavyTailed::new((nodes, nodes), (count, count)).mean_degree(25.0).tail(4.0);
+    let model = family.contrast(5.0 * count as f64).model(1).unwrap();
+    let fit = BiScore::new(count, count).refined().fit(&model.sample(1)).unwrap();
     assert!(error(&model, &fit) < 0.02, "{}", error(&model, &fit));
+}
+
+#[test]
+fn a_community_of_one_node_in_a_hundred_is_found() {
+    let labels: Vec<usize> =
+        (0..3000).map(|node| if node % 100 == 0 { 2 } else { node % 2 }).collect();
+    let b = dmatrix![0.03, 0.005, 0.005; 0.005, 0.03, 0.005; 0.005, 0.005, 1.0];
+    let model = Dcbm::new(b, labels.clone(), labels, vec![1.0; 3000], vec![1.0; 3000]).unwrap();
+    let adj = model.sample(1);
+    assert!(error(&model, &fit("refined", (3, 3), &adj).unwrap()) < 0.002);
+    assert!(error(&model, BiScore::hierarchy().fit(&adj).unwrap().main()) < 0.002);
+}
+
+#[test]
+fn the_users_labels_win_where_they_are_as_good() {
+    // Four equal blocks can be paired in three ways.
+    let adj = DMatrix::from_fn(8, 8, |i, j| if i / 2 == j / 2 { 30.0 } else { 1.0 });
+    for given in ["00001111", "00110011", "00111100"] {
+        let method = BiScore::new(2, 2).refined_from(&labels(given), &labels(given));
+        assert_labels(&method.fit(&adj).unwrap(), given, given);
+    }
 }

@@ -96,15 +96,23 @@ fn fits(source: &dyn BipartiteNetwork, k: usize, member: Option<&Member>) -> Res
 
 #[test]
 fn edges_in_any_order_and_in_parts_give_the_fit_of_their_matrix() {
-    for (matrix, k) in [(large(1), 3), (untidy(), 6)] {
-        let (source, expected) = (Listed::halved(&matrix), fits(&matrix, k, None).unwrap());
-        assert!(source.1.len() > 1 << 18);
-        let across = agreed(3, |member| fits(&source.share(&member), k, Some(&member))).unwrap();
-        for found in [fits(&source, k, None).unwrap(), across] {
-            found.iter().zip(&expected).for_each(|(fit, expected)| assert_agrees(fit, expected));
-            // The fit knows its network again in another storage.
-            found[3].model(&matrix).unwrap();
-        }
+    assert_parts_give_the_fit(large(1), 3);
+}
+
+#[test]
+#[ignore = "a study"]
+fn so_do_those_of_an_untidy_network() {
+    assert_parts_give_the_fit(untidy(), 6);
+}
+
+fn assert_parts_give_the_fit(matrix: CsrMatrix<f64>, k: usize) {
+    let (source, expected) = (Listed::halved(&matrix), fits(&matrix, k, None).unwrap());
+    assert!(source.1.len() > 1 << 18);
+    let across = agreed(3, |member| fits(&source.share(&member), k, Some(&member))).unwrap();
+    for found in [fits(&source, k, None).unwrap(), across] {
+        found.iter().zip(&expected).for_each(|(fit, expected)| assert_agrees(fit, expected));
+        // The fit knows its network again in another storage.
+        found[3].model(&matrix).unwrap();
     }
 }
 
@@ -238,60 +246,4 @@ fn cancelling_at_any_step_stops_every_process() {
         cancelled == 3
     };
     assert!((0..).take_while(is_cancelled).count() > 10);
-}
-
-#[test]
-fn processes_that_differ_all_get_one_error() {
-    /// Takes 1 on the process that differs.
-    type Work = fn(Member, usize) -> Result<Fit>;
-    let message =
-        |work: Work| agreed(3, |member| work(member.clone(), member.process() / 2)).unwrap_err();
-    let cases: [(Work, &str); 7] = [
-        (|team, odd| BiScore::new(2, 2 + odd).across(team).fit(&clean()), "process 2 has (2, 3)"),
-        (|team, odd| BiScore::new(2, 2).rank(2 + odd).across(team).fit(&clean()), "`rank`"),
-        (
-            |team, odd| BiScore::new(2, 2).across(team).fit(&clean().resize(4 + odd, 4, 1.0)),
-            "5 x 4",
-        ),
-        (
-            |team, odd| match odd {
-                0 => BiScore::new(2, 2).across(team).fit(&clean()),
-                _ => NBiSc::new(2, 2).across(team).fit(&clean()),
-            },
-            "the method",
-        ),
-        (
-            |team, odd| {
-                BiScore::new(1, 1).across(team).fit(&biscore::input::edges([(
-                    ["a", "b"][odd],
-                    "x",
-                    1,
-                )])?)
-            },
-            "names",
-        ),
-        (
-            |team, odd| BiScore::new(2, 2).across(team).fit(&(clean() * [1.0, f64::INFINITY][odd])),
-            "process 2 failed: row 0, column 0",
-        ),
-        (|team, _| BiScore::new(9, 2).across(team).fit(&clean()), "9"),
-    ];
-    for (work, part) in cases {
-        assert!(message(work).contains(part), "{part:?} should be in: {}", message(work));
-    }
-    let over_time = agreed(2, |team| BiScore::new(2, 2).over_time().across(team).fit(&[clean()]));
-    assert!(over_time.unwrap_err().contains("periods cannot"));
-}
-
-#[test]
-fn a_panic_on_one_process_is_an_error_on_the_others() {
-    let results = together(2, |member| {
-        let panics = member.process() == 1;
-        let method = BiScore::new(2, 2).across(member).on_progress(move |_| {
-            assert!(!panics, "as planned");
-            ControlFlow::Continue(())
-        });
-        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| method.fit(&clean()))).ok()
-    });
-    assert!(matches!(results[..], [Some(Err(Error::Process { process: 1, .. })), None]));
 }

@@ -102,6 +102,8 @@ fn a_newer_or_damaged_model_is_refused() {
 const FIT_1: &str = include_str!("../fixtures/fit_v1.json");
 /// The tree of the same network without its spike, as a consensus of two.
 const TREE_1: &str = include_str!("../fixtures/tree_v1.json");
+/// The tree of a 20 x 20 table of 6s and 1s, in which even nodes go with even ones.
+const TREE_2: &str = include_str!("../fixtures/tree_v2.json");
 
 /// Two blocks of 6s on a background of 1s with one cell of `spike`, then a row without edges.
 fn spiked(spike: f64) -> NamedNetwork {
@@ -132,6 +134,19 @@ fn version_1_of_a_fit_and_of_a_tree_opens_whole() {
     assert_labels(&tree.cut(2, 1).unwrap(), "00001111-", "00000000");
     assert_eq!(serde_json::to_string(&found).unwrap(), FIT_1.trim_end());
     assert_eq!(serde_json::to_string(&tree).unwrap(), TREE_1.trim_end());
+}
+
+#[test]
+fn version_2_of_a_tree_has_its_significance_and_version_1_has_none() {
+    let tree: Tree = serde_json::from_str(TREE_2).unwrap();
+    assert_labels(tree.main(), &"01".repeat(10), &"01".repeat(10));
+    assert_eq!(tree.significance().unwrap().p_value(), Some(0.005));
+    assert_eq!(serde_json::to_string(&tree).unwrap(), TREE_2.trim_end());
+    assert!(serde_json::from_str::<Tree>(&TREE_2.replace("0.005}", "1.5}")).is_err());
+
+    let old: Tree = postcard::from_bytes(include_bytes!("../fixtures/tree_v1.postcard")).unwrap();
+    assert!(old.significance().is_none() && old == serde_json::from_str(TREE_1).unwrap());
+    assert_reads_back((old, tree));
 }
 
 #[track_caller]
@@ -182,7 +197,7 @@ fn a_damaged_fit_or_tree_is_refused_or_harmless() {
         assert!(!found.to_string().is_empty() && found.renumbered_like(found).is_ok());
     };
     let mut refused = 0;
-    for text in [FIT_1, TREE_1] {
+    for text in [FIT_1, TREE_1, TREE_2] {
         let whole: Value = serde_json::from_str(text).unwrap();
         for place in places(&whole, "") {
             for value in
@@ -205,11 +220,11 @@ fn a_damaged_fit_or_tree_is_refused_or_harmless() {
                 }
             }
         }
-        let newer = text.replacen(r#""format_version":1"#, r#""format_version":2"#, 1);
+        let newer = text.replacen(r#""format_version":"#, r#""format_version":3"#, 1);
         let errors =
             [serde_json::from_str::<Fit>(&newer).err(), serde_json::from_str::<Tree>(&newer).err()];
         assert!(
-            errors.iter().all(|error| error.as_ref().unwrap().to_string().contains("version 2"))
+            errors.iter().all(|error| error.as_ref().unwrap().to_string().contains("version 3"))
         );
     }
     assert!(refused > 1000);
@@ -254,4 +269,37 @@ fn version_1_of_shares_and_of_a_history_opens_whole() {
         history
     );
     assert!(serde_json::from_str::<biscore::History>(&text.replace("\"May\",", "")).is_err());
+}
+
+#[test]
+fn parts_that_contradict_each_other_are_refused() {
+    fn refusal<T: Serialize + DeserializeOwned>(value: &T, edit: impl Fn(&mut Value)) -> String {
+        let mut stored = serde_json::to_value(value).unwrap();
+        edit(&mut stored);
+        serde_json::from_value::<T>(stored).err().expect("it was opened").to_string()
+    }
+    let apart = block_diagonal(&[9.0 * clean(), 9.0 * clean()]);
+    let found = fit("refined", (4, 4), &apart).unwrap();
+    for field in ["posteriors", "rules"] {
+        let shorten = |stored: &mut Value| _ = stored["rows"][field].as_array_mut().unwrap().pop();
+        assert!(refusal(&found, shorten).contains(&format!("damaged in its rows' {field}")));
+    }
+    for (place, value) in [
+        ("/cols/posteriors", json!([])),
+        ("/cols/posteriors/0/nodes/0", json!(1)),
+        ("/cols/posteriors/0/communities", json!([0, 0])),
+    ] {
+        let edit = |stored: &mut Value| *stored.pointer_mut(place).unwrap() = value.clone();
+        assert!(refusal(&found, edit).contains("columns' posteriors"), "{place}");
+    }
+    let model = found.model(&apart).unwrap();
+    for twice in [json!([0, 0]), json!([0, 2])] {
+        let edit = |stored: &mut Value| stored["rows"]["rules"][0]["communities"] = twice.clone();
+        assert!(refusal(&model, edit).contains("damaged in its rows"));
+    }
+    let mixed = BiScore::mixed(4).fit(&apart).unwrap();
+    for place in ["/rows/shares/0", "/cols/shares/7", "/blocks/0"] {
+        let edit = |stored: &mut Value| *stored.pointer_mut(place).unwrap() = json!(0.5);
+        assert!(refusal(&mixed, edit).contains("damaged"), "{place}");
+    }
 }

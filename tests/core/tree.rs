@@ -43,6 +43,14 @@ fn two_levels(seed: u64) -> Dcbm {
 }
 
 #[test]
+fn the_main_level_has_a_community_that_differs_mainly_in_degree() {
+    for setting in [0, 6, 12, 23].map(|number| Setting::paper()[number]) {
+        assert_eq!(counts(grow(&setting.model(1).sample(1)).main()), setting.communities());
+    }
+}
+
+#[test]
+#[ignore = "a study"]
 fn the_main_level_is_the_truth_in_the_papers_settings() {
     let networks =
         Setting::paper().into_iter().take(24).flat_map(|s| (0..5).map(move |seed| (s, seed)));
@@ -55,8 +63,18 @@ fn the_main_level_is_the_truth_in_the_papers_settings() {
 }
 
 #[test]
+#[ignore = "a study"]
 fn many_clear_communities_are_all_found() {
-    for (nodes, count, seed) in [(2400, 24, 0), (2400, 24, 1), (240, 24, 2), (2000, 60, 3)] {
+    assert_all_are_found(&[(2400, 24, 0), (2400, 24, 1), (2000, 60, 3)]);
+}
+
+#[test]
+fn many_small_communities_are_all_found() {
+    assert_all_are_found(&[(240, 24, 2)]);
+}
+
+fn assert_all_are_found(cases: &[(usize, usize, u64)]) {
+    for &(nodes, count, seed) in cases {
         let family = HeavyTailed::new((nodes, nodes), (count, count)).mean_degree(100.0).tail(3.0);
         let model = family.contrast(2.0 * count as f64).model(seed).unwrap();
         let tree = grow(&model.sample(seed));
@@ -108,9 +126,19 @@ fn blocks_that_differ_in_degree_are_not_taken_for_hubs() {
 }
 
 #[test]
+#[ignore = "a study"]
 fn both_planted_levels_are_cuts() {
+    assert_both_levels_are_cuts(5);
+}
+
+#[test]
+fn both_planted_levels_are_cuts_in_one_draw() {
+    assert_both_levels_are_cuts(1);
+}
+
+fn assert_both_levels_are_cuts(seeds: u64) {
     let mut least = 1f64;
-    for seed in 0..5 {
+    for seed in 0..seeds {
         let model = two_levels(seed);
         let tree = grow(&model.sample(seed));
         for (count, side) in

@@ -9,7 +9,17 @@ use crate::common::*;
 use crate::*;
 
 #[test]
+#[ignore = "a study"]
 fn the_four_methods_err_as_they_do_in_numpy() {
+    assert_errs_as_in_numpy(20, 0.001);
+}
+
+#[test]
+fn the_four_methods_err_so_in_a_few_draws() {
+    assert_errs_as_in_numpy(2, 0.03);
+}
+
+fn assert_errs_as_in_numpy(replications: usize, slack: f64) {
     // Scenario 4 with (2, 3) and (3, 5) communities: means of 20 networks, from SciPy and scikit-learn.
     let numpy = [
         (Method::BiScore, [0.0238, 0.0948]),
@@ -17,14 +27,14 @@ fn the_four_methods_err_as_they_do_in_numpy() {
         (Method::BiSc, [0.0002, 0.2857]),
         (Method::Dhillon, [0.0238, 0.0992]),
     ];
-    let results = Study::new().scenario(4).replications(20).run().unwrap();
+    let results = Study::new().scenario(4).replications(replications).run().unwrap();
     for (method, errors) in numpy {
         for (summary, numpy) in
             results.summaries().iter().filter(|summary| summary.method() == method).zip(errors)
         {
             // Both means have about this standard error.
             let noise = std::f64::consts::SQRT_2 * summary.standard_errors().unwrap()[0];
-            assert!((summary.error_rate() - numpy).abs() < 0.001 + 3.0 * noise, "{summary:?}");
+            assert!((summary.error_rate() - numpy).abs() < slack + 3.0 * noise, "{summary:?}");
         }
     }
 }

@@ -31,10 +31,9 @@ pub(super) fn open(reader: &Reader, paths: &[PathBuf], crew: Option<&Crew>) -> R
     }
     if let Some(crew) = crew {
         crew.meet()?;
-        crew.combine(&mut tallies, Tally::add);
-        crew.combine(&mut clues, Clues::add);
-        crew.combine(&mut skipped, Skipped::add);
-        crew.meet()?;
+        crew.combine(&mut tallies, Tally::add)?;
+        crew.combine(&mut clues, Clues::add)?;
+        crew.combine(&mut skipped, Skipped::add)?;
     }
 
     // Names are numbered as if one process had read the files end to end.
@@ -61,8 +60,8 @@ pub(super) fn open(reader: &Reader, paths: &[PathBuf], crew: Option<&Crew>) -> R
     }
     if let Some(crew) = crew {
         crew.meet()?;
-        crew.combine(&mut is_typed, |any, other| *any |= other);
-        crew.combine(&mut comments, |sum, other| *sum += other);
+        crew.combine(&mut is_typed, |any, other| *any |= other)?;
+        crew.combine(&mut comments, |sum, other| *sum += other)?;
         for all in [&mut known.rows, &mut known.cols, &mut notes] {
             *all = pooled(all, crew)?;
         }

@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Draft, Tiles};
+use crate::error::Result;
 use crate::linalg::normalizer::Normalizer;
 use crate::linalg::survey::Nodes;
 use crate::support::parallel;
@@ -34,7 +35,7 @@ impl Tiles {
         self,
         members: &[Nodes],
         crew: Option<&Crew>,
-    ) -> Vec<(Tiles, f64)> {
+    ) -> Result<Vec<(Tiles, f64)>> {
         const DROPPED: u32 = u32::MAX;
         let (layout, mut edges) = (self.layout, Arc::unwrap_or_clone(self.edges));
         let empty =
@@ -106,7 +107,7 @@ impl Tiles {
                 tops[*component] = tops[*component].max((*top).into());
             }
         }
-        crew.inspect(|crew| crew.combine(&mut tops, |top, other| *top = top.max(other)));
+        crew.map(|crew| crew.combine(&mut tops, |top, other| *top = top.max(other))).transpose()?;
         parallel::map(work, layout.cut(&mut edges).into_iter().zip(runs), |(edges, runs)| {
             for run in runs.into_iter().filter(|run| tops[run.component] != 1.0) {
                 let normalizer = Normalizer::new(tops[run.component]);
@@ -116,6 +117,6 @@ impl Tiles {
             }
         });
         let edges = Arc::new(edges);
-        drafts.into_iter().map(|draft| draft.checked(Arc::clone(&edges))).zip(tops).collect()
+        Ok(drafts.into_iter().map(|draft| draft.checked(Arc::clone(&edges))).zip(tops).collect())
     }
 }

@@ -65,7 +65,7 @@ impl Census {
                 None => {}
             }
         })?;
-        Ok(Self { few, stripes, counts, largest: largest_of_all(largest, crew), checksum })
+        Ok(Self { few, stripes, counts, largest: largest_of_all(largest, crew)?, checksum })
     }
 
     /// The second pass. Returns the tiles, and what their weights must be multiplied by.
@@ -129,7 +129,7 @@ impl Census {
             let (len, largest) = summed?;
             (tile.end, top) = (tile.start + len, top.max(largest.into()));
         }
-        let top = largest_of_all(top, crew);
+        let top = largest_of_all(top, crew)?;
         let normalizer = Normalizer::new(top);
         parallel::map(total, draft.cut(&mut edges), |edges| {
             edges.iter_mut().for_each(|edge| edge.weight = normalizer.apply(edge.weight.into()));
@@ -138,10 +138,10 @@ impl Census {
     }
 }
 
-fn largest_of_all(own: f64, crew: Option<&Crew>) -> f64 {
+fn largest_of_all(own: f64, crew: Option<&Crew>) -> Result<f64> {
     let mut largest = [own];
-    crew.inspect(|crew| crew.combine(&mut largest, |largest, other| *largest = largest.max(other)));
-    largest[0]
+    crew.map(|crew| crew.combine(&mut largest, |top, other| *top = top.max(other))).transpose()?;
+    Ok(largest[0])
 }
 
 /// Sorts a tile, and moves each pair's sum to its front. Returns how many there are.

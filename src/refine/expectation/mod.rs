@@ -22,15 +22,15 @@ const MANY: usize = 2000;
 
 /// One side's features.
 #[derive(Clone, Copy)]
-pub(super) struct Features<'a> {
-    pub(super) weights: &'a Memberships,
-    pub(super) covariate: &'a [f32],
+pub(crate) struct Features<'a> {
+    pub(crate) weights: &'a Memberships,
+    pub(crate) covariate: &'a [f32],
 }
 
-pub(super) struct Sums {
+pub(crate) struct Sums {
     /// Features x communities: the sum over the nodes of feature times posterior.
-    pub(super) moments: DMatrix<f64>,
-    pub(super) entropy: f64,
+    pub(crate) moments: DMatrix<f64>,
+    pub(crate) entropy: f64,
 }
 
 /// Some nodes, and each slab of their posteriors with its width.
@@ -42,7 +42,7 @@ struct Task<'a> {
 
 /// With `coefficients` (features x communities), replaces `posteriors` by the softmax of the
 /// log-odds. Without, leaves them as they are and only sums.
-pub(super) fn expect(
+pub(crate) fn expect(
     features: Features<'_>,
     coefficients: Option<&DMatrix<f32>>,
     posteriors: &mut Memberships,

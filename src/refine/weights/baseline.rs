@@ -2,85 +2,84 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::typical::Typical;
+use super::unit::Purpose;
+use crate::error::Result;
 use crate::linalg::Packed;
 use crate::refine::labels::{Labels, count_labels};
-use crate::refine::tuning::{FAR_ABOVE, MOST_PER_EDGE};
+use crate::refine::tuning::FAR_ABOVE;
 use crate::side::{Both, Side};
 use crate::support::parallel;
 
 /// The block model of some labels: a cell's mean μ is its degrees times its block's rate.
-pub(in crate::refine) struct Baseline<'a> {
-    pub(in crate::refine) network: &'a Packed,
+pub(crate) struct Baseline<'a> {
+    network: &'a Packed,
     /// Without any label missing.
     labels: Labels,
     /// K x L: the packed weight in each block.
-    pub(in crate::refine) blocks: DMatrix<f64>,
+    pub(crate) blocks: DMatrix<f64>,
     /// Each node's share of its community's weight.
     shares: Both<Vec<f64>>,
 }
 
-/// The variance of a cell over its mean. For Poisson counts both estimates are one count.
-pub(in crate::refine) struct Dispersion {
-    /// From Σ (A − μ)². It comes out low if hubs are fitted exactly.
-    pub(in crate::refine) pooled: f64,
-    /// From Σ (A − μ)² / μ. It comes out low if many cells are faint.
-    pub(in crate::refine) pearson: f64,
-}
-
 impl<'a> Baseline<'a> {
     /// Nodes without a label make up one more community.
-    pub(in crate::refine) fn new(network: &'a Packed, labels: &Labels) -> Self {
+    pub(crate) fn new(network: &'a Packed, labels: &Labels) -> Result<Self> {
         let labels: Labels = Both::new(|side| {
             let spare = count_labels(&labels[side]);
             labels[side].iter().map(|&label| label.min(spare)).collect()
         });
         let (k, l) = Both::new(|side| count_labels(&labels[side])).pair();
+        let degrees = Both::try_new(|side| network.degrees(side))?;
         let blocks = if (k, l) == (1, 1) {
-            vec![[network.degrees(Side::Row).iter().sum()]]
+            vec![[degrees.rows.iter().sum()]]
         } else {
             network
-                .tally(k * l, |row, col, w| (labels.cols[col] * k + labels.rows[row], [w.into()]))
+                .tally(k * l, |row, col, w| (labels.cols[col] * k + labels.rows[row], [w.into()]))?
         };
         let blocks = DMatrix::from_vec(k, l, blocks.into_flattened());
         let totals = Both { rows: blocks.column_sum(), cols: blocks.row_sum_tr() };
         let shares = Both::new(|side| {
-            let nodes = network.degrees(side).iter().zip(&labels[side]);
+            let nodes = degrees[side].iter().zip(&labels[side]);
             nodes
                 .map(|(degree, &label)| degree / totals[side][label].max(f64::MIN_POSITIVE))
                 .collect()
         });
-        Self { network, labels, blocks, shares }
+        Ok(Self { network, labels, blocks, shares })
     }
 
     /// The model without communities.
-    pub(super) fn of_degrees(network: &'a Packed) -> Self {
+    pub(super) fn of_degrees(network: &'a Packed) -> Result<Self> {
         Self::new(network, &network.shape().map(|nodes| vec![0; nodes]))
     }
 
     /// The blocks with a column for each community of `side`.
-    pub(in crate::refine) fn profiles(&self, side: Side) -> DMatrix<f64> {
+    pub(crate) fn profiles(&self, side: Side) -> DMatrix<f64> {
         if side == Side::Row { self.blocks.transpose() } else { self.blocks.clone() }
     }
 
     /// Sums `term(weight, μ)` over the edges.
-    fn sum<const N: usize>(&self, term: impl Fn(f64, f64) -> [f64; N] + Sync) -> [f64; N] {
+    fn sum<const N: usize>(&self, term: impl Fn(f64, f64) -> [f64; N] + Sync) -> Result<[f64; N]> {
         let Self { network, labels, blocks, shares } = self;
         let (k, blocks) = (blocks.nrows(), blocks.as_slice());
-        network.tally(1, |row, col, weight| {
+        let sums = network.tally(1, |row, col, weight| {
             let block = blocks[labels.cols[col] * k + labels.rows[row]];
             (0, term(weight.into(), shares.rows[row] * shares.cols[col] * block))
-        })[0]
+        })?;
+        Ok(sums[0])
     }
 
     /// The share of the weight that lies far above the mean plus the `median` edge. Poisson counts
     /// have next to none there.
-    pub(super) fn excess(&self, median: f64) -> f64 {
-        let [excess] = self.sum(|weight, mean| [(weight - FAR_ABOVE * (mean + median)).max(0.0)]);
-        excess / self.blocks.sum()
+    pub(super) fn excess(&self, median: f64) -> Result<f64> {
+        let [excess] =
+            self.sum(|weight, mean| [(weight - FAR_ABOVE * (mean + median)).max(0.0)])?;
+        Ok(excess / self.blocks.sum())
     }
 
-    pub(in crate::refine) fn dispersion(&self) -> Dispersion {
-        let [squares, relative] = self.sum(|w, mean| [w * (w - 2.0 * mean), w * w / mean]);
+    /// The unit, if these labels are right.
+    pub(crate) fn unit(&self, typical: Typical, purpose: Purpose) -> Result<f64> {
+        let [squares, relative] = self.sum(|w, mean| [w * (w - 2.0 * mean), w * w / mean])?;
         // Σ μ² over all cells, edges or not, factors by block.
         let powers = Both::new(|side| {
             let mut powers = DVector::zeros(side.pick(self.blocks.shape()));
@@ -94,21 +93,16 @@ impl<'a> Baseline<'a> {
         let ((n, m), (k, l)) = (self.network.shape().pair(), self.blocks.shape());
         let rank = k.min(l).min(k.max(l).ilog2() as usize + 1).min(n.min(m) / 2);
         let (free, total) = ((n - rank) as f64 * (m - rank) as f64, self.blocks.sum());
-        Dispersion {
-            pooled: (squares + of_means) / total * n as f64 * m as f64 / free,
-            pearson: (relative - total) / free,
-        }
-    }
-
-    /// The log-likelihood that the blocks gain over the degrees alone, in units of the dispersion.
-    pub(super) fn clarity(&self, median: f64) -> f64 {
-        let Dispersion { pooled, pearson } = self.dispersion();
-        self.blocks.dot(&log_lifts(&self.blocks)) / pooled.max(pearson).max(median / MOST_PER_EDGE)
+        // Σ (A − μ)² comes out low if hubs are fitted exactly, and Σ (A − μ)² / μ if many cells are faint.
+        let pooled = (squares + of_means) / total * n as f64 * m as f64 / free;
+        let pearson = (relative - total) / free;
+        let unit = |dispersion, purpose| typical.unit(self.network, dispersion, purpose);
+        Ok(unit(pooled, Purpose::Labelling).max(unit(pearson, purpose)))
     }
 }
 
 /// The log of each block's weight over what its row's and its column's totals would suggest.
-pub(in crate::refine) fn log_lifts(blocks: &DMatrix<f64>) -> DMatrix<f64> {
+pub(crate) fn log_lifts(blocks: &DMatrix<f64>) -> DMatrix<f64> {
     /// Added to an empty block, so that its logarithm is finite.
     const TRACE: f64 = 1e-9;
     let mut lifts = blocks.add_scalar(TRACE);

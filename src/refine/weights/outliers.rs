@@ -8,6 +8,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use crate::error::Result;
 use crate::linalg::Packed;
 use crate::refine::tuning::{LOWERED_TO, OUTLYING, TINY_NETWORK};
 use crate::side::{Both, Side};
@@ -22,9 +23,9 @@ pub(super) struct Outliers {
 
 impl Outliers {
     /// `None` if there are none.
-    pub(super) fn find(network: &Packed, median: f64) -> Option<Self> {
+    pub(super) fn find(network: &Packed, median: f64) -> Result<Option<Self>> {
         if network.edges() < TINY_NETWORK || OUTLYING * median >= 1.0 {
-            return None;
+            return Ok(None);
         }
         let mut heaviest = network.shape().map(|nodes| vec![Heaviest::new(median as f32); nodes]);
         network.for_each(|row, col, weight| {
@@ -34,7 +35,7 @@ impl Outliers {
         for side in Side::BOTH {
             network.combine(&mut heaviest[side], |own, other| {
                 other.0.into_iter().for_each(|weight| own.add(weight))
-            });
+            })?;
         }
         let mut marks: Both<Vec<f32>> =
             Both::new(|side| heaviest[side].iter().map(Heaviest::mark).collect());
@@ -49,16 +50,17 @@ impl Outliers {
             }
         });
         let mut top = [f64::from(shares.iter().fold(0.0, |top, share| share.1.max(top)))];
-        network.combine(&mut top, |top, other| *top = top.max(other));
-        let suspects = network.gather(shares.into_iter().flat_map(|share| share.0).collect());
+        network.combine(&mut top, |top, other| *top = top.max(other))?;
+        let suspects = network.gather(shares.into_iter().flat_map(|share| share.0).collect())?;
         let edge =
             |[row, col, weight]: [u32; 3]| (row as usize, col as usize, f32::from_bits(weight));
         let mut suspects: Vec<_> = suspects.into_iter().flatten().map(edge).collect();
 
-        let total: f64 = network.degrees(Side::Row).iter().sum();
+        let degrees = Both::try_new(|side| network.degrees(side))?;
+        let total: f64 = degrees.rows.iter().sum();
         let is_predicted = |&(row, col, weight): &(usize, usize, f32)| {
             let w = f64::from(weight);
-            let (d, e) = (network.degrees(Side::Row)[row] - w, network.degrees(Side::Col)[col] - w);
+            let (d, e) = (degrees.rows[row] - w, degrees.cols[col] - w);
             d * e > 0.0 && w * (total - d - e - w) <= OUTLYING * d * e
         };
         let has_peers = |&(row, col, weight): &(usize, usize, f32)| {
@@ -79,35 +81,35 @@ impl Outliers {
         let top = suspects.iter().fold(top[0], |top, &edge| top.max(kept(&marks, edge)));
         suspects.retain(|&edge| kept(&marks, edge) < f64::from(edge.2));
         let cells: Vec<_> = suspects.into_iter().map(|(row, col, _)| (row, col)).collect();
-        (!cells.is_empty()).then_some(Self { marks, cells, top })
+        Ok((!cells.is_empty()).then_some(Self { marks, cells, top }))
     }
 }
 
 /// What is kept of a weight, given the higher mark of its ends.
 #[inline]
-pub(in crate::refine) fn lowered(weight: f64, mark: f32) -> f64 {
+pub(crate) fn lowered(weight: f64, mark: f32) -> f64 {
     if weight > OUTLYING * f64::from(mark) { LOWERED_TO * f64::from(mark) } else { weight }
 }
 
 /// A node's three heaviest weights, in decreasing order.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
-pub(in crate::refine) struct Heaviest([f32; 3]);
+pub(crate) struct Heaviest([f32; 3]);
 
 impl Heaviest {
-    pub(in crate::refine) fn new(least: f32) -> Self {
+    pub(crate) fn new(least: f32) -> Self {
         Self([least; 3])
     }
 
     #[inline]
-    pub(in crate::refine) fn add(&mut self, weight: f32) {
+    pub(crate) fn add(&mut self, weight: f32) {
         let [a, b, c] = self.0;
         if weight > c {
             self.0 = [a.max(weight), b.max(weight.min(a)), weight.min(b)];
         }
     }
 
-    pub(in crate::refine) fn mark(&self) -> f32 {
+    pub(crate) fn mark(&self) -> f32 {
         self.0[2]
     }
 }

@@ -1,61 +1,69 @@
 //! The weight of a typical edge.
 
+use crate::error::Result;
 use crate::linalg::Packed;
-use crate::refine::tuning::FAINT_SHARE;
+use crate::refine::tuning::{FAINT_SHARE, LIGHT};
 
-/// The median of the packed weights, and how they spread.
+/// The median of the packed weights.
 #[derive(Clone, Copy)]
-pub(in crate::refine) struct Typical {
-    pub(in crate::refine) median: f64,
+pub(crate) struct Typical {
+    pub(crate) median: f64,
     /// Whether no weight is smaller, as in sparse counts and 0/1 data.
-    pub(in crate::refine) is_smallest: bool,
-    /// The variance over the squared mean.
-    pub(super) spread: f64,
+    pub(super) is_smallest: bool,
+    /// Whether many edges share the smallest weight, as counts of single events do.
+    pub(crate) is_counted: bool,
+    /// Where their logarithm would set in.
+    pub(super) knee: f64,
 }
 
-/// The edges, their weight and their squared weight, in bins of increasing weight.
-pub(in crate::refine) struct Histogram(Vec<[f64; 3]>);
+/// The edges and their weight, in bins of increasing weight.
+pub(crate) struct Histogram {
+    bins: Vec<[f64; 2]>,
+    cells: f64,
+}
 
 impl Histogram {
-    pub(in crate::refine) fn new(network: &Packed) -> Self {
+    pub(crate) fn new(network: &Packed) -> Result<Self> {
         /// Weights are tallied by the top bits of their `f32`: eight bins to a doubling, up to 1.
         const SHIFT: u32 = 20;
         const BINS: usize = (1f32.to_bits() >> SHIFT) as usize + 1;
         let bins = network.tally(BINS, |_, _, weight| {
-            let w = f64::from(weight);
-            (((weight.to_bits() >> SHIFT) as usize).min(BINS - 1), [1.0, w, w * w])
-        });
-        Self(bins.into_iter().filter(|bin| bin[0] > 0.0).collect())
+            (((weight.to_bits() >> SHIFT) as usize).min(BINS - 1), [1.0, weight.into()])
+        })?;
+        let cells = network.shape().rows as f64 * network.shape().cols as f64;
+        Ok(Self { bins: bins.into_iter().filter(|bin| bin[0] > 0.0).collect(), cells })
     }
 
     /// Of all edges, however faint. No outlier moves it.
     pub(super) fn median(&self) -> f64 {
-        describe(&self.0).median
+        Typical::of(&self.bins, self.cells).median
     }
 
     /// Of the edges that matter. The faintest are left out, since they may well be the majority.
-    pub(in crate::refine) fn typical(&self) -> Typical {
-        let mut allowance = FAINT_SHARE * self.0.iter().map(|bin| bin[1]).sum::<f64>();
-        let is_faint = |bin: &&[f64; 3]| {
+    pub(crate) fn typical(&self) -> Typical {
+        let mut allowance = FAINT_SHARE * self.bins.iter().map(|bin| bin[1]).sum::<f64>();
+        let is_faint = |bin: &&[f64; 2]| {
             allowance -= bin[1];
             allowance > 0.0
         };
-        describe(&self.0[self.0.iter().take_while(is_faint).count()..])
+        Typical::of(&self.bins[self.bins.iter().take_while(is_faint).count()..], self.cells)
     }
 }
 
-/// There must be a bin.
-fn describe(bins: &[[f64; 3]]) -> Typical {
-    let [edges, weight, squares] = [0, 1, 2].map(|i| bins.iter().map(|bin| bin[i]).sum::<f64>());
-    let mut below = 0.0;
-    let is_below = |bin: &&[f64; 3]| {
-        below += bin[0];
-        2.0 * below < edges
-    };
-    let middle = bins.iter().take_while(is_below).count();
-    Typical {
-        median: bins[middle][1] / bins[middle][0],
-        is_smallest: middle == 0,
-        spread: edges * squares / (weight * weight) - 1.0,
+impl Typical {
+    /// There must be a bin.
+    fn of(bins: &[[f64; 2]], cells: f64) -> Self {
+        let edges: f64 = bins.iter().map(|bin| bin[0]).sum();
+        let quantile = |share: f64| {
+            let mut below = 0.0;
+            let is_below = |bin: &&[f64; 2]| {
+                below += bin[0];
+                below < share * edges
+            };
+            bins.iter().take_while(is_below).count()
+        };
+        let shares = [0.5, LIGHT.max(1.0 - 0.5 * cells / edges).min(0.5)];
+        let [median, knee] = shares.map(quantile).map(|bin| bins[bin][1] / bins[bin][0]);
+        Self { median, knee, is_smallest: quantile(0.5) == 0, is_counted: quantile(LIGHT) == 0 }
     }
 }

@@ -1,40 +1,46 @@
 //! The block model through time (after Matias and Miele, 2017).
 //!
-//! A sweep is that of `em`, period by period, with the same product and the same E-step. Only the prior
-//! differs: a node's `chain` takes the place of its degree. `lives` has what ties the periods' blocks
+//! A sweep is that of refinement, period by period, with the same product and the same E-step. Only the prior
+//! differs: a node's `chain` takes the place of its degree. `blocks` has what ties the periods' blocks
 //! together, and tells when a community does not exist.
 
 use nalgebra::DMatrix;
 
-use super::chain::{Chain, Sightings};
-use super::expectation::{Features, expect};
-use super::labels::Labels;
-use super::lives::{absent, lifts};
-use super::memberships::Memberships;
-use super::tuning::{MERGE_SWEEPS, SWEEPS, TOLERANCE, TRIAL_SWEEPS};
-use super::unit::{self, Purpose};
-use super::weights::{Baseline, Read};
+use super::blocks::{absent, lifts};
+use super::chain::{Appearances, Chain};
+use super::stayers::{self, Evidence};
 use crate::error::Result;
 use crate::progress::{Observer, Stage};
+use crate::refine::{
+    Baseline, Features, Labels, Memberships, Purpose, SWEEPS, TOLERANCE, Transformed, expect,
+};
 use crate::side::{Both, Side};
+
+/// The sweeps of a period that starts from its neighbour's labels, most of which are right.
+const SPREAD_SWEEPS: usize = 3;
+/// The sweeps after which the two starts are compared.
+const TRIAL_SWEEPS: usize = 6;
 
 /// The periods, of which those without edges are `None`.
 pub(crate) struct Series<'a> {
-    pub(crate) reads: &'a [Option<Read<'a>>],
-    pub(crate) sightings: &'a Both<Sightings>,
+    pub(crate) reads: &'a [Option<Transformed<'a>>],
+    pub(crate) appearances: &'a Both<Appearances>,
+    /// For each period, those of its nodes, in units of its typical edge.
+    pub(crate) dispersions: &'a Both<Vec<Vec<f64>>>,
     pub(crate) counts: Both<usize>,
     pub(crate) observer: &'a Observer,
 }
 
 /// One run.
-pub(crate) struct Drift {
-    /// For each period. A node without a sighting has zeros.
+pub(crate) struct State {
+    /// For each period. A node without an appearance has zeros.
     pub(crate) posteriors: Both<Vec<Memberships>>,
     chains: Both<Chain>,
     /// For each period, the communities that do not exist in it.
     absent: Both<Vec<Vec<usize>>>,
     /// For each period, the packed weight that is one observation.
     units: Vec<f64>,
+    has_stayers: bool,
     bound: f64,
 }
 
@@ -43,13 +49,13 @@ pub(crate) fn follow(
     series: &Series<'_>,
     all: &[Labels],
     single: Option<(usize, Vec<Labels>)>,
-) -> Result<Drift> {
-    let units = series.units(all, Purpose::Labelling);
-    let mut best = Drift::new(series, all, units.clone());
+) -> Result<State> {
+    let units = series.units(all, Purpose::Labelling)?;
+    let mut best = State::new(series, all, units.clone());
     best.converge(series, TRIAL_SWEEPS)?;
     if let Some((origin, labels)) = single {
-        let mut rival = Drift::new(series, &labels, units);
-        rival.spread(series, origin);
+        let mut rival = State::new(series, &labels, units);
+        rival.spread(series, origin)?;
         rival.converge(series, TRIAL_SWEEPS)?;
         if rival.bound > best.bound + series.tolerance() {
             best = rival;
@@ -57,37 +63,37 @@ pub(crate) fn follow(
     }
     // Too small a unit would make noise pass for moves.
     let labels = |period: usize| Both::new(|side| best.posteriors[side][period].labels());
-    best.units = series.units(&(0..all.len()).map(labels).collect::<Vec<_>>(), Purpose::Counting);
+    best.units =
+        series.units(&(0..all.len()).map(labels).collect::<Vec<_>>(), Purpose::Selection)?;
     for side in Side::BOTH {
-        let weights = best.gathered(series, side);
+        let weights = best.gathered(series, side)?;
         best.absent[side] = absent(&best.blocks(side, &weights));
         if best.absent[side].iter().any(|absent| !absent.is_empty()) {
             best.chains[side] = Chain::new(all.len(), series.counts[side]);
         }
     }
-    best.bound = f64::NEG_INFINITY;
+    (best.has_stayers, best.bound) = (true, f64::NEG_INFINITY);
     best.converge(series, SWEEPS)?;
     Ok(best)
 }
 
 impl Series<'_> {
-    fn units(&self, labels: &[Labels], purpose: Purpose) -> Vec<f64> {
-        let unit = |read: &Read<'_>, labels| {
-            unit::around(&Baseline::new(&read.component().packed, labels), read.typical, purpose)
+    fn units(&self, labels: &[Labels], purpose: Purpose) -> Result<Vec<f64>> {
+        let unit = |(read, labels): (&Option<Transformed<'_>>, _)| match read {
+            Some(read) => {
+                Baseline::new(&read.component().packed, labels)?.unit(read.typical, purpose)
+            }
+            None => Ok(1.0),
         };
-        self.reads
-            .iter()
-            .zip(labels)
-            .map(|(read, labels)| read.as_ref().map_or(1.0, |read| unit(read, labels)))
-            .collect()
+        self.reads.iter().zip(labels).map(unit).collect()
     }
 
     fn tolerance(&self) -> f64 {
-        TOLERANCE * (self.sightings.rows.starts.len() + self.sightings.cols.starts.len()) as f64
+        TOLERANCE * (self.appearances.rows.starts.len() + self.appearances.cols.starts.len()) as f64
     }
 }
 
-impl Drift {
+impl State {
     fn new(series: &Series<'_>, labels: &[Labels], units: Vec<f64>) -> Self {
         let certain = |labels: &[usize], count| {
             Memberships::from_fn(labels.len(), count, |node, c| f32::from(labels[node] == c))
@@ -99,6 +105,7 @@ impl Drift {
             chains: Both::new(|side| Chain::new(labels.len(), series.counts[side])),
             absent: Both::new(|_| vec![Vec::new(); labels.len()]),
             units,
+            has_stayers: false,
             bound: f64::NEG_INFINITY,
         }
     }
@@ -109,31 +116,32 @@ impl Drift {
     }
 
     /// Labels the periods one by one, outwards from `origin`, each starting from the one before it.
-    fn spread(&mut self, series: &Series<'_>, origin: usize) {
+    fn spread(&mut self, series: &Series<'_>, origin: usize) -> Result<()> {
         for period in (origin + 1..self.units.len()).chain((0..origin).rev()) {
             for side in Side::BOTH {
-                let (sightings, all) = (&series.sightings[side], &mut self.posteriors[side]);
-                let places: Vec<_> = sightings.indices[period]
+                let (appearances, all) = (&series.appearances[side], &mut self.posteriors[side]);
+                let places: Vec<_> = appearances.indices[period]
                     .iter()
-                    .map(|&at| sightings.beside(at?, period > origin))
+                    .map(|&at| appearances.beside(at?, period > origin))
                     .collect();
                 let carried = |node: usize, c| {
                     places[node].map_or(0.0, |(t, node)| all[t as usize].get(node as usize, c))
                 };
                 all[period] = Memberships::from_fn(places.len(), series.counts[side], carried);
             }
-            for side in (0..MERGE_SWEEPS).flat_map(|_| Side::BOTH) {
-                let weights = self.gather(series, side, period);
+            for side in (0..SPREAD_SWEEPS).flat_map(|_| Side::BOTH) {
+                let weights = self.gather(series, side, period)?;
                 let blocks = self.expect((side, period), &weights, None).0;
                 self.expect((side, period), &weights, lifts(&[blocks]).first());
             }
         }
+        Ok(())
     }
 
     fn converge(&mut self, series: &Series<'_>, sweeps: usize) -> Result<()> {
         for sweep in 0..sweeps {
             let ((rows, _), (cols, edges)) =
-                (self.update(series, Side::Row), self.update(series, Side::Col));
+                (self.update(series, Side::Row)?, self.update(series, Side::Col)?);
             series.observer.report(Stage::Refining, sweep + 1, None)?;
             let before = std::mem::replace(&mut self.bound, rows + cols + edges);
             if (self.bound - before).abs() < series.tolerance() {
@@ -144,34 +152,55 @@ impl Drift {
     }
 
     /// An M-step and an E-step for one side. Returns its own part of the bound, and that of the edges.
-    fn update(&mut self, series: &Series<'_>, side: Side) -> (f64, f64) {
-        let weights = self.gathered(series, side);
-        let (lifts, mut evidence) = (lifts(&self.blocks(side, &weights)), 0.0);
+    fn update(&mut self, series: &Series<'_>, side: Side) -> Result<(f64, f64)> {
+        let weights = self.gathered(series, side)?;
+        let blocks = self.blocks(side, &weights);
+        let (lifts, mut evidence) = (lifts(&blocks), 0.0);
         for (period, (weights, lifts)) in weights.iter().zip(&lifts).enumerate() {
             let (blocks, entropy) = self.expect((side, period), weights, Some(lifts));
             evidence += blocks.dot(lifts) + entropy;
         }
-        evidence += self.chains[side].update(&series.sightings[side], &mut self.posteriors[side]);
+        let mut stayers = Vec::new();
+        if self.has_stayers {
+            let of_period = |period: usize| Evidence {
+                weights: &weights[period],
+                unit: self.units[period],
+                lifts: &lifts[period],
+                likelihoods: &self.posteriors[side][period],
+                absent: &self.absent[side][period],
+            };
+            let periods: Vec<_> = (0..weights.len()).map(of_period).collect();
+            stayers =
+                stayers::log_likelihoods(&series.appearances[side], &periods, &blocks.iter().sum());
+        }
+        evidence += self.chains[side].update(
+            &series.appearances[side],
+            &mut self.posteriors[side],
+            &stayers,
+        );
         let edges: f64 = self
             .blocks(side, &weights)
             .iter()
             .zip(&lifts)
             .map(|(blocks, lifts)| blocks.dot(lifts))
             .sum();
-        (evidence - edges, edges)
+        Ok((evidence - edges, edges))
     }
 
-    /// Each node's weight into each community of the other side.
-    fn gather(&self, series: &Series<'_>, side: Side, period: usize) -> Memberships {
+    /// Each node's weight into each community of the other side, scaled down if it comes in bursts.
+    fn gather(&self, series: &Series<'_>, side: Side, period: usize) -> Result<Memberships> {
         let others = &self.posteriors[side.other()][period];
-        let mut weights = Memberships::zeros(self.posteriors[side][period].nodes, others.count);
-        series.reads[period]
-            .iter()
-            .for_each(|read| weights.set_product(&read.component().packed, side, others));
-        weights
+        let Some(read) = &series.reads[period] else {
+            return Ok(Memberships::zeros(self.posteriors[side][period].nodes, others.count));
+        };
+        let mut weights = Memberships::product(&read.component().packed, side, others)?;
+        let (dispersions, usual) =
+            (&series.dispersions[side][period], self.units[period] / read.typical.median);
+        weights.scale(|node| (usual / dispersions[node].max(usual)) as f32);
+        Ok(weights)
     }
 
-    fn gathered(&self, series: &Series<'_>, side: Side) -> Vec<Memberships> {
+    fn gathered(&self, series: &Series<'_>, side: Side) -> Result<Vec<Memberships>> {
         (0..self.units.len()).map(|period| self.gather(series, side, period)).collect()
     }
 

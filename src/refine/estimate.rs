@@ -1,4 +1,4 @@
-//! Step 5: each side's posteriors, from a last E-step that is kept for prediction.
+//! Each side's posteriors, from a last E-step that is kept for prediction.
 
 use nalgebra::DMatrix;
 
@@ -6,14 +6,12 @@ use super::em::State;
 use super::memberships::Memberships;
 use super::observations::Observations;
 use super::rule::{Limits, Rule, Scales};
-use super::search::Found;
-use super::tuning::LAST_SWEEPS;
-use super::weights::Read;
+use super::weights::Transformed;
 use crate::error::Result;
-use crate::side::{Both, Side};
+use crate::side::Side;
 
 /// One side's posteriors, and what they were computed from.
-pub(crate) struct Conclusion {
+pub(crate) struct Estimate {
     pub(crate) posteriors: Memberships,
     /// Those of one run come from an E-step,
     step: Option<Step>,
@@ -36,45 +34,22 @@ struct Step {
     limits: Limits,
 }
 
-/// Each side's posteriors over at most `counts` communities.
-pub(super) fn conclude(
-    read: &Read<'_>,
-    data: &Observations<'_>,
-    found: &Found,
-    counts: Both<usize>,
-) -> Result<Both<Conclusion>> {
-    let of_side = |side| {
-        let state = match found {
-            Found::Exact(state) => state.clone(),
-            Found::Finer(fine) => coarsened(data, fine, side, counts[side])?,
-        };
-        Ok(Conclusion::new(read, data, state, side))
-    };
-    Both::new(of_side).transpose()
-}
-
-/// `fine` with one side merged down to `count`. The other side stays fine, since coarse communities
-/// there would blur the evidence.
-fn coarsened(data: &Observations<'_>, fine: &State, side: Side, count: usize) -> Result<State> {
-    let mut state = fine.clone();
-    state.merge(data, side, count);
-    state.converge(data, LAST_SWEEPS)?;
-    Ok(state)
-}
-
-impl Conclusion {
-    fn new(read: &Read<'_>, data: &Observations<'_>, mut state: State, side: Side) -> Self {
-        let weights = state.gather(data, side);
-        let coefficients = state.update(data, side, &weights);
-        let (own, other) = side.orient(state.beliefs.pair());
+impl Estimate {
+    pub(super) fn new(
+        read: &Transformed<'_>,
+        data: &Observations<'_>,
+        state: &State,
+        side: Side,
+    ) -> Result<Self> {
+        let (posteriors, coefficients) = state.next(data, side)?;
         let covariate = &data.covariates[side];
         let step = Step {
-            evidence: other.posteriors,
+            evidence: state.posteriors(side.other()).clone(),
             coefficients,
             scales: Scales::new(read.scale, read.knee, data.unit, covariate),
             limits: Limits::new(read, side, covariate.span()),
         };
-        Self { posteriors: own.posteriors, step: Some(step), votes: None }
+        Ok(Self { posteriors, step: Some(step), votes: None })
     }
 
     pub(super) fn agreed(posteriors: Memberships, votes: Votes) -> Self {

@@ -2,21 +2,31 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::memberships::Memberships;
-use super::tuning::{EVENT, FIRST_SWITCHING, FLOW_DISCOUNT};
+use super::stayers::KINDS;
+use crate::refine::{Memberships, softmax};
 use crate::support::parallel;
 
-/// Where each node has edges. A *sighting* is one node in one such period.
-pub(crate) struct Sightings {
-    /// Each sighting's period, and the node's number there; one node after another, in order of time.
+/// The chance of switching that the chains start from.
+const FIRST_SWITCHING: f64 = 0.1;
+/// A step has the chances of all steps, except where its flow is this many standard errors from them, as
+/// when a community splits.
+const EVENT: f64 = 3.0;
+/// Taken off each flow, as variational Bayes would. Where no one moves, EM is otherwise slow to learn it.
+const FLOW_DISCOUNT: f64 = 0.5;
+/// Added to every count, so that nothing is impossible.
+const TRACE: f64 = 1e-3;
+
+/// Where each node has edges. An *appearance* is one node in one such period.
+pub(crate) struct Appearances {
+    /// Each appearance's period, and the node's number there; one node after another, in order of time.
     pub(crate) places: Vec<(u32, u32)>,
-    /// Where each node's sightings start, and the last end.
+    /// Where each node's appearances start, and the last end.
     pub(crate) starts: Vec<usize>,
-    /// For each period, the sighting of each of its nodes, if it has an edge.
+    /// For each period, the appearance of each of its nodes, if it has an edge.
     pub(crate) indices: Vec<Vec<Option<usize>>>,
 }
 
-impl Sightings {
+impl Appearances {
     /// `periods` gives, for the nodes of each, their numbers among all `nodes`.
     pub(crate) fn new(nodes: usize, periods: &[Vec<Option<u32>>]) -> Self {
         let mut starts = vec![0; nodes + 1];
@@ -25,17 +35,17 @@ impl Sightings {
         let (mut next, mut places) = (starts.clone(), vec![(0, 0); starts[nodes]]);
         let mut indices = Vec::new();
         for (period, numbers) in (0..).zip(periods) {
-            let mut sight = |(local, node): (u32, &Option<u32>)| {
+            let mut record = |(local, node): (u32, &Option<u32>)| {
                 let next = &mut next[(*node)? as usize];
                 places[*next] = (period, local);
                 Some(std::mem::replace(next, *next + 1))
             };
-            indices.push((0..).zip(numbers).map(&mut sight).collect());
+            indices.push((0..).zip(numbers).map(&mut record).collect());
         }
         Self { places, starts, indices }
     }
 
-    /// The place of the same node's sighting before the one `at`, or after it.
+    /// The place of the same node's appearance before the one `at`, or after it.
     pub(super) fn beside(&self, at: usize, is_before: bool) -> Option<(u32, u32)> {
         let (border, other) = if is_before { (at, at.checked_sub(1)?) } else { (at + 1, at + 1) };
         self.starts.binary_search(&border).is_err().then(|| self.places[other])
@@ -50,7 +60,9 @@ pub(super) struct Chain {
     entries: Vec<DVector<f64>>,
     /// For each period but the last, the chances of the step to the next.
     steps: Vec<DMatrix<f64>>,
-    /// The nodes that are expected to take each of those, as of the last pass.
+    /// The log of the share of the nodes that is each kind of stayer in each community, and then of the rest.
+    kinds: Vec<f64>,
+    /// The nodes that are expected to take each step, as of the last pass.
     pub(super) flows: Vec<DMatrix<f64>>,
 }
 
@@ -58,6 +70,9 @@ pub(super) struct Chain {
 struct Sums {
     entries: Vec<DVector<f64>>,
     flows: Vec<DMatrix<f64>>,
+    /// For each period but the last, the stayers that go on to the next.
+    stayers: Vec<DVector<f64>>,
+    kinds: DVector<f64>,
     log_likelihood: f64,
 }
 
@@ -69,19 +84,29 @@ impl Chain {
         let steps = vec![DMatrix::from_fn(count, count, chance); periods - 1];
         Self {
             entries: vec![DVector::repeat(count, 1.0 / count as f64); periods],
+            kinds: (0..=count * KINDS)
+                .map(|kind| {
+                    libm::log(if kind < count * KINDS { 0.5 / (count * KINDS) as f64 } else { 0.5 })
+                })
+                .collect(),
             flows: steps.clone(),
             steps,
         }
     }
 
     /// Turns each period's likelihoods into posteriors, and fits the chances to them. Returns the log of
-    /// the likelihood, summed over the paths.
-    pub(super) fn update(&mut self, sightings: &Sightings, beliefs: &mut [Memberships]) -> f64 {
+    /// the likelihood, summed over the paths. `stayers` has each node's log-likelihoods as one, or is empty.
+    pub(super) fn update(
+        &mut self,
+        appearances: &Appearances,
+        memberships: &mut [Memberships],
+        stayers: &[f64],
+    ) -> f64 {
         /// Each task keeps its own sums for every step, so there are few.
         const TASKS: usize = 8;
         let (count, nodes, starts) =
-            (self.entries[0].len(), sightings.starts.len() - 1, &sightings.starts);
-        let mut posteriors = vec![0.0; sightings.places.len() * count];
+            (self.entries[0].len(), appearances.starts.len() - 1, &appearances.starts);
+        let mut posteriors = vec![0.0; appearances.places.len() * count];
         let ranges = || parallel::ranges(nodes, nodes.div_ceil(TASKS).max(1));
         let lengths = ranges().map(|nodes| (starts[nodes.end] - starts[nodes.start]) * count);
         let work = 4 * count * posteriors.len();
@@ -92,24 +117,34 @@ impl Chain {
                 let (mut sums, mut path) = (self.zeros(), Vec::new());
                 let lengths = nodes.clone().map(|node| (starts[node + 1] - starts[node]) * count);
                 for (node, posteriors) in nodes.zip(parallel::split(posteriors, lengths)) {
-                    let places = &sightings.places[starts[node]..starts[node + 1]];
-                    self.smooth(places, beliefs, &mut path, &mut sums, posteriors);
+                    let places = &appearances.places[starts[node]..starts[node + 1]];
+                    let stayer = stayers.chunks(count * KINDS).nth(node).unwrap_or_default();
+                    self.smooth((places, stayer), memberships, &mut path, &mut sums, posteriors);
                 }
                 sums
             },
         );
-        for (beliefs, indices) in beliefs.iter_mut().zip(&sightings.indices) {
+        for (memberships, indices) in memberships.iter_mut().zip(&appearances.indices) {
             let posterior =
                 |node: usize, c| indices[node].map_or(0.0, |at| posteriors[at * count + c]);
-            *beliefs = Memberships::from_fn(indices.len(), count, posterior);
+            *memberships = Memberships::from_fn(indices.len(), count, posterior);
         }
         let mut total = self.zeros();
         for part in parts {
             total.entries.iter_mut().zip(part.entries).for_each(|(sum, part)| *sum += part);
             total.flows.iter_mut().zip(part.flows).for_each(|(sum, part)| *sum += part);
+            total.stayers.iter_mut().zip(part.stayers).for_each(|(sum, part)| *sum += part);
+            total.kinds += part.kinds;
             total.log_likelihood += part.log_likelihood;
         }
         self.maximize(total.entries, total.flows);
+        if !stayers.is_empty() {
+            let nodes = total.kinds.sum() + TRACE * self.kinds.len() as f64;
+            self.kinds = total.kinds.iter().map(|kind| libm::log((kind + TRACE) / nodes)).collect();
+        }
+        for (flows, stayers) in self.flows.iter_mut().zip(&total.stayers) {
+            flows.set_diagonal(&(flows.diagonal() + stayers));
+        }
         total.log_likelihood
     }
 
@@ -119,15 +154,17 @@ impl Chain {
         Sums {
             entries,
             flows: vec![DMatrix::zeros(count, count); self.steps.len()],
+            stayers: vec![DVector::zeros(count); self.steps.len()],
+            kinds: DVector::zeros(self.kinds.len()),
             log_likelihood: 0.0,
         }
     }
 
-    /// The forward and the backward pass for one node, from its first sighting to its last. Between two
+    /// The forward and the backward pass for one node, from its first appearance to its last. Between two
     /// it goes on unseen. `path` is scratch: for each period, the chances before its evidence and after.
     fn smooth(
         &self,
-        places: &[(u32, u32)],
+        (places, stayer): (&[(u32, u32)], &[f64]),
         likelihoods: &[Memberships],
         path: &mut Vec<f64>,
         sums: &mut Sums,
@@ -138,6 +175,7 @@ impl Chain {
         path.clear();
         path.resize(2 * count * (last + 1 - first), 0.0);
         let (mut seen, mut previous, mut likelihood) = (places.iter().peekable(), &[][..], 1.0);
+        let mut log_likelihood = 0.0;
         for (period, chances) in (first..).zip(path.chunks_mut(2 * count)) {
             let (before, after) = chances.split_at_mut(count);
             if period == first {
@@ -156,12 +194,19 @@ impl Chain {
                 // Logarithms are dear, so they wait until the product nears underflow.
                 likelihood *= total;
                 if likelihood < 1e-200 {
-                    sums.log_likelihood += libm::log(std::mem::replace(&mut likelihood, 1.0));
+                    log_likelihood += libm::log(std::mem::replace(&mut likelihood, 1.0));
                 }
             }
             previous = after;
         }
-        sums.log_likelihood += libm::log(likelihood);
+        let mut kinds: Vec<f64> =
+            stayer.iter().copied().chain([log_likelihood + libm::log(likelihood)]).collect();
+        kinds.iter_mut().zip(&self.kinds).for_each(|(kind, prior)| *kind += prior);
+        sums.log_likelihood += softmax(&mut kinds);
+        sums.kinds.iter_mut().zip(&kinds).for_each(|(sum, chance)| *sum += chance);
+        // The backward pass is linear in the last period's chances, so all that follows is the mover's part.
+        let (mover, end) = (kinds[stayer.len()], path.len() - count);
+        path[end..].iter_mut().for_each(|chance| *chance *= mover);
 
         for period in (first..last).rev() {
             let (own, next) = path[(2 * (period - first) + 1) * count..].split_at_mut(count);
@@ -186,11 +231,15 @@ impl Chain {
                 .zip(at(place.0 as usize))
                 .for_each(|(to, &chance)| *to = chance as f32);
         }
+        for (community, stays) in
+            kinds.chunks_exact(KINDS).map(|kinds| kinds.iter().sum::<f64>()).enumerate()
+        {
+            posteriors[community..].iter_mut().step_by(count).for_each(|to| *to += stays as f32);
+            sums.stayers[first..last].iter_mut().for_each(|sums| sums[community] += stays);
+        }
     }
 
     fn maximize(&mut self, entries: Vec<DVector<f64>>, flows: Vec<DMatrix<f64>>) {
-        /// Added to every count, so that nothing is impossible.
-        const TRACE: f64 = 1e-3;
         let count = entries[0].len();
         let chances = |mut counts: DMatrix<f64>| {
             counts.column_iter_mut().for_each(|mut from| from /= from.sum());

@@ -4,8 +4,15 @@
 
 use nalgebra::DMatrix;
 
-use super::merger::Group;
-use super::tuning::{POOLED_OBSERVATIONS, SAME_SHARE, TELLING};
+use crate::refine::Group;
+
+/// Two communities are one in a period where merging them loses under this share of what it does at most,
+const SAME_SHARE: f64 = 0.02;
+/// if that would be this many nats for each community of the other side. Noise gives half a nat.
+const TELLING: f64 = 10.0;
+/// A period's blocks are drawn towards those of all periods, as if by this many observations in each. That
+/// keeps a community what it is through a light period, or one in which it is empty.
+const POOLED_OBSERVATIONS: f64 = 10.0;
 
 /// As `log_lifts` for each period's `blocks`, which are first drawn towards those of all periods.
 pub(super) fn lifts(blocks: &[DMatrix<f64>]) -> Vec<DMatrix<f64>> {
@@ -42,7 +49,8 @@ pub(super) fn lifts(blocks: &[DMatrix<f64>]) -> Vec<DMatrix<f64>> {
 ///
 /// The likelihood alone would let both halves of a split exist from the start, since then no one has to move.
 pub(super) fn absent(blocks: &[DMatrix<f64>]) -> Vec<Vec<usize>> {
-    let groups: Vec<Vec<Group>> = blocks.iter().map(Group::of_columns).collect();
+    let groups: Vec<Vec<Group>> =
+        blocks.iter().map(|blocks| Group::of_columns(blocks, |_| [0.0; 2])).collect();
     let weights: Vec<_> = blocks.iter().map(DMatrix::row_sum).collect();
     let (count, noise) = (blocks[0].ncols(), TELLING * blocks[0].nrows() as f64);
     let total = |community: usize| weights.iter().map(|weights| weights[community]).sum::<f64>();

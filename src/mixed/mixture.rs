@@ -1,24 +1,33 @@
 //! Mixed membership: each node has shares in the communities, and each observation its own pair.
 //!
 //! The mean weight between row i and column j is Σₖₗ wᵢₖ Cₖₗ hⱼₗ. Variational Bayes divides every weight
-//! by that mean, and the same two products as in a sweep of `em` then share it out.
+//! by that mean, and the same two products as in a sweep of refinement then share it out.
 
 use nalgebra::{DMatrix, DVector};
 
-use super::memberships::Memberships;
-use super::observations::Observations;
-use super::rule::Rule;
+use super::dirichlet;
 use super::simplex::{self, Shares};
-use super::tuning::{
-    BLUR, FIRST_PRIOR, HELD_SWEEPS, MIXED_SWEEPS, MIXED_TOLERANCE, MIXED_TRIAL_SWEEPS,
-};
-use super::weights::{Read, log_lifts};
-use super::{dirichlet, starts, unit};
 use crate::error::Result;
 use crate::metrics::assign;
 use crate::progress::Stage;
+use crate::refine::{
+    Memberships, Observations, Path, Purpose, Rule, Search, Transformed, log_lifts,
+};
 use crate::side::{Both, Side};
 use crate::support::parallel;
+
+/// The part of a start's shares that goes to all communities alike, since EM cannot leave a share of 0, and each
+/// community's count in the Dirichlet prior at first.
+const BOLD: [f64; 2] = [0.1, 0.3];
+const CAUTIOUS: [f64; 2] = [0.3, 0.5];
+/// The sweeps for which the prior is held there. Fitted to the start itself, it would take its faults for granted.
+const HELD_SWEEPS: usize = 2;
+/// The sweeps after which the starts are compared, and the most in all. Where all nodes are pure, the
+/// prior takes that long to learn it.
+const TRIAL_SWEEPS: usize = 12;
+pub(super) const SWEEPS: usize = 160;
+/// The shares have converged when a sweep moves less than this part of the mean node.
+const TOLERANCE: f64 = 1e-4;
 
 /// One component's answer. Row community c goes with column community c, as far as any does.
 pub(crate) struct Mixture {
@@ -31,37 +40,53 @@ pub(crate) struct Mixture {
 }
 
 /// Shares in up to `count` communities. With `is_refined` false, they are the simplex's.
-pub(crate) fn mix(read: &Read<'_>, count: usize, is_refined: bool, seed: u64) -> Result<Mixture> {
+pub(crate) fn mix(
+    read: &Transformed<'_>,
+    count: usize,
+    is_refined: bool,
+    seed: u64,
+) -> Result<Mixture> {
     let component = read.component();
     let (corners, dispersion) = simplex::shares(component, count, seed)?;
     let count = corners.rows.nrows();
-    let data = &Observations::new(
+    let unit = read.typical.unit(
         &component.packed,
-        unit::bounded(dispersion, read.typical),
-        &component.observer,
+        dispersion,
+        Purpose::Selection.unless_tiny(&component.packed),
     );
+    let data = &Observations::new(component, unit)?;
     if !is_refined || count == 1 {
-        let state = Blend::new(data, &corners, 0.0);
-        return Ok(state.conclude(read, data, corners));
+        return Ok(Posterior::new(data, &corners, [0.0, BOLD[1]])?.conclude(read, data, corners));
     }
-    // Where few nodes are pure, a start from labels stays too pure, and its bound likes that. The
-    // likelihood of the mean shares does not.
-    let labels = starts::spectral(component, (count, count).into(), count, seed)?;
-    let hard = Both::new(|side| {
-        DMatrix::from_fn(count, labels[side].len(), |c, node| f64::from(labels[side][node] == c))
+    let communities = (count, count).into();
+    let search = Search::new(read, communities, Purpose::Labelling)?;
+    let refined = Path::new(&search, seed)?.refined(communities, None)?;
+    let hard = refined.map(|estimate| {
+        let labels = estimate.posteriors.labels();
+        DMatrix::from_fn(count, labels.len(), |c, node| f64::from(labels[node] == c))
     });
-    let [mut best, mut rival] = [&corners, &hard].map(|start| Blend::new(data, start, BLUR));
-    best.converge(data, 0..MIXED_TRIAL_SWEEPS)?;
-    rival.converge(data, 0..MIXED_TRIAL_SWEEPS)?;
-    if rival.likelihood(data) > best.likelihood(data) {
-        best = rival;
+    let trial = |start, caution| {
+        let mut posterior = Posterior::new(data, start, caution)?;
+        posterior.converge(data, 0..TRIAL_SWEEPS).map(|()| posterior)
+    };
+    // In a real network, the simplex has its corners at small, distinct groups, and the likelihood likes those
+    // better than anyone else does. A small table has too few singular values to tell which it is.
+    let is_model = search.spectrum.gap.is_some() || component.max_rank() < 3 * count;
+    let mut best = trial(&hard, if is_model { BOLD } else { CAUTIOUS })?;
+    if is_model {
+        // Where few nodes are pure, a start from labels stays too pure, and its bound likes that. The
+        // likelihood of the mean shares does not.
+        let rival = trial(&corners, BOLD)?;
+        if rival.likelihood(data)? >= best.likelihood(data)? {
+            best = rival;
+        }
     }
-    best.converge(data, MIXED_TRIAL_SWEEPS..MIXED_SWEEPS)?;
+    best.converge(data, TRIAL_SWEEPS..SWEEPS)?;
     let shares = best.shares();
     Ok(best.conclude(read, data, shares))
 }
 
-struct Blend {
+struct Posterior {
     /// Communities x nodes: the observations that each accounts for.
     counts: Both<DMatrix<f64>>,
     priors: Both<Vec<f64>>,
@@ -72,19 +97,19 @@ struct Blend {
 /// Numbers for each node, one node after another.
 type Factors = Vec<f32>;
 
-impl Blend {
-    /// EM cannot leave a share of 0, so the start gives the part `blur` to all communities alike.
-    fn new(data: &Observations<'_>, start: &Shares, blur: f64) -> Self {
+impl Posterior {
+    fn new(data: &Observations<'_>, start: &Shares, [blur, prior]: [f64; 2]) -> Result<Self> {
         let count = start.rows.nrows();
         let shares =
             Both::new(|side| start[side].map(|share| (1.0 - blur) * share + blur / count as f64));
         let cols = Memberships::from_nodes(&narrowed(&shares.cols), count);
-        let blocks = outer(&narrowed(&shares.rows), &product(data, data.network, Side::Row, &cols));
+        let blocks =
+            outer(&narrowed(&shares.rows), &product(data, data.network, Side::Row, &cols)?);
         let counts = Both::new(|side| {
-            let degrees = data.network.degrees(side);
+            let degrees = data.degrees[side];
             shares[side].map_with_location(|_, node, share| share * degrees[node] / data.unit)
         });
-        Self { counts, priors: Both::new(|_| vec![FIRST_PRIOR; count]), blocks }
+        Ok(Self { counts, priors: Both::new(|_| vec![prior; count]), blocks })
     }
 
     fn shares(&self) -> Shares {
@@ -104,7 +129,7 @@ impl Blend {
         /// Keeps every mean, and so every ratio, within the range of `f32`.
         const RANGE: f64 = 1e9;
         let masses = Both::new(|side| {
-            &shares[side] * DVector::from_column_slice(data.network.degrees(side)) / data.unit
+            &shares[side] * DVector::from_column_slice(data.degrees[side]) / data.unit
         });
         let rate = |k: usize, l: usize, block: f64| {
             block * data.total / (masses.rows[k] * masses.cols[l]).max(f64::MIN_POSITIVE)
@@ -125,7 +150,7 @@ impl Blend {
     fn converge(&mut self, data: &Observations<'_>, sweeps: std::ops::Range<usize>) -> Result<()> {
         let mut shares = self.shares();
         for sweep in sweeps {
-            self.sweep(data, &shares);
+            self.sweep(data, &shares)?;
             if sweep >= HELD_SWEEPS {
                 Side::BOTH.into_iter().for_each(|side| {
                     dirichlet::improve(&mut self.priors[side], &self.counts[side])
@@ -136,16 +161,14 @@ impl Blend {
             let moved = |side: Side| {
                 0.5 * (&shares[side] - &before[side]).abs().sum() / before[side].ncols() as f64
             };
-            if sweep > HELD_SWEEPS
-                && Side::BOTH.into_iter().all(|side| moved(side) < MIXED_TOLERANCE)
-            {
+            if sweep > HELD_SWEEPS && Side::BOTH.into_iter().all(|side| moved(side) < TOLERANCE) {
                 break;
             }
         }
         Ok(())
     }
 
-    fn sweep(&mut self, data: &Observations<'_>, shares: &Shares) {
+    fn sweep(&mut self, data: &Observations<'_>, shares: &Shares) -> Result<()> {
         let (rates, odds, count) =
             (self.rates(data, shares), Both::new(|side| self.odds(side)), self.blocks.nrows());
         let sent = times(&odds.rows, &rates);
@@ -153,7 +176,7 @@ impl Blend {
             [&sent, &odds.cols].map(|factors| Memberships::from_nodes(factors, count));
         let ratios = rows.ratios(data.network, &cols);
         let (rows, cols) =
-            (product(data, &ratios, Side::Row, &cols), product(data, &ratios, Side::Col, &rows));
+            (product(data, &ratios, Side::Row, &cols)?, product(data, &ratios, Side::Col, &rows)?);
         self.blocks = outer(&odds.rows, &rows).component_mul(&rates);
         let pulls =
             Both { rows: times(&narrowed(&rows), &rates.transpose()), cols: narrowed(&cols) };
@@ -164,10 +187,11 @@ impl Blend {
                 .zip(terms)
                 .for_each(|(count, (&odds, &pull))| *count = f64::from(odds) * f64::from(pull));
         }
+        Ok(())
     }
 
     /// The log-likelihood at the mean shares, but for what the degrees give.
-    fn likelihood(&self, data: &Observations<'_>) -> f64 {
+    fn likelihood(&self, data: &Observations<'_>) -> Result<f64> {
         let (shares, count) = (self.shares(), self.blocks.nrows());
         let (sent, cols) =
             (times(&narrowed(&shares.rows), &self.rates(data, &shares)), narrowed(&shares.cols));
@@ -177,10 +201,15 @@ impl Blend {
                     * libm::logf(dot(&sent[row * count..][..count], &cols[col * count..][..count])),
             )
         };
-        data.network.tally(1, |row, col, weight| (0, [term(row, col, weight)]))[0][0]
+        Ok(data.network.tally(1, |row, col, weight| (0, [term(row, col, weight)]))?[0][0])
     }
 
-    fn conclude(mut self, read: &Read<'_>, data: &Observations<'_>, mut shares: Shares) -> Mixture {
+    fn conclude(
+        mut self,
+        read: &Transformed<'_>,
+        data: &Observations<'_>,
+        mut shares: Shares,
+    ) -> Mixture {
         /// The assignment takes whole numbers.
         const RESOLUTION: f64 = 1e12;
         let excess =
@@ -201,9 +230,8 @@ impl Blend {
                 &self.priors[side],
             )
         });
-        let observations = Both::new(|side| {
-            data.network.degrees(side).iter().map(|d| (d / data.unit) as f32).collect()
-        });
+        let observations =
+            Both::new(|side| data.degrees[side].iter().map(|d| (d / data.unit) as f32).collect());
         let blocks = &self.blocks / self.blocks.sum();
         Mixture { shares, blocks, observations, rules }
     }
@@ -215,15 +243,10 @@ fn product(
     network: &crate::linalg::Packed,
     side: Side,
     factors: &Memberships,
-) -> DMatrix<f64> {
-    let mut sums = Memberships::zeros(0, 0);
-    sums.set_product(network, side, factors);
-    let (count, scale) = (sums.count, data.unit.recip());
-    DMatrix::from_vec(
-        count,
-        sums.nodes,
-        sums.to_nodes().into_iter().map(|sum| f64::from(sum) * scale).collect(),
-    )
+) -> Result<DMatrix<f64>> {
+    let (sums, scale) = (Memberships::product(network, side, factors)?, data.unit.recip());
+    let observations = sums.to_nodes().into_iter().map(|sum| f64::from(sum) * scale);
+    Ok(DMatrix::from_vec(sums.count, sums.nodes, observations.collect()))
 }
 
 fn narrowed(values: &DMatrix<f64>) -> Factors {

@@ -3,32 +3,36 @@
 
 use nalgebra::DMatrix;
 
-use super::labels::{Labels, count_labels};
-use super::memberships::Memberships;
-use super::merger::{Group, Merger};
-use super::weights::{Baseline, log_lifts};
+use crate::error::Result;
 use crate::linalg::Packed;
+use crate::refine::{Baseline, Group, Labels, Memberships, Merger, count_labels, log_lifts};
 use crate::side::{Both, Side};
 use crate::support::renumber;
 
-pub(crate) struct Lineage {
+pub(super) struct Nesting {
     /// Each node's finest community. They are numbered so that every branch is a range of them.
-    pub(crate) leaves: Vec<usize>,
+    pub(super) leaves: Vec<usize>,
     /// From the root down, the leaf before which a branch parts, and the log-likelihood gained. The
     /// first ones give the main communities.
-    pub(crate) splits: Vec<(usize, f64)>,
+    pub(super) splits: Vec<(usize, f64)>,
 }
 
 /// Nests `fine` communities within the `main` ones. `unit` is the weight of an observation.
-pub(super) fn trace(network: &Packed, main: &Labels, fine: &Labels, unit: f64) -> Both<Lineage> {
-    let baseline = Baseline::new(network, fine);
-    let leaves = Both::new(|side| {
-        let mut weights = Memberships::zeros(0, 0);
-        weights.set_product(network, side, &Memberships::from_labels(&fine[side.other()]));
-        nest(&main[side], &fine[side], &weights, &log_lifts(&baseline.profiles(side)))
-    });
-    let baseline = Baseline::new(network, &leaves);
-    Both::new(|side: Side| join(&main[side], &leaves[side], &(baseline.profiles(side) / unit)))
+pub(super) fn nestings(
+    network: &Packed,
+    main: &Labels,
+    fine: &Labels,
+    unit: f64,
+) -> Result<Both<Nesting>> {
+    let baseline = Baseline::new(network, fine)?;
+    let leaves = Both::try_new(|side| {
+        let others = Memberships::from_labels(&fine[side.other()]);
+        let lifts = log_lifts(&baseline.profiles(side));
+        Memberships::product(network, side, &others)
+            .map(|weights| nest(&main[side], &fine[side], &weights, &lifts))
+    })?;
+    let baseline = Baseline::new(network, &leaves)?;
+    Ok(Both::new(|side: Side| join(&main[side], &leaves[side], &(baseline.profiles(side) / unit))))
 }
 
 /// A fine community belongs to the main one that has most of its nodes. Its other nodes move to the
@@ -57,13 +61,15 @@ fn nest(main: &[usize], fine: &[usize], weights: &Memberships, lifts: &DMatrix<f
 }
 
 /// Merges the leaves within each main community, and then those.
-fn join(main: &[usize], leaves: &[usize], profiles: &DMatrix<f64>) -> Lineage {
-    let mut parents = vec![0; profiles.ncols()];
-    leaves.iter().zip(main).for_each(|(&leaf, &main)| parents[leaf] = main);
+fn join(main: &[usize], leaves: &[usize], profiles: &DMatrix<f64>) -> Nesting {
+    let (mut parents, mut sizes) = (vec![0; profiles.ncols()], vec![0.0; profiles.ncols()]);
+    for (&leaf, &main) in leaves.iter().zip(main) {
+        (parents[leaf], sizes[leaf]) = (main, sizes[leaf] + 1.0);
+    }
     let are_siblings = |a: &Group, b: &Group| parents[a.members[0]] == parents[b.members[0]];
-    let (mut merger, mut merges) = (Merger::new(Group::of_columns(profiles)), Vec::new());
-    while let Some((pair, loss)) =
-        merger.cheapest(are_siblings).or_else(|| merger.cheapest(|_, _| true))
+    let (mut merger, mut merges) =
+        (Merger::new(Group::of_columns(profiles, |leaf| [sizes[leaf], 0.0])), Vec::new());
+    while let Some((pair, loss)) = merger.cheapest_among(are_siblings).or_else(|| merger.cheapest())
     {
         // The union lists the members of the first, and then those of the second.
         merges.push((merger.groups[pair[1]].members[0], loss));
@@ -71,7 +77,7 @@ fn join(main: &[usize], leaves: &[usize], profiles: &DMatrix<f64>) -> Lineage {
     }
     let mut places = vec![0; parents.len()];
     merger.groups[0].members.iter().enumerate().for_each(|(place, &leaf)| places[leaf] = place);
-    Lineage {
+    Nesting {
         leaves: leaves.iter().map(|&leaf| places[leaf]).collect(),
         splits: merges.into_iter().rev().map(|(leaf, loss)| (places[leaf], loss)).collect(),
     }

@@ -2,9 +2,14 @@
 
 use nalgebra::DMatrix;
 
-use super::tuning::{LEAST_PRIOR, PRIOR_SAMPLE, PRIOR_STEPS};
 use crate::support::math::{exp, ln};
 use crate::support::simd::{LANES, vectorized};
+
+/// A prior that is as good as all nodes being pure.
+pub(super) const LEAST_PRIOR: f64 = 1e-3;
+/// The nodes that the prior is fitted to, and its steps in a sweep.
+const PRIOR_SAMPLE: usize = 1024;
+const PRIOR_STEPS: usize = 3;
 
 /// Replaces each `x` > 0 by the derivative of ln Γ there, to about six digits.
 fn digamma(values: &mut [f32]) {

@@ -1,6 +1,8 @@
-//! The version of a stored format.
+//! What the stored formats share.
 
-use serde::de::Error as _;
+use std::collections::HashSet;
+
+use serde::de::{Error as _, SeqAccess};
 use serde::{Deserialize, Deserializer, Serialize};
 
 /// The field `format_version` of a type whose latest format is `LATEST`. It comes first, so that
@@ -22,4 +24,17 @@ impl<'de, const LATEST: u32> Deserialize<'de> for Version<LATEST> {
             ))),
         }
     }
+}
+
+/// Whether all `numbers` are below `limit`, and none comes twice.
+pub(crate) fn are_distinct(mut numbers: impl Iterator<Item = usize>, limit: usize) -> bool {
+    let mut seen = HashSet::new();
+    numbers.all(|number| number < limit && seen.insert(number))
+}
+
+/// The next of the `fields` of a format that does not name them.
+pub(crate) fn next_field<'de, T: Deserialize<'de>, A: SeqAccess<'de>>(
+    fields: &mut A,
+) -> Result<T, A::Error> {
+    fields.next_element()?.ok_or_else(|| A::Error::custom("the stored data is cut short"))
 }

@@ -5,11 +5,18 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::tuning::{CORNER_CANDIDATES, CORNER_SAMPLE, KMEANS_STARTS};
 use crate::cluster::{Clusterer, KMeans};
 use crate::embed::{Component, Ratios, Scaling, SpectralEmbedder};
 use crate::error::Result;
+use crate::refine::Noise;
 use crate::side::{Both, Side};
+
+/// The corners of the simplex are picked among this many clusters for each, made from this many draws of
+/// the nodes. Fewer clusters lie too far inside it, and more are too noisy.
+const CORNER_CANDIDATES: usize = 4;
+const CORNER_SAMPLE: usize = 4000;
+/// Variational Bayes repairs more than further starts of k-means would.
+const KMEANS_STARTS: usize = 3;
 
 /// Communities x nodes; each column sums to 1.
 pub(crate) type Shares = Both<DMatrix<f64>>;
@@ -21,21 +28,14 @@ pub(super) fn shares(component: &Component, count: usize, seed: u64) -> Result<(
     const ROUNDING: f64 = 1e-6;
     let svd = component.svd(Scaling::Regularized, count.min(component.max_rank()))?;
     let count = svd.values().iter().filter(|&&value| value > 0.0).count().max(1);
-    let factors = Both::new(|side| component.factors(Scaling::Regularized, side)).transpose()?;
-    let [squares, means] = component.packed.tally(1, |row, col, weight| {
-        let scaled = (factors.rows[row] * factors.cols[col]).powi(2) * f64::from(weight);
-        (0, [scaled * f64::from(weight), scaled])
-    })[0];
-    let unexplained =
-        (squares - svd.values().iter().map(|value| value * value).sum::<f64>()).max(0.0);
-    let has_noise = unexplained > ROUNDING * squares;
-    let free = |nodes: usize| (nodes - count).max(1) as f64 / nodes as f64;
-    let dispersion = unexplained
-        / (means * free(component.packed.shape().rows) * free(component.packed.shape().cols));
+    let factors = Both::try_new(|side| component.factors(Scaling::Regularized, side))?;
+    let noise = Noise::new(component)?;
+    let has_noise = noise.residual(svd.values()) > ROUNDING * noise.residual(&[]);
+    let dispersion = noise.dispersion(&svd.values()[..count]);
     let clipped = Ratios { scaling: Scaling::Regularized }.embed(component, count)?.points;
 
     let of_side = |side: Side| {
-        let (vectors, degrees) = (svd.vectors(side), component.packed.degrees(side));
+        let (vectors, degrees) = (svd.vectors(side), component.packed.degrees(side)?);
         let leading = |node: usize| vectors[(node, 0)].abs().max(f64::MIN_POSITIVE);
         let points = DMatrix::from_fn(count, degrees.len(), |axis, node| match axis {
             0 => 1.0,
@@ -68,7 +68,7 @@ pub(super) fn shares(component: &Component, count: usize, seed: u64) -> Result<(
         normalize(&mut shares);
         Ok::<_, crate::Error>(shares)
     };
-    Ok((Both::new(of_side).transpose()?, dispersion))
+    Ok((Both::try_new(of_side)?, dispersion))
 }
 
 /// Makes each column the shares that are nearest in sign, and even ones if nothing is left.
