@@ -7,6 +7,8 @@ mod common;
 mod generated;
 #[path = "common/memory.rs"]
 mod memory;
+#[path = "common/passes.rs"]
+mod passes;
 
 use std::error::Error;
 use std::ops::ControlFlow;
@@ -45,6 +47,10 @@ enum Task {
         #[arg(long)]
         dense: bool,
     },
+    /// Counts the passes over a saved network's edges in a plain fit, a refined one and a tree
+    Passes { folder: PathBuf, k: usize, l: usize },
+    /// Reads as much memory as that many packed edges take
+    Scan { edges: usize },
     /// Draws periods, and fits them together and one by one
     History { periods: usize, degree: f64, seed: u64 },
     /// Reads a network file
@@ -95,14 +101,18 @@ fn main() -> Outcome<()> {
                 other => Err(biscore::Error::Custom(format!("there is no method {other}").into())),
             })?
         }
+        Task::Passes { folder, k, l } => {
+            json!({ "passes": passes::count(&load(&folder)?, (k, l))? })
+        }
+        Task::Scan { edges } => json!({ "seconds": passes::time_to_read(edges).as_secs_f64() }),
         Task::History { periods, degree, seed } => history(periods, degree, seed)?,
         Task::Read { file } => measured(|| biscore::io::read(file))?.0,
         Task::Stream { file, method } => {
-            measured(|| eight(&method).fit(&biscore::io::Reader::new().stream([file])?))?.0
+            measured(|| eight(&method, &biscore::io::Reader::new().stream([file])?))?.0
         }
         Task::Generate { rows, mean_degree, method } => {
             let network = Generated { rows, mean_degree, part: (0, 1) };
-            let (mut result, fit) = measured(|| eight(&method).fit(&network))?;
+            let (mut result, fit) = measured(|| eight(&method, &network))?;
             (result["edges"], result["error"]) =
                 (network.edges().into(), Generated::error(&fit)?.into());
             result
@@ -112,9 +122,13 @@ fn main() -> Outcome<()> {
     Ok(())
 }
 
-fn eight(method: &str) -> BiScore {
+fn eight(method: &str, network: &dyn BipartiteNetwork) -> biscore::Result<Fit> {
     let plain = BiScore::new(COMMUNITIES, COMMUNITIES);
-    if method == "refined" { plain.refined() } else { plain }
+    match method {
+        "tree" => Ok(BiScore::hierarchy().fit(network)?.into_main()),
+        "refined" => plain.refined().fit(network),
+        _ => plain.fit(network),
+    }
 }
 
 /// The time and the memory that `work` takes, and its result.

@@ -30,7 +30,7 @@
 //! ```
 //!
 //! A network can be dense or sparse, in [any number type or container](input), or
-//! [your own type](BipartiteNetwork). Every method gives a [`Fit`], which prints as a summary. A label
+//! [your own type](BipartiteNetwork). Every result is or holds a [`Fit`], which prints as a summary. A label
 //! is `None` for a node without edges or in a stray [component](Components).
 //!
 //! **An unoptimised build is tens of times slower.** Use `--release`, or add this to your `Cargo.toml`:

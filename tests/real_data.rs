@@ -254,7 +254,8 @@ fn nothing_moves_in_a_network_that_is_dealt_to_periods() {
 #[test]
 #[ignore = "needs BISCORE_DATA"]
 fn moves_that_are_planted_in_real_networks_are_found() {
-    for (name, k) in [("classic3", 3), ("hmp", 4)] {
+    // A sixth of the moves in hmp are between two classes that a fit with K = 4 does not tell apart.
+    for (name, k, least) in [("classic3", 3, 0.85), ("hmp", 4, 0.8)] {
         let (network, truth) = (network(name), truth(name));
         let classes: Vec<usize> =
             truth.iter().flat_map(|own| truth.iter().position(|class| class == own)).collect();
@@ -268,7 +269,7 @@ fn moves_that_are_planted_in_real_networks_are_found() {
             };
             let found = mean(&(0..10).map(share).collect::<Vec<_>>());
             println!("{name}, bursty: {is_bursty}; {found:.3} are found");
-            assert!(found >= 0.85);
+            assert!(found >= least);
         }
     }
 }

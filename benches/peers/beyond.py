@@ -55,7 +55,7 @@ def scored(network: Network, method: str) -> Result:
 def draws() -> Iterator[tuple[str, Iterator[Network]]]:
     for model in MODELS:
         yield ", ".join(map(str, model)), (drawn("mixed", "mixed", *model, seed=s) for s in range(DRAWS))
-    for name in filter(real, ("classic3", "hmp")):
+    for name in filter(real, ("classic3", "hmp", "cstr", "celllines")):
         yield f"{name}, blended", (blended(name, seed) for seed in range(DRAWS))
 
 

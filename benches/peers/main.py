@@ -9,9 +9,9 @@ from importlib.metadata import version
 from beyond import history, mixed
 from large import ranks, readers, scale
 from quality import labelled, simulated
-from timing import communities, speed, stages
+from timing import communities, passes, speed, stages
 
-TIMED = (speed, communities, stages, readers, scale, ranks)
+TIMED = (speed, passes, communities, stages, readers, scale, ranks)
 PARTS = {part.__name__: part for part in (*TIMED, labelled, simulated, mixed, history)}
 
 

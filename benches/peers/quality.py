@@ -26,6 +26,16 @@ REAL = {
     "zoo": 7,
     "digits": 10,
     "citeseer": 6,
+    "airports": 8,
+    "birds": 6,
+    "cattle": 15,
+    "celllines": 5,
+    "flickr": 9,
+    "kelp": 11,
+    "recipes": 11,
+    "soybean": 19,
+    "unvotes": 5,
+    "wals": 10,
 }
 # Rows, columns, K, L, mean degree and tail.
 HEAVY = [

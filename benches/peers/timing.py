@@ -26,7 +26,7 @@ from harness import (
 )
 
 ROUNDS = 5
-RELEASE = "4d25466"  # 0.1.0
+RELEASE = "3ddcbba"  # 0.1.1
 
 
 Rounds = list[dict[str, Result]]
@@ -82,18 +82,22 @@ def workloads() -> list[Network]:
     if text := real("ng20"):
         store.save(SCRATCH / "text", text[0], row_truth=text[1])
         networks.insert(1, Network("text", SCRATCH / "text", (20, 20)))
-    return [*networks, dense("dense", 4000, 4000), dense("wide", 8, 1_000_000)]
+    networks += [dense("dense", 4000, 4000), dense("wide", 8, 1_000_000)]
+    if small := real("kelp"):
+        store.save(SCRATCH / "small", small[0], row_truth=small[1])
+        networks.append(Network("small", SCRATCH / "small", (11, 11)))
+    return networks
 
 
 def repeats(network: Network, method: str) -> int:
     """Short fits are repeated within a process, so that its warming up is not timed."""
-    if network.name == "paper":
+    if network.name in ("paper", "small"):
         return 5
     return 3 if method in ("biscore", "products") or (network.name == "dense" and method != "louvain") else 1
 
 
-def scored(network: Network, method: str) -> Result:
-    return network.fit(method, repeats(network, method)) | {"error": network.error()}
+def scored(network: Network, method: str, seed: int) -> Result:
+    return network.fit(method, repeats(network, method), seed) | {"error": network.error()}
 
 
 def inertia_ratio(network: Network) -> float:
@@ -115,7 +119,7 @@ def speed() -> None:
     for network in workloads():
         # Those that are compared run next to each other.
         methods = ["arpack", "propack", "biscore", "coclustering", "refined", "louvain", "tree"]
-        runs = take_turns({method: partial(scored, network, method) for method in methods})
+        runs = [{method: scored(network, method, seed) for method in methods} for seed in range(ROUNDS)]
         results = medians(runs)
         for method in ["biscore", "refined", "tree", *peers]:
             name, result = PEERS.get(method, f"**{method}**"), results[method]
@@ -129,13 +133,34 @@ def speed() -> None:
         line(cells)
 
 
+def passes() -> None:
+    """How often each method reads the edges, and what one reading costs."""
+    header("workload", "plain", "refined", "tree", "ns an edge in a product", "to read it alone")
+    for network in workloads():
+        counts = call(OURS, "passes", network.folder, *network.counts)
+        tasks = {
+            "product": partial(network.fit, "products", 3),
+            "read": partial(call, OURS, "scan", network.edges()),
+        }
+        # That of "products" is the time of two.
+        product, read = (1e9 * result["seconds"] / network.edges() for result in race(tasks).values())
+        line(
+            [
+                network.name,
+                *(f"{count:.0f}" for count in counts["passes"]),
+                f"{product / 2:.2f}",
+                f"{read:.2f}",
+            ]
+        )
+
+
 def communities() -> None:
-    """The cost in K, beside the first release."""
+    """The cost in K, beside the last release."""
     (release := SCRATCH / "release").mkdir(exist_ok=True)
     archive = subprocess.run(["git", "archive", RELEASE], stdout=subprocess.PIPE, check=True)
     subprocess.run(["tar", "-xC", release], input=archive.stdout, check=True)
     workers = {"old": built("worker", release), "new": OURS}
-    header("network", "K = L", "edges", "method", "time", "0.1.0's time / ours", "error", "0.1.0's")
+    header("network", "K = L", "edges", "method", "time", "0.1.1's time / ours", "error", "0.1.1's")
     networks = [
         drawn(f"clear {count}", "planted", 6000, count, 15, 3 * count) for count in (25, 50, 100, 200)
     ]

@@ -104,7 +104,9 @@ impl Component {
         /// For each 32 vectors of a large network. It moves a point far less than sampling noise does. More
         /// vectors take a longer basis, in which a faint one shows even before anything has converged.
         const TOLERANCE: f64 = 2e-2;
-        let mut accuracy = self.accuracy;
+        // With fewer iterations, there would not be enough vectors to judge.
+        let max_iterations = self.accuracy.max_iterations.max(rank / 4 + 1);
+        let mut accuracy = Accuracy { max_iterations, ..self.accuracy };
         if self.packed.is_large(rank) {
             accuracy.tolerance = accuracy.tolerance.max(TOLERANCE * (rank / 32).clamp(1, 8) as f64);
         }

@@ -201,7 +201,9 @@ impl Chain {
         }
         let mut kinds: Vec<f64> =
             stayer.iter().copied().chain([log_likelihood + libm::log(likelihood)]).collect();
-        kinds.iter_mut().zip(&self.kinds).for_each(|(kind, prior)| *kind += prior);
+        if !stayer.is_empty() {
+            kinds.iter_mut().zip(&self.kinds).for_each(|(kind, prior)| *kind += prior);
+        }
         sums.log_likelihood += softmax(&mut kinds);
         sums.kinds.iter_mut().zip(&kinds).for_each(|(sum, chance)| *sum += chance);
         // The backward pass is linear in the last period's chances, so all that follows is the mover's part.

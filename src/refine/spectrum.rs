@@ -5,7 +5,10 @@
 use nalgebra::DMatrix;
 
 use super::labels::Labels;
-use super::tuning::{ABOVE_NOISE, GAP, LEAST_AXES, MOST_RANK, PLATEAU, RANK, SPARE_AXES};
+use super::tuning::{
+    ABOVE_NOISE, BETTER_FIT, ELONGATION, GAP, LEAST_AXES, MOST_RANK, PLATEAU, RANK, SPARE_AXES,
+};
+use super::weights::Baseline;
 use crate::cluster::KMeans;
 use crate::embed::{Component, Scaling, unit_rows};
 use crate::error::Result;
@@ -36,9 +39,11 @@ impl Spectrum {
             ranks.rfind(|&rank| height(values, rank) > threshold).unwrap_or(1)
         };
         let mut rank = RANK.max(communities + SPARE_AXES / 2).min(most);
+        let shape = component.packed.shape();
+        let is_thin = rank == most && shape.rows.max(shape.cols) >= ELONGATION * most;
+        let least = if is_thin { most } else { communities.max(2) };
         let svd = loop {
-            let svd =
-                component.rough_svd(noise.factors.clone(), (rank, communities.max(2)), &signal)?;
+            let svd = component.rough_svd(noise.factors.clone(), (rank, least), &signal)?;
             // Many clear communities have as many singular values, all alike.
             let [early, late, last] =
                 [1, 3, 4].map(|quarters| height(&svd.values, (quarters * rank).div_ceil(4)));
@@ -54,7 +59,17 @@ impl Spectrum {
         let gap = (signal < rank && 3 * signal <= most && drop(signal) > GAP).then(widest);
         let fitted = gap.map_or(rank.min(most.div_ceil(2)), |_| signal);
         let dispersion = noise.dispersion(&values[..fitted]);
-        Ok(Self { vectors: svd.vectors, signal, gap, dispersion })
+        let mut spectrum = Self { vectors: svd.vectors, signal: most, gap: None, dispersion };
+        // If each of a few nodes is a community, all values are signal, and look like noise. Labels tell which.
+        if is_thin {
+            let labels = spectrum.labels(shape.map(|nodes| nodes.min(2 * most)), most, 0)?;
+            let [pooled, pearson] = Baseline::new(&component.packed, &labels)?.dispersions()?;
+            if BETTER_FIT * pooled.max(pearson) < dispersion {
+                return Ok(Self { dispersion: pooled.max(pearson), ..spectrum });
+            }
+        }
+        (spectrum.signal, spectrum.gap) = (signal, gap);
+        Ok(spectrum)
     }
 
     /// Whether it has the vectors for that many `communities`.
@@ -66,10 +81,8 @@ impl Spectrum {
     /// Each node's entries in the vectors that matter for that many `communities`, scaled to length 1, which
     /// cancels its degree.
     pub(crate) fn points(&self, side: Side, communities: usize) -> DMatrix<f64> {
-        let axes = match self.gap {
-            Some(_) => self.signal.max(communities).max(2),
-            None => LEAST_AXES.max(communities + SPARE_AXES),
-        };
+        let most = self.gap.map_or(LEAST_AXES.max(communities + SPARE_AXES), |_| usize::MAX);
+        let axes = self.signal.max(communities).clamp(2, most);
         let vectors = &self.vectors[side];
         unit_rows(vectors.columns(0, axes.min(vectors.ncols())).into_owned())
     }

@@ -44,10 +44,15 @@ pub(super) const GAP: f64 = 1.1;
 /// The values are all alike if the one at three quarters stands this share as far above the noise as the one at
 /// a quarter. In real networks it is 0.4 to 0.92.
 pub(super) const PLATEAU: f64 = 0.95;
-/// Points have this many axes beyond the communities, since a few tightly knit nodes can take one for
-/// themselves, and no fewer than this in all.
+/// Where that many stand out from noise, points have this many axes beyond the communities, since a few tightly
+/// knit nodes can take one for themselves, and no fewer than this in all.
 pub(super) const SPARE_AXES: usize = 8;
 pub(super) const LEAST_AXES: usize = 16;
+/// In a table that is this many times as long as it is wide, labels fit little of the noise by luck,
+pub(super) const ELONGATION: usize = 8;
+/// and have found communities if they leave this many times less variance than half of the singular values. In
+/// noise, the two are within about a tenth.
+pub(super) const BETTER_FIT: f64 = 1.5;
 
 // The path.
 

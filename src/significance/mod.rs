@@ -9,7 +9,8 @@ use std::fmt;
 use crate::embed::Component;
 use crate::error::Result;
 use crate::network::{BipartiteNetwork, Signs};
-use crate::pipeline::{BiScore, read_weights};
+use crate::pipeline::{BiScore, Part, Prepared, read_weights};
+use crate::side::Side;
 use permutation::{LEAST_NODES, LEAST_P_VALUE};
 
 /// The p-value up to which a tree shows communities.
@@ -23,8 +24,8 @@ const LEVEL: f64 = 0.01;
 /// such splits, and the least p-value is multiplied by three.
 ///
 /// The weights are read as in a [refined](crate::Pipeline::refined) fit, and stray
-/// [components](crate::Components) are left out. Two components that are each large enough to test are
-/// communities in themselves. The seed is 0; for another, or other settings, take
+/// [components](crate::Components) are left out. Several large or dense components are communities
+/// in themselves. The seed is 0; for another, or other settings, take
 /// [`Tree::significance`](crate::Tree::significance).
 ///
 /// # Errors
@@ -53,7 +54,7 @@ pub fn significance(network: &(impl BipartiteNetwork + ?Sized)) -> Result<Signif
                 let reads = read_weights(&prepared, None)?;
                 let tests =
                     reads.iter().map(|read| Significance::of_component(read.component(), 0));
-                Ok(Significance::of_components(&tests.collect::<Result<Vec<_>>>()?))
+                Ok(Significance::of_components(&prepared, &tests.collect::<Result<Vec<_>>>()?))
             })
         })
     }
@@ -68,7 +69,7 @@ pub struct Significance {
 
 impl Significance {
     /// How often a network without communities would show them as clearly. The least is 0.005, which stands for
-    /// anything smaller too. `None` if a side has under 20 nodes, which is too small to tell.
+    /// anything smaller too. `None` if a side has under 20 connected nodes, which is too small to tell.
     pub fn p_value(&self) -> Option<f64> {
         self.p_value
     }
@@ -80,11 +81,22 @@ impl Significance {
         })
     }
 
-    /// No shuffle comes near labels that follow the components.
-    pub(crate) fn of_components(tests: &[Self]) -> Self {
-        let mut tested = tests.iter().filter_map(Self::p_value);
-        let first = tested.next();
-        Self { p_value: tested.next().map(|_| LEAST_P_VALUE).or(first) }
+    /// From the `tests` of the components of `prepared`. No shuffle comes near labels that follow the components,
+    /// unless they are the mere trees that any sparse network falls into.
+    pub(crate) fn of_components(prepared: &Prepared, tests: &[Self]) -> Self {
+        let is_solid = |(part, test): &(&Part, &Self)| {
+            test.p_value.is_some()
+                || part.component.packed.edges() >= 2 * (part.len(Side::Row) + part.len(Side::Col))
+        };
+        let solid: Vec<_> = prepared.parts.iter().zip(tests).filter(is_solid).collect();
+        let is_large =
+            |side| solid.iter().map(|(part, _)| part.len(side)).sum::<usize>() >= LEAST_NODES;
+        let is_split = solid.len() > 1 && Side::BOTH.into_iter().all(is_large);
+        Self {
+            p_value: is_split
+                .then_some(LEAST_P_VALUE)
+                .or_else(|| tests.iter().find_map(Self::p_value)),
+        }
     }
 
     pub(crate) fn is_significant(self) -> Option<bool> {
@@ -97,7 +109,7 @@ impl fmt::Display for Significance {
         match self.p_value {
             None => write!(
                 f,
-                "the network is too small to test whether the communities beat chance (a side has under {LEAST_NODES} nodes)"
+                "the network is too small to test whether the communities beat chance (a side has under {LEAST_NODES} connected nodes)"
             ),
             Some(p) if p <= LEAST_P_VALUE => {
                 write!(f, "the communities beat chance (p ≤ {LEAST_P_VALUE})")

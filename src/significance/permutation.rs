@@ -25,8 +25,8 @@ pub(super) const LEAST_NODES: usize = 20;
 const COMMUNITIES: usize = 4;
 /// Labels are shuffled among this many nodes of like degree, so that hubs and heavy tails count for nothing.
 const STRATUM: usize = 8;
-/// Each of this many parts is the unseen one in turn. Faint communities need most of the edges to be found at
-/// all, and one split alone can be unlucky.
+/// This many splits, of alternate sides, each leave out one node in as many. Faint communities need most of the
+/// edges to be found at all, and one split alone can be unlucky.
 const FOLDS: usize = 3;
 /// The most shuffles for each.
 const SHUFFLES: usize = 599;
@@ -34,10 +34,10 @@ pub(super) const LEAST_P_VALUE: f64 = FOLDS as f64 / (1 + SHUFFLES) as f64;
 /// They end when this many have done as well as the labels (Besag and Clifford, 1991),
 const EXCEEDANCES: usize = 20;
 /// or when at least this many lie so many standard deviations behind that Cantelli's inequality gives the least
-/// p-value.
+/// p-value. That is approximate, since it takes their variance for the true one.
 const LEAST_SHUFFLES: usize = 11;
-/// Without communities, weight and degree correlate at 0 or more. So this many standard errors below 0 have a
-/// chance of well under 0.0002.
+/// Without communities, weight and degree correlate at 0 or more, as a rule far more. Even at 0, this many
+/// standard errors below it have a chance of 0.003 in all splits and labels together.
 const BEYOND_DOUBT: f64 = 3.5;
 /// What single precision can make of a tie.
 const ROUNDING: f64 = 1e-6;
@@ -84,8 +84,11 @@ fn test(component: &Component, side: Side, is_seen: &[bool], seed: u64) -> Resul
         return Ok(0.0);
     }
     let mut nodes = by_degree(network, side, seed)?;
-    // A node that has no edge to go by has all its weight in the unseen fold.
-    nodes.retain(|&node| degrees[node][0] > 0.0);
+    // A node that has no edge to go by has all its weight among the unseen. The label of one or two nodes would
+    // often come back to them, which a few shuffles do not show.
+    let sizes: [usize; COMMUNITIES] =
+        std::array::from_fn(|c| labels.iter().filter(|&&l| l == c).count());
+    nodes.retain(|&node| degrees[node][0] > 0.0 && sizes[labels[node]] > 2);
 
     let mut statistics = Vec::new();
     loop {

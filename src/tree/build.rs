@@ -89,7 +89,7 @@ fn build(job: Job<'_>, prepared: &Prepared) -> Result<Tree> {
         part.component.forget();
     }
     let sides = Both::new(|side| join(prepared, side, &limbs[side]));
-    let significance = Some(Significance::of_components(&tests));
+    let significance = Some(Significance::of_components(prepared, &tests));
     Ok(Tree { main: collect(prepared, solved, false)?, sides, significance })
 }
 

@@ -93,6 +93,17 @@ fn large_components_are_communities() {
     let apart = block_diagonal(&[noise("log-normal", 1), noise("log-normal", 2)]);
     assert_eq!(p_value(&apart), Some(0.005));
     assert_eq!(BiScore::hierarchy().fit(&apart).unwrap().main().rows().sizes(), [30, 30]);
+
+    let blocks = block_diagonal(&[19, 19, 20].map(|nodes| DMatrix::repeat(nodes, nodes, 1.0)));
+    assert_eq!([p_value(&blocks), p_value(&DMatrix::<f64>::identity(50, 50))], [Some(0.005), None]);
+}
+
+#[test]
+fn one_odd_row_is_no_community() {
+    for odd in 0..8 {
+        let adj = DMatrix::from_fn(24, 24, |i, j| if i == odd && j < 12 { 3.0 } else { 1.0 });
+        assert!(p_value(&adj) > Some(0.05), "row {odd}");
+    }
 }
 
 #[test]

@@ -8,6 +8,7 @@ use biscore::nalgebra::DMatrix;
 use biscore::{BiScore, BipartiteNetwork, Dhillon, Error, Fit, NBiSc, NamedNetwork, Result, Team};
 
 use crate::common::team::{Member, agreed, together};
+use crate::common::weights::weighted;
 use crate::common::{block_diagonal, clean};
 
 #[test]
@@ -138,13 +139,18 @@ fn a_failed_exchange_is_the_error_of_the_fit() {
 #[test]
 #[ignore = "a study"]
 fn a_failed_exchange_is_the_error_with_components_outliers_and_logarithms() {
-    let cell = |i: usize, j: usize| 2f64.powi(((i * i + 3 * j * j + i * j) % 11) as i32);
-    let mut heavy = DMatrix::from_fn(8, 9, cell);
-    heavy[(2, 7)] = 1e9;
-    let network = NamedNetwork::new(&block_diagonal(&[heavy, clean()]), 0..12, 0..13).unwrap();
-    let fit = BiScore::new(3, 3).refined().fit(&network).unwrap();
-    assert!(fit.weights() == Some(biscore::Weights::Logarithm) && !fit.outliers().is_empty());
+    let heavy = |seed| weighted("Pareto", seed).0.view((0, 0), (12, 12)).into_owned();
+    let is_awkward = |adj: &DMatrix<f64>| {
+        let fit = BiScore::new(3, 3).refined().fit(adj).unwrap();
+        fit.weights() == Some(biscore::Weights::Logarithm) && !fit.outliers().is_empty()
+    };
+    let apart = |seed| block_diagonal(&[heavy(seed), DMatrix::repeat(4, 4, 1.0)]);
+    let network =
+        NamedNetwork::new(&(0..50).map(apart).find(is_awkward).unwrap(), 0..16, 0..16).unwrap();
     assert_every_failure_is_returned(&network, 3);
+    // This one is large enough to be tested.
+    let blocks = DMatrix::from_fn(20, 20, |i, j| if i % 2 == j % 2 { 6.0 } else { 1.0 });
+    assert_every_failure_is_returned(&NamedNetwork::new(&blocks, 0..20, 0..20).unwrap(), 2);
 }
 
 #[test]

@@ -120,6 +120,22 @@ fn noise_is_one_community_and_can_still_be_cut() {
 }
 
 #[test]
+fn each_of_a_few_rows_can_be_a_community() {
+    for rows in [2, 3, 6, 12] {
+        let b = DMatrix::from_fn(rows, rows, |k, l| if k == l { 20.0 } else { 2.0 });
+        let labels = (0..600).map(|col| col % rows).collect();
+        let model =
+            Dcbm::new(b, (0..rows).collect(), labels, vec![1.0; rows], vec![1.0; 600]).unwrap();
+        let adj = model.sample(1);
+        assert_eq!(counts(grow(&adj).main()), (rows, rows));
+        assert_eq!(
+            counts(BiScore::select(1..=12, 1..=12).fit(&adj).unwrap().best_fit()),
+            (rows, rows)
+        );
+    }
+}
+
+#[test]
 fn blocks_that_differ_in_degree_are_not_taken_for_hubs() {
     let adj = DMatrix::from_fn(100, 100, |i, j| if (i < 20) == (j < 80) { 6.0 } else { 1.0 });
     assert_eq!(grow(&adj).main().rows().sizes(), [20, 80]);

@@ -79,6 +79,14 @@ impl<'a> Baseline<'a> {
 
     /// The unit, if these labels are right.
     pub(crate) fn unit(&self, typical: Typical, purpose: Purpose) -> Result<f64> {
+        let [pooled, pearson] = self.dispersions()?;
+        let unit = |dispersion, purpose| typical.unit(self.network, dispersion, purpose);
+        Ok(unit(pooled, Purpose::Labelling).max(unit(pearson, purpose)))
+    }
+
+    /// The variance of a cell over its mean, from Σ (A − μ)², which comes out low if hubs are fitted exactly, and
+    /// from Σ (A − μ)² / μ, which does if many cells are faint.
+    pub(crate) fn dispersions(&self) -> Result<[f64; 2]> {
         let [squares, relative] = self.sum(|w, mean| [w * (w - 2.0 * mean), w * w / mean])?;
         // Σ μ² over all cells, edges or not, factors by block.
         let powers = Both::new(|side| {
@@ -93,11 +101,7 @@ impl<'a> Baseline<'a> {
         let ((n, m), (k, l)) = (self.network.shape().pair(), self.blocks.shape());
         let rank = k.min(l).min(k.max(l).ilog2() as usize + 1).min(n.min(m) / 2);
         let (free, total) = ((n - rank) as f64 * (m - rank) as f64, self.blocks.sum());
-        // Σ (A − μ)² comes out low if hubs are fitted exactly, and Σ (A − μ)² / μ if many cells are faint.
-        let pooled = (squares + of_means) / total * n as f64 * m as f64 / free;
-        let pearson = (relative - total) / free;
-        let unit = |dispersion, purpose| typical.unit(self.network, dispersion, purpose);
-        Ok(unit(pooled, Purpose::Labelling).max(unit(pearson, purpose)))
+        Ok([(squares + of_means) / total * n as f64 * m as f64 / free, (relative - total) / free])
     }
 }
 
