@@ -62,7 +62,7 @@ impl Spectrum {
         let mut spectrum = Self { vectors: svd.vectors, signal: most, gap: None, dispersion };
         // If each of a few nodes is a community, all values are signal, and look like noise. Labels tell which.
         if is_thin {
-            let labels = spectrum.labels(shape.map(|nodes| nodes.min(2 * most)), most, 0)?;
+            let labels = spectrum.labels((most, most).into(), most, 0)?;
             let [pooled, pearson] = Baseline::new(&component.packed, &labels)?.dispersions()?;
             if BETTER_FIT * pooled.max(pearson) < dispersion {
                 return Ok(Self { dispersion: pooled.max(pearson), ..spectrum });
