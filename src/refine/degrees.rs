@@ -7,14 +7,15 @@ use super::em::State;
 use super::memberships::Memberships;
 use super::observations::Observations;
 use super::prior::within_variance;
-use super::tuning::{SWEEPS, TIGHT_DEGREES};
+use super::tuning::{LOOSE_DEGREES, SWEEPS, TIGHT_DEGREES};
 use crate::error::Result;
 use crate::side::Side;
 
 /// Where degree goes with community, fits `side` again with normal log-degrees. The result is kept
-/// if the edges suit it about as well.
+/// if the edges suit it better, or where the degrees are tight, about as well.
 pub(super) fn use_degrees(data: &Observations<'_>, best: &mut State, side: Side) -> Result<()> {
-    if within_variance(best.moments(side)) > TIGHT_DEGREES {
+    let variance = within_variance(best.moments(side));
+    if variance > LOOSE_DEGREES {
         return Ok(());
     }
     let (weights, communities) = (best.gather(data, side)?, best.communities());
@@ -32,8 +33,9 @@ pub(super) fn use_degrees(data: &Observations<'_>, best: &mut State, side: Side)
     let mut normal = rival;
     normal.set_normal(side, false);
     normal.converge_side(data, (side, &weights), 1)?;
-    // "About as well" is within the penalty for one more community.
-    if best.bound - normal.bound < data.marginal_penalty(communities, side) {
+    // Both are judged by the penalty for one more community.
+    let penalty = data.marginal_penalty(communities, side);
+    if best.bound - normal.bound < if variance > TIGHT_DEGREES { -penalty } else { penalty } {
         *best = normal;
     }
     Ok(())

@@ -83,7 +83,10 @@ pub(super) const RIDGE: f64 = 0.1;
 /// The standard deviations of log-degree over which the prior fades, beyond the degrees that it was
 /// fitted to. A new node just outside them still gets most of it.
 pub(super) const PRIOR_REACH: f64 = 1.0;
-/// Degree goes with community if under this share of its variance lies within them.
+/// Degree goes with community if under this share of its variance lies within them. A start that has missed a
+/// community of low degree leaves 0.84 to 0.95, and unrelated degrees over 0.99.
+pub(super) const LOOSE_DEGREES: f64 = 0.98;
+/// Under this share, degree is the better guide to where the borders lie.
 pub(super) const TIGHT_DEGREES: f64 = 0.5;
 
 // Long, thin tables.

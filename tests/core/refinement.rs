@@ -243,6 +243,19 @@ fn a_rare_community_of_respondents_is_found() {
     respondents_are_grouped(100_000, 2);
 }
 
+#[test]
+fn a_community_that_stands_out_only_by_its_low_degree_is_found() {
+    let (b, cols) = (dmatrix![1.0, 0.1, 0.2; 0.3, 0.9, 0.1], 30_000);
+    let spread = |nodes: usize| (0..nodes).map(|i| 1.0 + (i as f64 * 0.618).fract()).collect();
+    let (items, groups) = (vec![0, 1, 0, 1, 0, 1, 1, 1], (0..cols).map(|j| j % 3).collect());
+    let model = Dcbm::new(b, items, groups, spread(8), spread(cols)).unwrap();
+    for seed in 0..6 {
+        // Missing it costs a third of the columns.
+        let error = error(&model, &fit("refined", (2, 3), &model.sample(seed)).unwrap());
+        assert!(error < 0.1, "{error}");
+    }
+}
+
 /// They answer 12 items. The last of their three groups is rare.
 fn respondents_are_grouped(rows: usize, seed: u64) {
     let b = dmatrix![3.0, 0.5, 0.5; 0.5, 3.0, 0.5; 0.5, 0.5, 3.0];
