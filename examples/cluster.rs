@@ -157,7 +157,10 @@ fn report(
 ) {
     bar.finish_and_clear();
     let read = common::with_flags(&dialect.to_string());
-    eprintln!("read {read}\n{edges} edges of total weight {weight}\n{summary}");
+    // The last digits of a sum of fractions are rounding error.
+    let rounded = format!("{weight:.11e}").parse().ok().filter(|_| weight.fract() != 0.0);
+    let weight = rounded.unwrap_or(weight) + 0.0;
+    common::tell(format!("read {read}\n{edges} edges of total weight {weight}\n{summary}"));
 }
 
 impl Arguments {
@@ -260,7 +263,7 @@ impl Arguments {
         let counts = self.counts().filter(|_| self.method() == Method::Refined);
         let (k, l) = counts
             .ok_or_else(|| refusal("--time needs numbers for K and L, and is always refined"))?;
-        let reader = self.reading.reader();
+        let reader = self.reading.apply(io::Reader::new());
         let periods = reader.read_periods_path(
             &self.file,
             reading::column(time),
@@ -329,13 +332,13 @@ fn main() -> ExitCode {
         if let Some(time) = &arguments.time {
             return arguments.over_time(time, bar);
         }
-        let (reader, file) = (arguments.reading.reader(), &arguments.file);
+        let (reader, file) = (arguments.reading.apply(io::Reader::new()), &arguments.file);
         if file.metadata().is_ok_and(|about| about.len() >= LARGE_FILE) {
             let network = reader.stream([file])?;
             return arguments.run(&network, bar, |summary| {
                 // The fit has read the file through, so its totals are known.
                 report(bar, network.dialect(), network.totals().unwrap_or_default(), summary);
-                eprintln!("the file is large, so it was streamed, and an edge that repeats counts each time above");
+                common::tell("the file is large, so it was streamed, and an edge that repeats counts each time above");
             });
         }
         let loaded = reader.read_path(file)?;

@@ -64,7 +64,9 @@ fn main() -> ExitCode {
     let arguments: Arguments = common::arguments();
     common::run(|bar| {
         let kind = if arguments.on_totals { Threshold::ColumnTotals } else { Threshold::Edges };
-        let analysis = Analysis::new().seed(arguments.seed).reader(arguments.reading.reader());
+        let analysis = Analysis::new()
+            .seed(arguments.seed)
+            .reader(arguments.reading.apply(biscore::io::Reader::new()));
         let analysis =
             arguments.min_citations.map(kind).into_iter().fold(analysis, Analysis::threshold);
         let analysis = arguments.k.into_iter().fold(analysis, Analysis::k);
@@ -90,11 +92,8 @@ fn main() -> ExitCode {
         let report = analysis.on_progress(common::reporter(bar)).of_files(&arguments.files)?;
         report.write(&arguments.out)?;
         bar.finish_and_clear();
-        eprintln!(
-            "{}\nwrote {}",
-            common::with_flags(&report.to_string()),
-            arguments.out.join("report.html").display()
-        );
+        let (summary, page) = (report.to_string(), arguments.out.join("report.html"));
+        common::tell(format!("{}\nwrote {}", common::with_flags(&summary), page.display()));
         Ok(())
     })
 }

@@ -2,7 +2,7 @@
 
 pub(crate) mod flags;
 
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Write};
 use std::ops::ControlFlow;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -11,6 +11,11 @@ use biscore::{Error, Progress, Stage};
 use indicatif::{ProgressBar, ProgressStyle};
 
 pub(crate) use flags::with_flags;
+
+/// Prints a line on standard error, unless that has been closed.
+pub(crate) fn tell(line: impl std::fmt::Display) {
+    _ = writeln!(std::io::stderr(), "{line}");
+}
 
 /// Parses the command line. A bad value gets one line, like any other error.
 pub(crate) fn arguments<A: clap::Parser>() -> A {
@@ -22,7 +27,7 @@ pub(crate) fn arguments<A: clap::Parser>() -> A {
         let text = error.to_string();
         let cause: Vec<&str> =
             text.lines().map(str::trim).take_while(|line| !line.is_empty()).collect();
-        eprintln!("{}", cause.join(" "));
+        tell(cause.join(" "));
         std::process::exit(error.exit_code())
     })
 }
@@ -39,7 +44,7 @@ pub(crate) fn run(job: impl FnOnce(&ProgressBar) -> biscore::Result<()>) -> Exit
         // Whoever reads the output, `head` perhaps, has had enough.
         Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {}", with_flags(&error.to_string()));
+            tell(format!("error: {}", with_flags(&error.to_string())));
             ExitCode::FAILURE
         }
     }

@@ -57,6 +57,12 @@ pub(crate) struct Reading {
     /// The sheet of a workbook
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     sheet: Option<String>,
+    /// Read only this relation of a Pajek file, or type of feature in a 10x folder; can be repeated
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    layer: Vec<String>,
+    /// How the times are written: a format such as %d/%m/%Y, or excel, unix, quarters, numbers or names
+    #[arg(long, value_name = "FORMAT")]
+    time_format: Option<String>,
     /// The encoding, such as windows-1251
     #[arg(long, value_name = "LABEL")]
     encoding: Option<String>,
@@ -76,6 +82,7 @@ enum Layout {
     EdgeList,
     Table,
     MatrixMarket,
+    #[value(alias = "svm-light")]
     Svmlight,
     Pajek,
     Gml,
@@ -94,7 +101,8 @@ pub(crate) fn column(text: &str) -> Column {
 }
 
 impl Reading {
-    pub(crate) fn reader(&self) -> Reader {
+    /// `reader` with these options too.
+    pub(crate) fn apply(&self, reader: Reader) -> Reader {
         fn with<T>(reader: Reader, value: Option<T>, set: impl Fn(Reader, T) -> Reader) -> Reader {
             value.into_iter().fold(reader, set)
         }
@@ -111,7 +119,7 @@ impl Reading {
             Mark::Point => Decimal::Point,
             Mark::Comma => Decimal::Comma,
         });
-        let reader = with(Reader::new(), format, Reader::format);
+        let reader = with(reader, format, Reader::format);
         let reader = with(reader, self.delimiter.as_deref(), Reader::separator);
         let reader = with(reader, decimal, Reader::decimal);
         let reader = with(reader, self.header, Reader::header);
@@ -129,6 +137,8 @@ impl Reading {
         let reader = if self.sum_repeats { reader.sum_repeats() } else { reader };
         let reader = with(reader, self.split_sides, Reader::split_sides);
         let reader = with(reader, self.sheet.as_deref(), Reader::sheet);
+        let reader = self.layer.iter().fold(reader, Reader::layer);
+        let reader = with(reader, self.time_format.as_deref(), Reader::time_format);
         let reader = with(reader, self.encoding.clone(), Reader::encoding);
         let reader = with(reader, self.max_nodes, Reader::max_nodes);
         let reader = with(reader, self.max_line_length, Reader::max_line_length);

@@ -1,4 +1,5 @@
-//! The XML of a sheet, in a sound archive. Checksums would stop any change to the archive itself.
+//! The XML of a sheet or the records of an `.xls` file, in a sound container. Checksums and tables of sectors
+//! would stop any change to the container itself.
 #![no_main]
 
 use std::io::{Cursor, Write};
@@ -23,6 +24,11 @@ libfuzzer_sys::fuzz_target!(
         }));
     },
     |input: &[u8]| {
+        if input.starts_with(b"\x09\x08") {
+            let mut file = cfb::CompoundFile::create(Cursor::new(Vec::new())).unwrap();
+            file.create_stream("Workbook").unwrap().write_all(input).unwrap();
+            return check(reader(input).read(&file.into_inner().into_inner()[..]));
+        }
         let book = format!(r#"<workbook xmlns:r="{OFFICE}"><sheets><sheet name="S" r:id="a"/></sheets></workbook>"#);
         let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
         let options = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);

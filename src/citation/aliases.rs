@@ -3,24 +3,20 @@
 use std::io::Read;
 
 use crate::error::Result;
-use crate::io::chunk::{fault, quoted};
-use crate::io::{records, unguard};
+use crate::io::delimited::records::read_records;
+use crate::io::text::{fault, quoted, refusal};
+use crate::io::write::sheet::unguard;
 
 /// Each name and its journal, which is empty if the name is to be left out.
 pub(super) fn read(input: impl Read) -> Result<Vec<(String, String)>> {
     let (mut aliases, mut has_header) = (Vec::new(), false);
-    for record in records(input)? {
-        let record = record?;
+    for (line, record) in read_records(input)? {
         let [name, journal] = [0, 1].map(|field| unguard(record.get(field).unwrap_or("").trim()));
         let expected = |what: &str| {
             let found = quoted(&format!("{name},{journal}"));
-            Err(fault(
-                record.position().map(csv::Position::line),
-                None,
-                format!("expected {what}, found {found}"),
-            ))
+            Err(fault(Some(line), None, format!("expected {what}, found {found}")))
         };
-        match (has_header, name, journal) {
+        match (has_header, &*name, &*journal) {
             (_, "", "") => {}
             (false, ..)
                 if name.eq_ignore_ascii_case("name") && journal.eq_ignore_ascii_case("journal") =>
@@ -29,8 +25,8 @@ pub(super) fn read(input: impl Read) -> Result<Vec<(String, String)>> {
             }
             (false, ..) => return expected("the header name,journal"),
             (true, "", _) => return expected("a name"),
-            (true, ..) => aliases.push((name.to_owned(), journal.to_owned())),
+            (true, ..) => aliases.push((name.into_owned(), journal.into_owned())),
         }
     }
-    if has_header { Ok(aliases) } else { Err(fault(None, None, "the file has no data")) }
+    if has_header { Ok(aliases) } else { Err(refusal("the file has no data")) }
 }

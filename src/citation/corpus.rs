@@ -10,9 +10,7 @@ use std::path::Path;
 use super::export::{self, Fields};
 use super::reference::{self, Kind};
 use crate::error::Result;
-use crate::io::chunk::{fault, listed};
-use crate::io::text::{self, Text};
-use crate::io::with_file;
+use crate::io::text::{self, Text, fault, listed, refusal, with_file};
 use crate::network::Interner;
 
 const NO_REFERENCES: &str = "saved without cited references; export again with \"Full Record and Cited \
@@ -112,13 +110,12 @@ impl Corpus {
         match &bare[..] {
             [] => Ok(corpus),
             [path] if files == 1 => {
-                Err(fault(None, None, format!("this export was {NO_REFERENCES}")).in_file(path))
+                Err(refusal(format!("this export was {NO_REFERENCES}")).in_file(path))
             }
-            _ => Err(fault(
-                None,
-                None,
-                format!("{} of the {files} files ({names}) had been {NO_REFERENCES}", bare.len()),
-            )),
+            _ => Err(refusal(format!(
+                "{} of the {files} files ({names}) had been {NO_REFERENCES}",
+                bare.len()
+            ))),
         }
     }
 
@@ -136,7 +133,7 @@ impl Corpus {
         let has_references = self.load(input, "an export")?;
         has_references
             .then_some(())
-            .ok_or_else(|| fault(None, None, format!("this export was {NO_REFERENCES}")))
+            .ok_or_else(|| refusal(format!("this export was {NO_REFERENCES}")))
     }
 
     /// Returns whether the export has references. If not, nothing is added.

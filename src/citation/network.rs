@@ -7,7 +7,7 @@ use super::names::is_placeholder;
 use super::reference::Kind;
 use super::{Corpus, Journal};
 use crate::error::{Result, ensure};
-use crate::io::chunk::{listed, quoted};
+use crate::io::text::{listed, quoted};
 use crate::network::NamedNetwork;
 use crate::side::{Both, Side};
 

@@ -20,5 +20,5 @@ pub(crate) use fingerprint::Fingerprint;
 pub use partition::{Partition, Unassigned};
 pub(crate) use posteriors::Patch;
 pub use result::Fit;
-pub(crate) use summary::{leading, plural};
+pub(crate) use summary::leading;
 pub(crate) use typicality::typicality;

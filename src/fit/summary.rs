@@ -5,7 +5,10 @@ use std::fmt;
 use super::partition::{Partition, Unassigned};
 use super::result::Fit;
 use crate::side::Side;
+use crate::support::{first_of, plural, rounded};
 
+/// The significant digits that a fit is sure of.
+const DIGITS: usize = 7;
 /// The most sizes, values or communities in a list.
 const SHOWN: usize = 30;
 /// The names that stand for a community.
@@ -22,7 +25,8 @@ impl fmt::Display for Fit {
         }
         lines.extend(self.notes());
         if !self.singular_values.is_empty() {
-            let values = list(self.singular_values.iter().map(|&value| rounded(value)));
+            let values =
+                first_of(self.singular_values.iter().map(|&value| rounded(value, DIGITS)), SHOWN);
             lines.push(format!("singular values: {values}"));
         }
         f.write_str(&lines.join("\n"))
@@ -62,7 +66,7 @@ fn headline(partition: &Partition, side: Side, requested: usize) -> String {
         "{} in {} of {}{}{}",
         plural(partition.labels.len(), side),
         plural(found, "community"),
-        list(partition.sizes.iter().map(usize::to_string)),
+        first_of(partition.sizes.iter().map(usize::to_string), SHOWN),
         if found < requested { format!(" ({requested} asked for)") } else { String::new() },
         partition.left_out()
     )
@@ -86,29 +90,4 @@ pub(crate) fn leading(names: &[&str]) -> String {
     let mut shown: Vec<_> = names.iter().take(LEADING).take_while(fits).copied().collect();
     shown.extend((shown.len() < names.len()).then_some("…"));
     shown.join(", ").replace(char::is_control, " ")
-}
-
-/// "1 row", "2 rows", "2 communities".
-pub(crate) fn plural(count: usize, noun: impl fmt::Display) -> String {
-    let noun = noun.to_string();
-    match noun.strip_suffix('y') {
-        _ if count == 1 => format!("1 {noun}"),
-        Some(stem) => format!("{count} {stem}ies"),
-        None => format!("{count} {noun}s"),
-    }
-}
-
-/// The first items, separated by commas.
-fn list(items: impl ExactSizeIterator<Item = String>) -> String {
-    let more = items.len().checked_sub(SHOWN + 1).map(|rest| format!("and {} more", rest + 1));
-    items.take(SHOWN).chain(more).collect::<Vec<_>>().join(", ")
-}
-
-/// A number to seven significant digits, which is as many as a fit is sure of.
-fn rounded(value: f64) -> String {
-    let scientific = format!("{value:.6e}");
-    match scientific.parse::<f64>() {
-        Ok(plain) if plain == 0.0 || (1e-4..1e12).contains(&plain.abs()) => plain.to_string(),
-        _ => scientific,
-    }
 }

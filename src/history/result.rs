@@ -8,8 +8,9 @@ use super::chain::Appearances;
 use super::moves::{Move, moves};
 use super::nodes::matched;
 use crate::error::{Result, ensure};
-use crate::fit::{Fingerprint, Fit, Partition, leading, plural};
+use crate::fit::{Fingerprint, Fit, Partition, leading};
 use crate::side::{Both, Side};
+use crate::support::plural;
 
 /// The communities of a series of networks, from [`over_time`](crate::Pipeline::over_time). A community has
 /// the same number in every period, and can be empty in some. It prints as a summary. With the `serde`

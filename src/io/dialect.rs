@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::periods::Timed;
-use super::syntax::Separator;
+use super::delimited::syntax::Separator;
+use super::time::Timed;
 
 /// The layout of a network file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -3,18 +3,14 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::chunk::{Chunk, fault, listed, quoted};
-use super::detect::{self, Plan};
-use super::graph::{gml, networkx, pajek};
-use super::source::{Source, with_file};
-use super::text::Text;
-use super::{
-    Dialect, Format, Reader, bibliography, edge_list, foreign, market, svmlight, table, tenx,
-};
-use crate::error::{Error, Result, ensure};
-use crate::fit::plural;
+use super::formats::graph::{gml, networkx, pajek};
+use super::formats::{bibliography, foreign, market, svmlight, tenx};
+use super::text::{Chunk, Source, Text, fault, listed, quoted, refusal, with_file};
+use super::{Dialect, Format, Reader, delimited};
+use crate::error::{Result, ensure};
 use crate::network::NamedNetwork;
 use crate::side::{Both, Side};
+use crate::support::plural;
 
 impl Reader {
     /// Reads a file, or a folder from 10x Genomics. A file whose name ends in `.mtx` or `.mtx.gz` must
@@ -67,7 +63,7 @@ impl Reader {
         dialect.is_gzip = source.is_gzip;
         #[cfg(feature = "excel")]
         if foreign::is_container(&source.start) {
-            return super::workbook::read(source, self, dialect);
+            return super::formats::workbook::read(source, self, dialect);
         }
         let (mut text, head) = self.open(source, format, dialect)?;
         let network = match dialect.format {
@@ -76,17 +72,17 @@ impl Reader {
             Format::Pajek => pajek::read(&text.rest(head)?, self, dialect),
             Format::Gml => gml::read(&text.rest(head)?, self, dialect),
             #[cfg(feature = "graphml")]
-            Format::GraphMl => super::graph::graphml::read(&text.rest(head)?, self, dialect),
-            #[cfg(not(feature = "graphml"))]
             Format::GraphMl => {
-                Err(fault(None, None, "this is GraphML, which needs the `graphml` feature"))
+                super::formats::graph::graphml::read(&text.rest(head)?, self, dialect)
             }
+            #[cfg(not(feature = "graphml"))]
+            Format::GraphMl => Err(refusal("this is GraphML, which needs the `graphml` feature")),
             Format::EdgeList if self.is_from_networkx(&head) => {
                 networkx::read(&text.rest(head)?, self, dialect)
             }
-            Format::EdgeList | Format::Table => self.delimited(&mut text, head, dialect),
+            Format::EdgeList | Format::Table => delimited::read(&mut text, head, self, dialect),
         }?;
-        self.note_encoding(&text, dialect);
+        Self::note_encoding(&text, dialect);
         Ok(network)
     }
 
@@ -109,9 +105,9 @@ impl Reader {
         self.names.is_none() && networkx::is_marked(head)
     }
 
-    pub(super) fn note_encoding(&self, text: &Text<'_>, dialect: &mut Dialect) {
+    pub(super) fn note_encoding(text: &Text<'_>, dialect: &mut Dialect) {
         dialect.encoding = text.encoding();
-        if dialect.encoding == encoding_rs::WINDOWS_1252.name() && self.text.encoding.is_none() {
+        if text.decoder.evidence()[1] {
             dialect.notes.push("the encoding is a guess, so set it if names look wrong".to_owned());
         }
     }
@@ -127,7 +123,7 @@ impl Reader {
         if bibliography::recognize(head)?.is_some() {
             let message = "this is an export from the Web of Science or Scopus, not a network; read it with \
                            `citation::Corpus` or the knowledge_sources example";
-            return Err(fault(None, None, message));
+            return Err(refusal(message));
         }
         let is_xml = head.text.trim_start().starts_with('<');
         let marks = [
@@ -137,35 +133,12 @@ impl Reader {
                 Format::GraphMl,
                 is_xml && ["<graphml", ":graphml "].iter().any(|tag| head.text.contains(tag)),
             ),
-            (Format::SvmLight, self.separator.is_none() && svmlight::is_marked(head)),
+            (Format::SvmLight, self.separator.is_none() && svmlight::is_marked(head)?),
         ];
         match marks.into_iter().find(|mark| mark.1) {
             Some((format, _)) => Ok(Some(format)),
             None => foreign::check_text(head).map(|()| None),
         }
-    }
-
-    pub(super) fn delimited(
-        &self,
-        text: &mut Text<'_>,
-        mut head: Chunk,
-        dialect: &mut Dialect,
-    ) -> Result<NamedNetwork> {
-        let mut top = head.top();
-        let result = detect::plan(&mut head, self, dialect).and_then(|plan| match plan {
-            Plan::EdgeList(plan) => edge_list::read(text, head, &plan, self, dialect),
-            Plan::Table(plan) => table::read(text, head, plan, self, dialect),
-        });
-        result.map_err(|error| match error {
-            // No option would read it, so their advice is dropped.
-            Error::Parse { line, column, message, .. }
-                if dialect.separator.is_some() && detect::is_ragged(&mut top, self) =>
-            {
-                let cause = message.split("; ").next().unwrap_or_default();
-                fault(line, column, format!("{cause}; {}", foreign::ADJACENCY_LIST))
-            }
-            error => error,
-        })
     }
 
     /// Leaves out the nodes that the user named, and hands the notes to the network.
@@ -187,7 +160,7 @@ impl Reader {
             let (wanted, names) = (&self.left_out[side], names(side));
             if let Some(name) = wanted.iter().find(|name| !names.contains(name)) {
                 let message = format!("there is no {side} named {} to leave out", quoted(name));
-                return Err(fault(None, None, message));
+                return Err(refusal(message));
             }
             let shown = listed(wanted.iter().map(|name| quoted(name)));
             dialect
@@ -241,8 +214,8 @@ impl Reader {
 /// A network, and how its file was read.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Loaded {
-    network: NamedNetwork,
-    dialect: Dialect,
+    pub(super) network: NamedNetwork,
+    pub(super) dialect: Dialect,
 }
 
 impl Loaded {
@@ -254,10 +227,6 @@ impl Loaded {
     /// The network, which keeps the [notes](NamedNetwork::notes).
     pub fn into_network(self) -> NamedNetwork {
         self.network
-    }
-
-    pub(super) fn into_parts(self) -> (NamedNetwork, Dialect) {
-        (self.network, self.dialect)
     }
 
     /// What was detected, and what was left out.

@@ -28,44 +28,27 @@
 //! # Ok::<(), biscore::Error>(())
 //! ```
 
-// The plan: a `source` of bytes becomes `text`, in `chunk`s of whole lines, through gzip, the
-// `encoding` and the limits. `load` recognises the format from the first of them, or a `foreign` one or a `bibliography`,
-// and reports the `dialect`. Delimited text, which a `workbook` is turned into, goes to `detect` for a
-// plan. `edge_list` or `table` then parses it on all threads, with `fields`, `syntax` and `number`, and
-// `spellings`, `doubts` and `margins` look at the whole. `market`, `tenx`, `svmlight` and `graph` have the other
-// formats, `periods` parts an edge list by its `time`, and `stream` leaves the edges in their files.
-// The writers, `write` and `labels`, put out CSV through `spreadsheet`.
+// The plan has a folder for each job:
+//
+// - `text` turns bytes into chunks of whole lines and into numbers, through gzip, the encoding and the limits.
+// - `delimited` detects and parses edge lists and tables.
+// - `formats` has the others. A workbook is passed on as delimited text.
+// - `time` parts an edge list into periods.
+// - `stream` leaves the edges in their files.
+// - `write` has the writers.
+//
+// `load` recognises a file's format from its first lines, reads it with the options of the `reader`, and reports
+// the `dialect`.
 
-pub(crate) mod bibliography;
-pub(crate) mod chunk;
-mod detect;
+pub(crate) mod delimited;
 mod dialect;
-mod doubts;
-mod edge_list;
-mod encoding;
-mod fields;
-mod foreign;
-mod graph;
-mod labels;
+pub(crate) mod formats;
 mod load;
-mod margins;
-mod market;
-mod number;
-mod periods;
 mod reader;
-mod source;
-mod spellings;
-mod spreadsheet;
 mod stream;
-mod svmlight;
-mod syntax;
-mod table;
-mod tenx;
 pub(crate) mod text;
 mod time;
-#[cfg(feature = "excel")]
-mod workbook;
-mod write;
+pub(crate) mod write;
 
 use std::path::Path;
 
@@ -73,25 +56,16 @@ use crate::error::Result;
 use crate::network::NamedNetwork;
 
 pub use dialect::{Column, Decimal, Dialect, Format};
-pub use graph::write::{write_graphml, write_pajek, write_pajek_partition};
-pub use labels::{
+pub use load::Loaded;
+pub use reader::Reader;
+pub use stream::Streamed;
+pub use time::{Periods, Span};
+pub use write::graph::{write_graphml, write_pajek, write_pajek_partition};
+pub use write::labels::{
     read_labels, write_fit, write_history, write_labels, write_labels_with_posteriors,
     write_levels, write_shares,
 };
-pub use load::Loaded;
-pub use periods::Periods;
-pub use reader::Reader;
-pub(crate) use source::with_file;
-pub(crate) use spreadsheet::{records, unguard};
-pub use stream::Streamed;
-pub use time::Span;
-pub use write::{write_edge_list, write_matrix_market};
-#[cfg(feature = "plot")]
-pub(crate) use {
-    graph::write::is_forbidden_in_xml,
-    spreadsheet::{Sheet, exact},
-    write::create,
-};
+pub use write::network::{write_edge_list, write_matrix_market};
 
 /// Reads the network in a file, with its names. Print it, or see its [`notes`](NamedNetwork::notes),
 /// for what was guessed or left out. [`Reader`] has the options.

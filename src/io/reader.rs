@@ -1,7 +1,6 @@
 //! The reader's options.
 
-use super::text;
-use super::{Column, Decimal, Format};
+use super::{Column, Decimal, Format, text};
 use crate::side::{Both, Side};
 
 /// Reads network files. Whatever is not set is detected.
@@ -31,6 +30,8 @@ pub struct Reader {
     pub(super) weights: Option<Option<Column>>,
     /// Set while periods are read.
     pub(super) time: Option<Column>,
+    pub(super) time_format: Option<String>,
+    pub(super) layers: Vec<String>,
     pub(super) left_out: Both<Vec<String>>,
     pub(super) kept: Vec<String>,
     pub(super) skips_missing: bool,
@@ -227,6 +228,31 @@ impl Reader {
         self
     }
 
+    /// Reads only this layer: a relation of a Pajek file, by its name or number, or a type of feature in a 10x
+    /// folder, such as `Gene Expression`. Call it once for each layer to be read.
+    #[must_use]
+    pub fn layer(mut self, name: impl Into<String>) -> Self {
+        self.layers.push(name.into());
+        self
+    }
+
+    /// Sets how [times](Self::read_periods) are written: in a format of `strptime`, where `/` stands for any
+    /// separator, or as `excel` (serial days), `unix`, `quarters`, `numbers` or `names`.
+    ///
+    /// ```
+    /// use biscore::io::{Reader, Span};
+    ///
+    /// let file = "from,to,day\nann,go,03.04.2020\n".as_bytes();
+    /// let periods = Reader::new().time_format("%d/%m/%Y").read_periods(file, "day", Span::Each)?;
+    /// assert_eq!(periods.times(), ["2020-04-03"]);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    #[must_use]
+    pub fn time_format(mut self, format: impl Into<String>) -> Self {
+        self.time_format = Some(format.into());
+        self
+    }
+
     /// Sets the encoding by a label of the WHATWG Encoding Standard, such as `shift_jis` or
     /// `windows-1251`. A byte-order mark overrules it. UTF-8, UTF-16 and Windows-1252 are detected.
     #[must_use]
@@ -250,10 +276,11 @@ impl Reader {
         self
     }
 
-    /// Sets the most bytes of text, after unpacking. The default is 16 GiB.
+    /// Sets the most bytes of text, after unpacking. The default is 16 GiB, and for a workbook, 128 MiB and 100
+    /// times its size.
     #[must_use]
     pub fn max_bytes(mut self, bytes: u64) -> Self {
-        self.text.max_bytes = bytes;
+        self.text.max_bytes = Some(bytes);
         self
     }
 

@@ -5,10 +5,11 @@ use std::fmt;
 use nalgebra::DMatrix;
 
 use crate::error::{Result, invalid};
-use crate::fit::{Fit, leading, plural};
+use crate::fit::{Fit, leading};
 use crate::model::summed;
 use crate::refine::Rule;
 use crate::side::{Both, Side};
+use crate::support::plural;
 
 /// Each node's shares in the communities, from [`BiScore::mixed`](crate::Pipeline::mixed). It prints as a
 /// summary. With the `serde` feature it can be stored.

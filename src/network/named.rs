@@ -243,7 +243,7 @@ impl NamedNetwork {
 impl Display for NamedNetwork {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ((rows, cols), weights) = (self.shape(), self.matrix.values());
-        let total = weights.iter().fold(0.0, |sum, weight| sum + weight);
+        let total = crate::support::rounded(weights.iter().fold(0.0, |sum, w| sum + w), 12);
         write!(f, "{rows} x {cols}, {} edges of total weight {total}", weights.len())?;
         self.notes.iter().try_for_each(|note| write!(f, "; {note}"))
     }

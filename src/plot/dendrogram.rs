@@ -3,8 +3,8 @@
 use super::canvas::{Anchor, Canvas, INK, MARGIN, TOP, fitted, short, text_width};
 use super::palette::{LINE, markers};
 use super::words::Words;
-use crate::fit::plural;
 use crate::side::Side;
+use crate::support::plural;
 use crate::tree::{Branch, Tree};
 
 /// The most leaves that are drawn.

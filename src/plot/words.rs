@@ -33,7 +33,7 @@ impl Words {
     }
 
     pub(crate) fn plural(&self, side: Side) -> String {
-        crate::fit::plural(2, self.community[side])[2..].to_owned()
+        crate::support::words::plural_of(self.community[side])
     }
 }
 

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use super::{Analysis, Report};
 use crate::citation::Corpus;
 use crate::error::{Result, ensure, invalid};
-use crate::io::text::Text;
-use crate::io::{Reader, bibliography, with_file};
+use crate::io::Reader;
+use crate::io::formats::bibliography;
+use crate::io::text::{Text, with_file};
 use crate::network::{BipartiteNetwork, NamedNetwork};
 use crate::plot::Words;
 use crate::side::Side;
@@ -90,7 +91,7 @@ impl Analysis {
             ensure!(!corpus.is_empty(), "none of the {removed} records is from {first} to {last}");
             notes.push(format!(
                 "Only the years {first} to {last} count, which leaves out {}.",
-                crate::fit::plural(removed, "record")
+                crate::support::plural(removed, "record")
             ));
         }
         Ok((notes, self.of_corpus(&corpus)?))
@@ -132,7 +133,11 @@ fn words_of([rows, cols, weight]: &[String; 3]) -> Words {
         (3..30).contains(&word.len()) && !["from", "col", "src", "dst"].contains(&&***word)
     };
     let plural = |word: &String| {
-        if word.ends_with('s') { word.clone() } else { crate::fit::plural(2, word)[2..].to_owned() }
+        if word.ends_with('s') {
+            word.clone()
+        } else {
+            crate::support::plural(2, word)[2..].to_owned()
+        }
     };
     match [&rows, &cols].iter().all(is_noun) && rows != cols {
         true => Words::new(

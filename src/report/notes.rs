@@ -4,11 +4,12 @@ use super::analysis::runs;
 use super::{Analysis, Level, largest_weight, spans};
 use crate::citation::{Citations, Corpus, Threshold};
 use crate::error::Result;
-use crate::fit::{Fit, plural};
+use crate::fit::Fit;
 use crate::network::{BipartiteNetwork, NamedNetwork};
 use crate::plot::{Words, percent, short};
 use crate::select::Selection;
 use crate::side::{Both, Side};
+use crate::support::plural;
 
 impl Analysis {
     pub(super) fn method(
@@ -92,7 +93,7 @@ impl Analysis {
         if Side::BOTH
             .iter()
             .flat_map(|&side| network.names(side))
-            .any(|name| name.contains(crate::io::is_forbidden_in_xml))
+            .any(|name| name.contains(crate::io::write::graph::is_forbidden_in_xml))
         {
             doubts.push(
                 "A name has a control character, so the network cannot be written as GraphML."

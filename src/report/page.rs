@@ -6,10 +6,11 @@ use super::tables::{self, Cell, LEADERS, heaviest};
 use super::{Level, Report};
 use crate::citation::top_references;
 use crate::error::Result;
-use crate::fit::{leading, plural};
+use crate::fit::leading;
 use crate::network::BipartiteNetwork;
 use crate::plot::{Words, capital, color, named, percent, short};
 use crate::side::Side;
+use crate::support::plural;
 
 /// The most fields among the findings, and the most lines of a table. The CSV files have them all.
 pub(super) const FIELDS: usize = 30;

@@ -6,7 +6,7 @@ use super::trend::{Moved, Trend};
 use super::{Level, Report};
 use crate::citation::{Journal, KnowledgeSources, communities, top_references};
 use crate::error::Result;
-use crate::io::{Sheet, exact};
+use crate::io::write::sheet::{Sheet, exact};
 use crate::network::{BipartiteNetwork, NamedNetwork, Roster};
 use crate::side::Side;
 

@@ -7,7 +7,8 @@ use std::path::Path;
 use super::Method;
 use crate::dcbm::Setting;
 use crate::error::Result;
-use crate::io::{Sheet, create};
+use crate::io::write::network::create;
+use crate::io::write::sheet::Sheet;
 use crate::plot::curves::{Panel, curves};
 
 /// One method in one setting.

@@ -4,8 +4,9 @@ use std::fmt;
 
 use super::branch::Branch;
 use super::result::Tree;
-use crate::fit::{leading, plural};
+use crate::fit::leading;
 use crate::side::Side;
+use crate::support::plural;
 
 /// The most lines of a side in the short outline.
 const LINES: usize = 100;

@@ -29,21 +29,49 @@ fn words(line: &str) -> Vec<String> {
     words
 }
 
-/// The size under each option that the refusal of `file` gives. All must read.
-#[track_caller]
-pub(crate) fn followed(file: impl AsRef<[u8]>) -> Vec<(usize, usize, usize, f64)> {
-    let text = String::from_utf8_lossy(file.as_ref());
-    let message = match read(&file) {
-        Ok(network) => panic!("{text:?} was read as {network}"),
-        Err(error) => flags::with_flags(&error.to_string()),
-    };
+/// `reader` under each piece of advice in `error`, as flags. One that leaves its value open gets a likely one.
+fn advised(reader: &Reader, error: &biscore::Error) -> Vec<(String, Reader)> {
+    let message = flags::with_flags(&error.to_string());
     assert!(!message.contains("`."), "{message}");
     let follow = |flags: &str| {
-        let arguments = Arguments::try_parse_from(words(&format!("cluster {flags}"))).unwrap();
-        let network = read_with(arguments.reading.reader(), &file);
-        size(&network.unwrap_or_else(|error| panic!("{text:?} with {flags} gave: {error}")))
+        let value = match flags {
+            "--max-bytes" | "--max-line-length" | "--max-nodes" => " 2000000000",
+            "--encoding" => " windows-1251",
+            "--separator" => " :",
+            "--decimal" => " point",
+            // These are named as the cause, not as a remedy.
+            "--sheet" | "--names" | "--weights" => return None,
+            _ => "",
+        };
+        let arguments = Arguments::try_parse_from(words(&format!("cluster {flags}{value}")));
+        Some((format!("{flags}{value}"), arguments.unwrap().reading.apply(reader.clone())))
     };
-    message.split('`').filter(|part| part.starts_with("--")).map(follow).collect()
+    message.split('`').filter(|part| part.starts_with("--")).filter_map(follow).collect()
+}
+
+/// The result of `read`. If that is a refusal, each piece of its advice must put an end to that refusal.
+pub(crate) fn checked<T>(reader: Reader, read: &dyn Fn(&Reader) -> Result<T>) -> Result<T> {
+    read(&reader).inspect_err(|error| {
+        for (flags, reader) in advised(&reader, error) {
+            let again = read(&reader).err().map(|error| error.to_string());
+            assert_ne!(again, Some(error.to_string()), "with {flags}");
+        }
+    })
+}
+
+/// The result under each option that a refusal gives. All must read.
+#[track_caller]
+pub(crate) fn followed_by<T: std::fmt::Debug>(read: &dyn Fn(&Reader) -> Result<T>) -> Vec<T> {
+    let options = advised(&Reader::new(), &read(&Reader::new()).unwrap_err());
+    let follow =
+        |(flags, reader)| read(&reader).unwrap_or_else(|error| panic!("{flags} gave: {error}"));
+    options.into_iter().map(follow).collect()
+}
+
+/// The same for the size of the network in a `file`.
+#[track_caller]
+pub(crate) fn followed(file: impl AsRef<[u8]>) -> Vec<(usize, usize, usize, f64)> {
+    followed_by(&|reader| Ok(size(reader.read(file.as_ref())?.network())))
 }
 
 #[test]

@@ -18,6 +18,7 @@ mod streams;
 mod tables;
 #[cfg(feature = "excel")]
 mod workbooks;
+mod writers;
 
 use std::io::Write;
 
@@ -30,7 +31,7 @@ fn read(file: impl AsRef<[u8]>) -> Result<NamedNetwork> {
 }
 
 fn read_with(reader: Reader, file: impl AsRef<[u8]>) -> Result<NamedNetwork> {
-    Ok(reader.read(file.as_ref())?.into_network())
+    advice::checked(reader, &|reader| Ok(reader.read(file.as_ref())?.into_network()))
 }
 
 fn named(matrix: DMatrix<f64>, rows: &[&str], cols: &[&str]) -> NamedNetwork {

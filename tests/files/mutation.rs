@@ -8,7 +8,6 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use crate::common::{clean, seeded};
-use crate::*;
 
 /// The inputs that the fuzzers start from.
 fn files() -> Vec<Vec<u8>> {
@@ -59,7 +58,8 @@ proptest! {
             bytes.splice(at..bytes.len().min(at + removed), inserted.iter().copied());
         }
         let reader = format.into_iter().fold(Reader::new(), Reader::format);
-        let network = read_with(header.into_iter().fold(reader, Reader::header), &bytes);
+        let reader = header.into_iter().fold(reader, Reader::header);
+        let network = reader.read(&bytes[..]).map(|loaded| loaded.into_network());
         prop_assert!(network.iter().all(|network| network.matrix().values().iter().all(|w| w.is_finite())));
         let mut corpus = Corpus::new();
         let citations = corpus.add(&bytes[..]).and_then(|()| corpus.citations());

@@ -2,18 +2,22 @@
 
 use biscore::io::{Reader, Span};
 
+use crate::advice::{checked, followed_by};
 use crate::common::assert_fails;
 use crate::*;
 
 /// Each period's name and weight, where the edges at `times` weigh 1, 2, 4, ….
 fn periods(times: &str, span: Span) -> Result<String> {
-    let lines =
-        times.split(',').zip(0..).map(|(time, at)| format!("{time},a{},x,{}\n", at % 2, 1 << at));
-    let periods = Reader::new().read_periods(
-        format!("when,who,what,n\n{}", lines.collect::<String>()).as_bytes(),
-        "when",
-        span,
-    )?;
+    checked(Reader::new(), &|reader| periods_by(reader, times, span))
+}
+
+fn periods_by(reader: &Reader, times: &str, span: Span) -> Result<String> {
+    let line = |(time, at): (&str, i32)| {
+        format!("\"{}\",a{},x,{}\n", time.replace('_', ","), at % 2, 1 << at)
+    };
+    let file =
+        format!("when,who,what,n\n{}", times.split(',').zip(0..).map(line).collect::<String>());
+    let periods = reader.read_periods(file.as_bytes(), "when", span)?;
     let weights = periods
         .times()
         .iter()
@@ -46,12 +50,61 @@ fn periods_are_in_order_of_time() {
 }
 
 #[test]
+fn dates_are_read_as_people_write_them() {
+    let days = [
+        "20210203,20201231",
+        "20210203101500,20201231235959",
+        "3.2.2021,31.12.2020 23:59",
+        "2/3/2021 1:15 PM,12/31/2020",
+        "03-Feb-2021,31Dec2020",
+        "February 3rd_ 2021,Dec. 31_ 2020",
+        "Wed Feb 03 10:15:00 +0000 2021,Thursday_ December 31 2020",
+        "2021-02-03T10:15:00+01:00,2020 Dec 31",
+        "1612347300000000,1609459199000000",
+        "1612347300000000000,1609459199000000000",
+    ];
+    let others = [
+        ("202102,202012", "2020-12: 2; 2021-02: 1"),
+        ("Feb 2021,Sept 2020", "2020-09: 2; 2021-02: 1"),
+        ("02.2021,11.2020", "2020-11: 2; 2021-02: 1"),
+        ("2021Q1,Q4 2020,2020-q4,3Q2020", "2020-Q3: 8; 2020-Q4: 6; 2021-Q1: 1"),
+        ("2020.5,2020", "2020: 2; 2020.5: 1"),
+        ("wet,dry,wet,2019-20", "wet: 5; dry: 2; 2019-20: 8"),
+    ];
+    for (times, expected) in
+        days.map(|times| (times, "2020-12-31: 2; 2021-02-03: 1")).iter().chain(&others)
+    {
+        assert_eq!(periods(times, Span::Each).unwrap(), *expected, "{times}");
+    }
+    assert_eq!(periods("2021Q1,2020Q4,2020Q1", Span::Years(1)).unwrap(), "2020: 6; 2021: 1");
+    let loaded = Reader::new().read_periods(&b"from,to,day\na,x,31.12.2020\n"[..], 2, Span::Each);
+    assert!(loaded.unwrap().dialect().to_string().contains("times read as dates, day first"));
+}
+
+#[test]
+fn times_with_two_readings_are_a_choice() {
+    for (times, readings) in [
+        ("03/04/2020,03/05/2020", ["2020-04-03: 1; 2020-05-03: 2", "2020-03-04: 1; 2020-03-05: 2"]),
+        ("43845,43846.5", ["2020-01-15: 1; 2020-01-16: 2", "43845: 1; 43846.5: 2"]),
+        ("15-01-20", ["2020-01-15: 1", "2015-01-20: 1"]),
+        ("Nov-20", ["2020-11: 1", "Nov-20: 1"]),
+    ] {
+        assert_eq!(followed_by(&|reader| periods_by(reader, times, Span::Each)), readings);
+    }
+    let own = Reader::new().time_format("day %j of %Y");
+    assert_eq!(periods_by(&own, "day 060 of 2020", Span::Each).unwrap(), "2020-02-29: 1");
+}
+
+#[test]
 fn bad_times_are_refused() {
     for bad in ["2021-02-29", "2020-13", "03/04/2020", "spring"] {
-        assert_fails(periods(&format!("2020,{bad}"), Span::Each), &["line 3, column 1", bad]);
+        assert_fails(periods(&format!("2020,2021,{bad}"), Span::Each), &["line 4, column 1", bad]);
     }
     assert_fails(periods("2020,2020-01-01", Span::Each), &["different kinds"]);
-    assert_fails(periods("2020", Span::Months(1)), &["\"2020\"", "Months"]);
+    assert_fails(periods("2020", Span::Months(1)), &["\"2020\"", "periods of 1 month"]);
+    assert_fails(periods("2020Q1", Span::Months(2)), &["periods of 2 months"]);
+    assert_fails(periods("wet,dry", Span::Years(1)), &["\"wet\"", "1 year"]);
+    assert_fails(periods("20200130,20200131,20200132", Span::Each), &["line 4", "20200132"]);
     assert_fails(periods("1,20000000", Span::Years(1)), &["100000 periods"]);
     assert_fails(periods("1", Span::Days(0)), &["length 0"]);
     assert_fails(Reader::new().read_periods(&b"0 1:2 2:3\n"[..], 0, Span::Each), &["edge list"]);

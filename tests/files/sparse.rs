@@ -20,7 +20,7 @@ fn svmlight_counts_from_one_or_from_zero() {
             .for_each(|file| assert_reads(file, &named(matrix.clone(), &["1", "2", "3"], &cols)));
     }
     assert_fails(read("0 1:1 2:2\n".repeat(60) + "1 1:1 2:x\n"), &["line 61, column 3", "2:x"]);
-    assert_fails(read("0 1:1 40000000:2\n"), &["`.max_nodes(40000000)`"]);
+    assert_fails(read("0 1:1 2200000:2\n"), &["`.max_nodes(2200000)`"]);
 }
 
 #[test]

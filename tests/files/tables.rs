@@ -109,7 +109,7 @@ fn a_total_is_left_out_only_if_it_is_one_and_is_reported() {
 fn faults_give_the_line_and_the_column() {
     assert_fails(read(",x,y\na,1,2\nb,NA,4\nc,1,1\n"), &["line 3, column 2", "NA"]);
     assert_fails(read(",x,y,z\na,1,NA,2\nb,1,3,1\nc,2,NA,4\n"), &["line 2, column 3", "NA"]);
-    assert_fails(read(",x,y\na,True,False\nb,False,True\n"), &["line 2, column 2", "True"]);
+    assert_fails(read(",x,y\na,Yes,No\nb,No,Yes\n"), &["line 2, column 2", "Yes"]);
     assert_fails(
         read(",x,y,z\na,1,2,3\nb,1,2,3\nc,1\n"),
         &["line 4", "expected 4 fields", "found 2"],

@@ -9,7 +9,7 @@ use crate::advice::followed;
 use crate::common::assert_fails;
 use crate::*;
 
-/// Each sheet has a name, and cells such as `B2=oak C2=3`. One without a value is an area to merge.
+/// Each sheet has a name, and cells such as `B2=oak C2=3 D2==1+1=2`. One without a value is an area to merge.
 fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     const OFFICE: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
@@ -28,7 +28,12 @@ fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
             match cell.split_once('=') {
                 None => merged += &format!(r#"<mergeCell ref="{cell}"/>"#),
                 Some((at, value)) if value.starts_with('=') => {
-                    data += &format!(r#"<c r="{at}"><f>{}</f></c>"#, &value[1..])
+                    let (formula, value) = value[1..].split_once('=').unwrap_or((&value[1..], ""));
+                    data += &format!(r#"<c r="{at}"><f>{formula}</f><v>{value}</v></c>"#)
+                }
+                Some((at, "long")) => data += &format!(r#"<c r="{at}" t="s"><v>0</v></c>"#),
+                Some((at, "blank")) => {
+                    data += &format!(r#"<c r="{at}" t="str"><f>""</f><v></v></c>"#)
                 }
                 Some((at, value)) if value.parse::<f64>().is_ok() => {
                     data += &format!(r#"<c r="{at}"><v>{value}</v></c>"#)
@@ -49,10 +54,10 @@ fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
             r#"<Relationships><Relationship Id="b" Type="{OFFICE}/officeDocument" Target="xl/workbook.xml"/></Relationships>"#
         ),
     );
-    add(
-        "xl/workbook.xml",
-        format!(r#"<workbook xmlns:r="{OFFICE}"><sheets>{list}</sheets></workbook>"#),
-    );
+    let fresh = if sheets[0].0 == "Fresh" { r#"<calcPr fullCalcOnLoad="1"/>"# } else { "" };
+    let book = format!(r#"<workbook xmlns:r="{OFFICE}"><sheets>{list}</sheets>{fresh}</workbook>"#);
+    add("xl/workbook.xml", book);
+    add("xl/sharedStrings.xml", format!("<sst><si><t>{}</t></si></sst>", "w".repeat(30_000)));
     add("xl/_rels/workbook.xml.rels", format!("<Relationships>{links}</Relationships>"));
     zip.finish().unwrap().into_inner()
 }
@@ -79,10 +84,38 @@ fn several_sheets_are_a_choice() {
 }
 
 #[test]
+fn a_formula_needs_its_value() {
+    let with = |name, cells: &str| workbook(&[(name, &format!("{TABLE} {cells}"))]);
+    for (name, cells, cell) in [
+        ("S", "C7=c D7==D5+D6 E7=1", "D7"),
+        ("S", "C7==C5 D7=1 E7=1", "C7"),
+        ("Fresh", "C7=c D7=1 E7==2+2=0", "E7"),
+    ] {
+        assert_fails(read(with(name, cells)), &["line 7", cell, "no stored value", "save"]);
+    }
+    assert_size(Reader::new(), with("S", "C7=c D7==1-1=0 E7=blank"), (3, 2, 3, 7.125), "");
+    assert_size(Reader::new(), with("Fresh", "C7=c D7==1-1=0 E7==2+2=4"), (3, 2, 4, 11.125), "");
+    let without = Reader::new().leave_out_row("c");
+    assert_size(without, with("S", "C7=c D7==D5+D6 E7=1"), (2, 2, 3, 7.125), "");
+}
+
+#[test]
+fn text_that_may_have_a_thousands_separator_is_a_choice() {
+    let file = workbook(&[("S", "B1=x C1=y A2=a B2=&#49;.250 C2=2 A3=b B3=3")]);
+    assert_eq!(followed(file), [(2, 2, 3, 6.25), (2, 2, 3, 1255.)]);
+}
+
+#[test]
+fn a_small_file_cannot_stand_for_gigabytes() {
+    let rows = (2..5000).map(|row| format!(" A{row}=long B{row}=long"));
+    let file = workbook(&[("S", &format!("A1=from B1=to{}", rows.collect::<String>()))]);
+    assert_fails(Reader::new().read(&file[..]), &["`max_bytes`"]);
+}
+
+#[test]
 fn faults_give_the_cell_and_limits_hold() {
     let with = |cells: &str| workbook(&[("S", &format!("{TABLE} {cells}"))]);
     assert_fails(read(with("C7=c D7=1 E7=oops")), &["line 7, column 5", "\"S\"", "oops"]);
-    assert_fails(read(with("C7=c D7==D5+D6 E7=1")), &["line 7, column 4", "#FORMULA"]);
     assert_fails(read(with("XFD1048576=1")), &["line 1048576"]);
     let long = with(&format!("C7={}", "c".repeat(300_000)));
     assert_fails(read_with(Reader::new().max_bytes(100_000), &long), &["`max_bytes`"]);

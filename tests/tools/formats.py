@@ -14,6 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import h5py
 import igraph
 import networkx
 import numpy
@@ -121,6 +122,31 @@ def matrices() -> None:
             sheet.write(i + 1, j + 1, value)
     old.save("old.xls")
     check("old.xls")
+    for name in "ab":
+        hidden = old.add_sheet(name)
+        hidden.write(0, 0, "x")
+        hidden.write(65535, 255, "x")
+        hidden.visibility = 1
+    old.save("hidden.xls")
+    check("hidden.xls")
+    sheet.write(len(ROWS) + 2, 1, "sum")
+    sheet.write(len(ROWS) + 2, 2, xlwt.Formula("1+1"))
+    old.save("formula.xls")
+    TABLE.astype(object).replace(3, "=1+2").to_excel("formula.xlsx", engine="xlsxwriter")
+    for file, cell in (("formula.xls", "C7"), ("formula.xlsx", "F4")):
+        assert f"formula in {cell} has no stored value" in cluster(file).stderr, file
+    edges = xlwt.Workbook()
+    sheet = edges.add_sheet("Edges")
+    for i, row in enumerate([list(FRAME), *FRAME.to_numpy()]):
+        for j, value in enumerate(row):
+            sheet.write(i, j, value)
+    edges.save("edges.xls")
+    check("edges.xls")
+    pivot = FRAME.pivot_table(["hours"], "who", "what", "sum")
+    pivot.to_csv("levels.csv")
+    pivot.to_excel("levels.xlsx")
+    for file in ("levels.csv", "levels.xlsx"):
+        check(file)
 
 
 def conversions() -> None:
@@ -141,7 +167,11 @@ def conversions() -> None:
     Path("cluto.txt").write_text("\n".join([f"4 5 {len(EDGES)}", *pairs]))
     cells = [" ".join(map(str, row)) for row in MATRIX]
     Path("ucinet.dl").write_text("\n".join(["DL NR=4 NC=5", "FORMAT = FULLMATRIX", "DATA:", *cells]))
+    with h5py.File("tenx.h5", "w") as tenx:
+        for key in ("data", "indices", "indptr", "shape"):
+            tenx[f"matrix/{key}"] = getattr(SPARSE.tocsc(), key)
     names = {
+        "h5py": h5py,
         "json": json,
         "networkx": networkx,
         "numpy": numpy,
@@ -151,7 +181,7 @@ def conversions() -> None:
         "NC": 5,
     }
     files = "sparse.npz dense.npz dense.npy matlab.mat edges.parquet edges.feather edges.pickle records.json"
-    for file in f"{files} lines.jsonl graph.json graph.gexf cluto.txt ucinet.dl".split():
+    for file in f"{files} lines.jsonl graph.json graph.gexf tenx.h5 cluto.txt ucinet.dl".split():
         message = cluster(file).stderr.strip().replace("FILE", file)
         line = re.split(r"Python: |SVMlight: |NC: ", message)[-1]
         if file == "cluto.txt":

@@ -2,7 +2,7 @@
 
 use super::{Fields, REFERENCES, Visit, slot};
 use crate::error::Result;
-use crate::io::chunk::{Chunk, count_lines};
+use crate::io::text::{Chunk, count_lines};
 
 pub(super) fn parse(text: &Chunk, visit: Visit<'_>) -> Result<()> {
     let (mut rest, mut line) = (text.text.as_str(), text.first_line);

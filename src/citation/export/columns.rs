@@ -2,9 +2,9 @@
 
 use super::{Fields, Visit, for_each_line, slot};
 use crate::error::Result;
-use crate::io::bibliography::is_header;
-use crate::io::chunk::{Chunk, fault};
-use crate::io::text::Text;
+use crate::io::delimited::records::records;
+use crate::io::formats::bibliography::is_header;
+use crate::io::text::{Chunk, Text, fault};
 
 #[derive(Default)]
 struct Table {
@@ -67,14 +67,6 @@ pub(super) fn parse_tabs(text: &mut Text<'_>, head: Chunk, visit: Visit<'_>) -> 
 }
 
 pub(super) fn parse_csv(text: &Chunk, separator: u8, visit: Visit<'_>) -> Result<()> {
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(separator)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text.text.as_bytes());
-    let (mut table, mut cells) = (Table::default(), csv::StringRecord::new());
-    while reader.read_record(&mut cells).map_err(|error| fault(None, None, error.to_string()))? {
-        table.add(cells.iter(), cells.position().map_or(1, csv::Position::line), visit)?;
-    }
-    Ok(())
+    let mut table = Table::default();
+    records(text, separator).try_for_each(|(line, cells)| table.add(cells.iter(), line, visit))
 }

@@ -7,9 +7,8 @@ mod columns;
 mod tagged;
 
 use crate::error::Result;
-use crate::io::bibliography::{self, Export};
-use crate::io::chunk::{Chunk, fault, quoted};
-use crate::io::text::Text;
+use crate::io::formats::bibliography::{self, Export};
+use crate::io::text::{Chunk, Text, fault, quoted, refusal};
 
 /// The fields that are used: each one's tag, and its other names in lower case.
 const FIELDS: [(&str, &[&str]); 12] = [
@@ -103,7 +102,7 @@ pub(super) fn parse(text: &mut Text<'_>, visit: Visit<'_>) -> Result<()> {
         Some(Export::Columns(separator)) => columns::parse_csv(&text.rest(head)?, separator, visit),
         Some(Export::BibTex) => bibtex::parse(&text.rest(head)?, visit),
         None => Err(match head.lines().find(|line| !line.1.trim().is_empty()) {
-            None => fault(None, None, "the file has no data"),
+            None => refusal("the file has no data"),
             Some((offset, line)) => head.fault_at(
                 offset,
                 format!(

@@ -2,8 +2,7 @@
 
 use super::{Fields, Visit, for_each_line, slot};
 use crate::error::Result;
-use crate::io::chunk::{Chunk, fault, quoted};
-use crate::io::text::Text;
+use crate::io::text::{Chunk, Text, fault, quoted};
 
 pub(super) fn parse(text: &mut Text<'_>, head: Chunk, visit: Visit<'_>) -> Result<()> {
     // Whether a record is open, and the slot that an indented line continues.

@@ -1,11 +1,11 @@
 //! A network that stays in its files.
 //!
 //! The files are cut into a `piece` for each process, and each is read once to check it and to learn its
-//! names. `pool` joins what all have found, such as their `clues`. Every later reading gives the edges.
+//! names. `pool` joins what all have found, such as their `spelling`. Every later reading gives the edges.
 
-mod clues;
 mod piece;
 mod pool;
+mod spelling;
 
 use std::fmt;
 use std::path::{Path, PathBuf};

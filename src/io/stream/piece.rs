@@ -5,16 +5,15 @@ use std::io::{BufRead, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::clues::Clues;
+use super::spelling::Spelling;
 use crate::error::{Error, Result};
-use crate::io::chunk::{Chunk, fault};
-use crate::io::detect::{self, Plan};
-use crate::io::edge_list::{self, Skipped};
-use crate::io::market::{self, Header, Tally};
-use crate::io::number::{Weights, settle};
-use crate::io::source::{Source, with_file};
-use crate::io::text::Text;
-use crate::io::{Dialect, Format, Reader, foreign};
+use crate::io::delimited::decimal::{Weights, settle};
+use crate::io::delimited::detect::{self, Plan};
+use crate::io::delimited::edge_list::{self, Skipped};
+use crate::io::formats::foreign;
+use crate::io::formats::market::{self, Header, Tally};
+use crate::io::text::{Chunk, Source, Text, refusal, with_file};
+use crate::io::{Dialect, Format, Reader};
 use crate::network::{Interner, NamedNetwork, Triplet};
 use crate::side::Both;
 
@@ -47,7 +46,7 @@ pub(super) struct Found {
     pub(super) names: Both<Interner>,
     pub(super) skipped: Skipped,
     pub(super) tally: Tally,
-    pub(super) clues: Clues,
+    pub(super) spelling: Spelling,
 }
 
 impl Piece {
@@ -133,9 +132,9 @@ impl Piece {
                     Ok(())
                 })?;
                 dialect.decimal = settle(&scan.weights, &mut [], plan.syntax.separator)?;
-                reader.note_encoding(text, dialect);
+                Reader::note_encoding(text, dialect);
                 let mark = scan.weights.iter().any(Weights::has_mark).then_some(dialect.decimal);
-                found.clues = Clues::new(mark, text.decoder.clues());
+                found.spelling = Spelling::new(mark, text.decoder.evidence());
                 (plan.decimal, found.names, found.skipped) =
                     (Some(dialect.decimal), scan.names, scan.skipped);
                 Ok(())
@@ -151,8 +150,7 @@ impl Piece {
         names: &Both<Interner>,
         mut visit: impl FnMut(Triplet),
     ) -> Result<()> {
-        let changed =
-            || fault(None, None, "the file has changed since it was opened").in_file(self.path());
+        let changed = || refusal("the file has changed since it was opened").in_file(self.path());
         let mut edges = 0;
         let mut take = |batch: Vec<Triplet>| {
             edges += batch.len();

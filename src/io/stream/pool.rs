@@ -4,13 +4,14 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use super::clues::Clues;
 use super::piece::{Content, Piece};
+use super::spelling::Spelling;
 use super::{LEFT_OUT, Streamed};
 use crate::error::{Error, Result, ensure};
-use crate::io::edge_list::Skipped;
-use crate::io::market::Tally;
-use crate::io::{Dialect, Reader, spellings};
+use crate::io::delimited::edge_list::Skipped;
+use crate::io::delimited::spellings;
+use crate::io::formats::market::Tally;
+use crate::io::{Dialect, Reader};
 use crate::network::Interner;
 use crate::side::{Both, Side};
 use crate::team::{Crew, digest};
@@ -18,13 +19,13 @@ use crate::team::{Crew, digest};
 pub(super) fn open(reader: &Reader, paths: &[PathBuf], crew: Option<&Crew>) -> Result<Streamed> {
     let (mut pieces, mut dialects, mut listed) = (Vec::new(), Vec::new(), Vec::new());
     let (mut tallies, mut skipped) = (vec![Tally::default(); paths.len()], [Skipped::default()]);
-    let mut clues = vec![Clues::default(); paths.len()];
+    let mut spelling = vec![Spelling::default(); paths.len()];
     for (file, share) in shares(reader, paths, crew)? {
         let mut dialect = Dialect::new();
         let mut piece = Piece::open(reader, &paths[file], share.clone(), &mut dialect)?;
         let found = piece.scan(reader, &mut dialect)?;
         skipped[0].add(found.skipped);
-        (tallies[file], clues[file]) = (found.tally, found.clues);
+        (tallies[file], spelling[file]) = (found.tally, found.spelling);
         listed.push(found.names);
         pieces.push((file, share.start == 0, piece));
         dialects.push(dialect);
@@ -32,7 +33,7 @@ pub(super) fn open(reader: &Reader, paths: &[PathBuf], crew: Option<&Crew>) -> R
     if let Some(crew) = crew {
         crew.meet()?;
         crew.combine(&mut tallies, Tally::add)?;
-        crew.combine(&mut clues, Clues::add)?;
+        crew.combine(&mut spelling, Spelling::add)?;
         crew.combine(&mut skipped, Skipped::add)?;
     }
 
@@ -42,7 +43,7 @@ pub(super) fn open(reader: &Reader, paths: &[PathBuf], crew: Option<&Crew>) -> R
     let mut comments = [0];
     for (((file, is_start, piece), listed), dialect) in pieces.iter().zip(listed).zip(&mut dialects)
     {
-        clues[*file].settle(dialect).map_err(|error| error.in_file(piece.path()))?;
+        spelling[*file].settle(dialect).map_err(|error| error.in_file(piece.path()))?;
         if let Content::Market(header) = piece.content {
             tallies[*file]
                 .check(header, None, reader)

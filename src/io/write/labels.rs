@@ -1,0 +1,301 @@
+//! Labels as CSV.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::io::{Read, Write};
+
+use super::sheet::{Sheet, exact, unguard};
+use crate::error::{Result, ensure};
+use crate::fit::Fit;
+use crate::history::History;
+use crate::io::delimited::records::read_records;
+use crate::io::text::{fault, quoted, refusal};
+use crate::mixed::Mixed;
+use crate::network::{BipartiteNetwork, node_name};
+use crate::side::{Both, Side};
+use crate::tree::Tree;
+
+const HEADER: [&str; 3] = ["side", "node", "community"];
+
+fn tag(side: Side) -> &'static str {
+    side.pick(("row", "col"))
+}
+
+/// Writes CSV with the header `side,node,community`, and a line for each row and then each column.
+///
+/// The side is `row` or `col`. The node is its name, or its number from 1. The community is empty
+/// for an unassigned node. A name that a spreadsheet would run as a formula gets an apostrophe
+/// before it. A [consensus](crate::Pipeline::consensus) has one more column, `stability`. The
+/// [module's page](crate::io) has an example.
+///
+/// # Errors
+///
+/// `fit` is of another network, or writing fails.
+pub fn write_labels(
+    output: impl Write,
+    network: &(impl BipartiteNetwork + ?Sized),
+    fit: &Fit,
+) -> Result<()> {
+    write(output, &network, fit, Vec::new())
+}
+
+/// As [`write_labels`], with the names that the fit has kept. It needs no network, so it suits one that is
+/// [streamed](crate::io::Streamed) or spread over several processes.
+///
+/// # Errors
+///
+/// Writing fails.
+///
+/// ```
+/// use biscore::{BiScore, input, io};
+///
+/// let mut csv = Vec::new();
+/// io::write_fit(&mut csv, &BiScore::new(1, 1).fit(&input::edges([("clover", "bee", 9)])?)?)?;
+/// assert_eq!(csv, b"side,node,community\nrow,clover,0\ncol,bee,0\n");
+/// # Ok::<(), biscore::Error>(())
+/// ```
+pub fn write_fit(output: impl Write, fit: &Fit) -> Result<()> {
+    write_named(output, |side, node| kept_name(fit, side, node), fit, Vec::new())
+}
+
+/// A node's name, or its number from 1.
+fn kept_name(fit: &Fit, side: Side, node: usize) -> Cow<'_, str> {
+    fit.side(side)
+        .names()
+        .map_or_else(|| (node + 1).to_string().into(), |names| names[node].as_str().into())
+}
+
+/// As [`write_labels`], and if the fit is [refined](crate::Pipeline::refined), with each node's
+/// posteriors in the columns `p0`, `p1`, ….
+///
+/// # Errors
+///
+/// `fit` is of another network, or writing fails.
+///
+/// ```
+/// use biscore::{BiScore, io, nalgebra::{self, dmatrix}};
+///
+/// let adj = dmatrix![90., 1.; 1., 90.];
+/// let mut csv = Vec::new();
+/// io::write_labels_with_posteriors(&mut csv, &adj, &BiScore::new(2, 2).refined().fit(&adj)?)?;
+/// assert!(csv.starts_with(b"side,node,community,p0,p1\nrow,1,0,1,0\n"));
+/// # Ok::<(), biscore::Error>(())
+/// ```
+pub fn write_labels_with_posteriors(
+    output: impl Write,
+    network: &(impl BipartiteNetwork + ?Sized),
+    fit: &Fit,
+) -> Result<()> {
+    let width = |side| fit.side(side).posteriors().map_or(0, |posteriors| posteriors.ncols());
+    ensure!(
+        fit.weights().is_none() || Side::BOTH.into_iter().all(|side| width(side) > 0),
+        "there is not enough memory for a posterior of every node in every community"
+    );
+    let column = |community: usize| {
+        let cell = move |side, node: usize| {
+            fit.side(side).posteriors()?.get((node, community)).map(|&p: &f64| exact(p))
+        };
+        Extra::new(format!("p{community}"), cell)
+    };
+    write(output, &network, fit, (0..width(Side::Row).max(width(Side::Col))).map(column).collect())
+}
+
+/// As [`write_labels`] for a tree's main level, and then a column for each of its levels.
+///
+/// The column `level_3` has the [cut](Tree::cut) into three communities. The columns run from 2, or
+/// from the number of components, to the finest level, and are empty beyond a side's own.
+///
+/// # Errors
+///
+/// `tree` is of another network, or writing fails.
+///
+/// ```
+/// use biscore::{BiScore, io};
+///
+/// let network = io::read("examples/data/top10_references.csv")?;
+/// let mut csv = Vec::new();
+/// io::write_levels(&mut csv, &network, &BiScore::hierarchy().fit(&network)?)?;
+/// assert!(csv.starts_with(b"side,node,community,level_2,level_3,"));
+/// # Ok::<(), biscore::Error>(())
+/// ```
+pub fn write_levels(
+    output: impl Write,
+    network: &(impl BipartiteNetwork + ?Sized),
+    tree: &Tree,
+) -> Result<()> {
+    let counts = Both::new(|side| tree.counts(side));
+    let column = |count: usize| {
+        let (level, counts) = (tree.level((count, count).into()), &counts);
+        let cell = move |side, node: usize| {
+            Some(
+                level.side(side).labels()[node]
+                    .filter(|_| counts[side].contains(&count))?
+                    .to_string(),
+            )
+        };
+        Extra::new(format!("level_{count}"), cell)
+    };
+    let all = *counts.rows.start()..=*counts.rows.end().max(counts.cols.end());
+    write(output, &network, tree.main(), all.map(column).collect())
+}
+
+/// As [`write_labels`] for the largest shares, and then each node's shares in the columns `p0`, `p1`, ….
+///
+/// # Errors
+///
+/// `mixed` is of another network, or writing fails.
+///
+/// ```
+/// use biscore::{BiScore, io, nalgebra::{self, dmatrix}};
+///
+/// let (adj, mut csv) = (dmatrix![90., 0.; 0., 90.], Vec::new());
+/// io::write_shares(&mut csv, &adj, &BiScore::mixed(2).fit(&adj)?)?;
+/// assert!(csv.starts_with(b"side,node,community,p0,p1\nrow,1,0,1,0\n"));
+/// # Ok::<(), biscore::Error>(())
+/// ```
+pub fn write_shares(
+    output: impl Write,
+    network: &(impl BipartiteNetwork + ?Sized),
+    mixed: &Mixed,
+) -> Result<()> {
+    let column = |c: usize| {
+        Extra::new(format!("p{c}"), move |side, node| Some(exact(mixed.shares(side)[(node, c)])))
+    };
+    write(output, &network, mixed.fit(), (0..mixed.blocks().nrows()).map(column).collect())
+}
+
+/// Writes CSV with the header `time,side,node,community`, and the lines of [`write_labels`] for each period.
+///
+/// # Errors
+///
+/// Writing fails.
+///
+/// ```
+/// use biscore::{BiScore, io, nalgebra::{self, dmatrix}};
+///
+/// let history = BiScore::new(1, 1).over_time().fit(&[dmatrix![1.], dmatrix![2.]])?.with_times(["May", "June"])?;
+/// let mut csv = Vec::new();
+/// io::write_history(&mut csv, &history)?;
+/// assert!(csv.starts_with(b"time,side,node,community\nMay,row,1,0\nMay,col,1,0\nJune,"));
+/// # Ok::<(), biscore::Error>(())
+/// ```
+pub fn write_history(output: impl Write, history: &History) -> Result<()> {
+    let mut sheet = Sheet::new(output);
+    sheet.row(["time"].into_iter().chain(HEADER))?;
+    for ((time, fit), side) in history
+        .times()
+        .iter()
+        .zip(history.fits())
+        .flat_map(|period| Side::BOTH.map(|side| (period, side)))
+    {
+        for (node, label) in fit.side(side).labels().iter().enumerate() {
+            let name = kept_name(fit, side, node);
+            sheet.row([
+                time,
+                tag(side),
+                &name,
+                &label.map(|label| label.to_string()).unwrap_or_default(),
+            ])?;
+        }
+    }
+    sheet.finish()
+}
+
+/// A column after the community.
+struct Extra<'a> {
+    header: String,
+    cell: Box<dyn Fn(Side, usize) -> Option<String> + 'a>,
+}
+
+impl<'a> Extra<'a> {
+    fn new(header: String, cell: impl Fn(Side, usize) -> Option<String> + 'a) -> Self {
+        Self { header, cell: Box::new(cell) }
+    }
+}
+
+fn write<'a>(
+    output: impl Write,
+    network: &dyn BipartiteNetwork,
+    fit: &'a Fit,
+    extras: Vec<Extra<'a>>,
+) -> Result<()> {
+    fit.check(network)?;
+    write_named(output, |side, node| node_name(network, side, node), fit, extras)
+}
+
+/// An unassigned node's further cells are empty.
+fn write_named<'a, 'n>(
+    output: impl Write,
+    name: impl Fn(Side, usize) -> Cow<'n, str>,
+    fit: &'a Fit,
+    mut extras: Vec<Extra<'a>>,
+) -> Result<()> {
+    if fit.rows().stability().is_some() {
+        let cell = |side, node: usize| Some(exact(fit.side(side).stability()?[node]));
+        extras.insert(0, Extra::new("stability".to_owned(), cell));
+    }
+    let mut sheet = Sheet::new(output);
+    sheet.row(HEADER.into_iter().chain(extras.iter().map(|extra| &*extra.header)))?;
+    for side in Side::BOTH {
+        for (node, label) in fit.side(side).labels().iter().enumerate() {
+            let cell =
+                |extra: &Extra<'_>| label.and((extra.cell)(side, node)).unwrap_or_default().into();
+            let community = label.map(|label| label.to_string()).unwrap_or_default();
+            let cells: [Cow<'_, str>; 3] = [tag(side).into(), name(side, node), community.into()];
+            sheet.row(cells.into_iter().chain(extras.iter().map(cell)))?;
+        }
+    }
+    sheet.finish()
+}
+
+/// Reads what [`write_labels`] writes, as the labels of `network`'s rows and of its columns. Use
+/// them with [`refined_from`](crate::Pipeline::refined_from) or [`Model`](crate::Model).
+///
+/// Lines can be in any order. A node without a line is unassigned, and further columns are ignored.
+///
+/// # Errors
+///
+/// The header is wrong, a node is not in `network` or comes twice, a community is not a whole
+/// number, or reading fails.
+///
+/// ```
+/// use biscore::{io, nalgebra::{self, dmatrix}};
+///
+/// let file = "side,node,community\nrow,1,0\ncol,2,1\ncol,1,\n";
+/// let [rows, cols] = io::read_labels(file.as_bytes(), &dmatrix![1.0, 2.0])?;
+/// assert_eq!((rows, cols), (vec![Some(0)], vec![None, Some(1)]));
+/// # Ok::<(), biscore::Error>(())
+/// ```
+pub fn read_labels(
+    input: impl Read,
+    network: &(impl BipartiteNetwork + ?Sized),
+) -> Result<[Vec<Option<usize>>; 2]> {
+    let shape = Both::from(network.shape());
+    let mut unread: Both<HashMap<_, _>> = Both::new(|side| {
+        (0..shape[side]).map(|node| (node_name(network, side, node), node)).collect()
+    });
+    let (mut labels, mut has_header) = (shape.map(|nodes| vec![None; nodes]), false);
+    for (line, record) in read_records(input)? {
+        let field = |i: usize| record.get(i).unwrap_or("");
+        let expected = |i: usize, what: &str| {
+            fault(Some(line), Some(i + 1), format!("expected {what}, found {}", quoted(field(i))))
+        };
+        if !std::mem::replace(&mut has_header, true) {
+            match (0..HEADER.len()).find(|&i| !field(i).eq_ignore_ascii_case(HEADER[i])) {
+                Some(i) => return Err(expected(i, &format!("the header {:?}", HEADER[i]))),
+                None => continue,
+            }
+        }
+        let side = Side::BOTH.into_iter().find(|&side| field(0).eq_ignore_ascii_case(tag(side)));
+        let side = side.ok_or_else(|| expected(0, "row or col"))?;
+        let node = unread[side].remove(&*unguard(field(1)));
+        let node = node.ok_or_else(|| {
+            expected(1, &format!("a {side} of the network that has no label yet"))
+        })?;
+        if !field(2).is_empty() {
+            labels[side][node] =
+                Some(field(2).parse().map_err(|_| expected(2, "the number of a community"))?);
+        }
+    }
+    if has_header { Ok([labels.rows, labels.cols]) } else { Err(refusal("the file has no data")) }
+}
