@@ -47,6 +47,12 @@ struct Arguments {
     /// A CSV file of aliases and sources to leave out, such as a report's likely_aliases.csv; can be repeated
     #[arg(long, value_name = "FILE")]
     aliases: Vec<PathBuf>,
+    /// Whether the rows are papers, in place of their journals [default: with fewer than four journals]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
+    by_paper: Option<bool>,
+    /// A CSV file that names the fields, each by a member: Econometrica,Economics
+    #[arg(long, value_name = "FILE")]
+    field_names: Option<PathBuf>,
     /// Count THESIS, COMMUNICATION, PATENT and the like as sources
     #[arg(long)]
     keep_placeholders: bool,
@@ -77,6 +83,8 @@ fn main() -> ExitCode {
         let analysis =
             arguments.alias.chunks(2).fold(analysis, |a, pair| a.alias(&pair[0], &pair[1]));
         let analysis = arguments.aliases.iter().fold(analysis, Analysis::aliases);
+        let analysis = arguments.by_paper.into_iter().fold(analysis, Analysis::by_paper);
+        let analysis = arguments.field_names.iter().fold(analysis, Analysis::field_names);
         let analysis = arguments.words.iter().fold(analysis, |a, w| a.words(&w[0], &w[1], &w[2]));
         let analysis =
             if arguments.keep_placeholders { analysis.keep_placeholders() } else { analysis };

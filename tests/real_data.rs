@@ -11,10 +11,11 @@ use std::path::PathBuf;
 use biscore::citation::Corpus;
 use biscore::metrics::{adjusted_rand_index, error_rate, normalized_mutual_information};
 use biscore::nalgebra_sparse::{CooMatrix, CsrMatrix};
-use biscore::report::Analysis;
+use biscore::report::{Analysis, Report};
 use biscore::{BiSc, BiScore, BipartiteNetwork, Fit, NamedNetwork, Side, io};
 use rand::rngs::Xoshiro256PlusPlus;
-use rand::{SeedableRng, seq::SliceRandom};
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
 
 use common::resample::{dealt, plant_moves};
 use common::*;
@@ -412,24 +413,112 @@ fn exports_give_the_counts_of_a_search_in_their_text() {
 
 const EDUCATION: [&str; 2] = ["scopus_style_b.csv", "wos_data_science_education.txt"];
 
+/// The 200 most cited sources.
+fn most_cited(network: &NamedNetwork) -> Vec<&str> {
+    let (cited, names) = (network.degrees(Side::Col).unwrap(), network.names(Side::Col));
+    let mut order: Vec<usize> = (0..cited.len()).collect();
+    order.sort_by(|&a, &b| cited[b].total_cmp(&cited[a]));
+    order[..200].iter().map(|&col| &*names[col]).collect()
+}
+
+/// The mean agreement of pairs of reports, on the most cited sources of the first.
+fn agreement(first: &[Report], second: &[Report]) -> f64 {
+    let index = |(a, b): (&Report, &Report)| {
+        let field = |report: &Report, name| report.fit().cols().label_of(name).map_or(0, |l| l + 1);
+        let top = most_cited(a.network());
+        let [a, b] = [a, b].map(|r| top.iter().map(|name| field(r, name)).collect::<Vec<_>>());
+        adjusted_rand_index(&a, &b).unwrap()
+    };
+    first.iter().zip(second).map(index).sum::<f64>() / first.len() as f64
+}
+
+fn reports(corpus: &Corpus, seeds: std::ops::Range<u64>) -> Vec<Report> {
+    seeds.map(|seed| Analysis::new().seed(seed).of_corpus(corpus).unwrap()).collect()
+}
+
 #[test]
 #[ignore = "needs BISCORE_DATA"]
-fn two_seeds_agree_on_the_most_cited_sources_on_average() {
+fn two_seeds_agree_on_the_most_cited_sources() {
     let agreements =
         [&EDUCATION[..1], &EDUCATION[1..], &EDUCATION, &["wos_plaintext.txt"]].map(|names| {
             let corpus = Corpus::read(names.iter().map(|name| path("files", name))).unwrap();
-            let [a, b] = [1, 2].map(|seed| {
-                let report = Analysis::new().seed(seed).of_corpus(&corpus).unwrap();
-                let cited = report.network().degrees(Side::Col).unwrap();
-                let mut order: Vec<usize> = (0..cited.len()).collect();
-                order.sort_by(|&a, &b| cited[b].total_cmp(&cited[a]));
-                let labels = report.fit().cols().labels();
-                order[..200].iter().map(|&col| labels[col].map_or(0, |l| l + 1)).collect::<Vec<_>>()
-            });
-            adjusted_rand_index(&a, &b).unwrap()
+            agreement(&reports(&corpus, 0..5), &reports(&corpus, 5..10))
         });
     println!("{agreements:.3?}");
-    assert!(agreements.iter().sum::<f64>() / 4.0 >= 0.8);
+    assert!(agreements[0].min(agreements[1]).min(agreements.iter().sum::<f64>() / 4.0) >= 0.8);
+}
+
+/// The large Scopus export, after `edit` has had all the cells of one column.
+fn edited(column: &str, edit: impl FnOnce(&mut Vec<String>)) -> Corpus {
+    let mut file = csv::Reader::from_path(path("files", EDUCATION[0])).unwrap();
+    let header = file.headers().unwrap().clone();
+    let at = header.iter().position(|name| name == column).unwrap();
+    let records: Vec<_> = file.into_records().map(Result::unwrap).collect();
+    let mut cells = records.iter().map(|record| record[at].to_owned()).collect();
+    edit(&mut cells);
+    let (mut out, mut corpus) = (csv::Writer::from_writer(Vec::new()), Corpus::new());
+    out.write_record(&header).unwrap();
+    for (record, cell) in records.iter().zip(&cells) {
+        out.write_record(record.iter().zip(0..).map(|(own, c)| if c == at { cell } else { own }))
+            .unwrap();
+    }
+    corpus.add(&out.into_inner().unwrap()[..]).unwrap();
+    corpus
+}
+
+#[test]
+#[ignore = "needs BISCORE_DATA"]
+fn abbreviating_half_the_records_changes_the_fields_as_little_as_a_seed_does() {
+    let whole = edited("References", |_| {});
+    let (citations, untouched) = (whole.citations().unwrap(), reports(&whole, 0..5));
+    let titles: HashSet<&str> = citations.network().names(Side::Col).iter().map(|n| &**n).collect();
+    let short = |word: &str| match word.char_indices().nth(4) {
+        _ if word == "Journal" => "J.".to_owned(),
+        Some((cut, _)) if word.len() > 6 && word.chars().all(char::is_alphabetic) => {
+            format!("{}.", &word[..cut])
+        }
+        _ => word.to_owned(),
+    };
+    let abbreviated = |part: &str| {
+        let words = part
+            .split(' ')
+            .filter(|word| !["of", "the", "The", "and", "&", "for", "in", "on"].contains(word));
+        if titles.contains(part) {
+            words.map(short).collect::<Vec<_>>().join(" ")
+        } else {
+            part.to_owned()
+        }
+    };
+    let halves = (0..5).map(|seed| {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let corpus = edited("References", |cells| {
+            for cell in cells.iter_mut().filter(|_| random.random_bool(0.5)) {
+                *cell = cell.split(", ").map(abbreviated).collect::<Vec<_>>().join(", ");
+            }
+        });
+        reports(&corpus, 5 + seed..6 + seed).remove(0)
+    });
+    let (found, seeds) = (
+        agreement(&untouched, &halves.collect::<Vec<_>>()),
+        agreement(&untouched, &reports(&whole, 5..10)),
+    );
+    println!("{found:.3} against {seeds:.3}");
+    assert!(found >= seeds - 0.05);
+}
+
+#[test]
+#[ignore = "needs BISCORE_DATA"]
+fn shuffled_years_give_no_moves() {
+    let folder = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("shuffled");
+    let moves = (0..10).map(|seed| {
+        let corpus =
+            edited("Year", |years| years.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed)));
+        reports(&corpus, seed..seed + 1)[0].write(&folder).unwrap();
+        std::fs::read_to_string(folder.join("moves.csv")).unwrap().lines().count() - 1
+    });
+    let moves: Vec<usize> = moves.collect();
+    println!("{moves:?}");
+    assert!(moves.iter().sum::<usize>() < 10);
 }
 
 #[test]

@@ -8,13 +8,19 @@ use std::ops::RangeBounds;
 use std::path::Path;
 
 use super::export::{self, Fields};
-use super::reference::{self, Kind};
+use super::names::key;
+use super::reference::{self, Kind, Volume};
 use crate::error::Result;
-use crate::io::text::{self, Text, fault, listed, refusal, with_file};
+use crate::io::text::{self, Text, fault, listed, quoted, refusal, with_file};
 use crate::network::Interner;
+use crate::support::plural;
 
 const NO_REFERENCES: &str = "saved without cited references; export again with \"Full Record and Cited \
     References\" from the Web of Science, or with \"References\" from Scopus";
+
+fn without_references() -> crate::Error {
+    refusal(format!("this export was {NO_REFERENCES}"))
+}
 
 /// What one database calls a record's journal, as numbers in [`Corpus::spellings`].
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,23 +41,24 @@ impl Names {
 /// One publication.
 #[derive(Clone)]
 pub(super) struct Record {
-    /// What a copy of it would be known by: its accession number, or a hash if it has none, and its DOI.
+    /// What a copy of it would be known by: its accession number, or a hash if it has none; its DOI; its title.
     ids: Vec<String>,
     is_scopus: bool,
+    pub(super) title: String,
     /// Its own first, and then that of any copy.
     pub(super) journals: Vec<Names>,
     pub(super) year: Option<u16>,
     pub(super) times_cited: Option<u32>,
     pub(super) references: usize,
     /// What each reference says of its source, if anything.
-    pub(super) sources: Vec<(Kind, u32)>,
+    pub(super) sources: Vec<(Kind, u32, Option<Volume>)>,
 }
 
 /// Publications with their references, from exports of the Web of Science and of Scopus.
 ///
 /// Export from the first with "Full Record and Cited References", as plain text, tab-delimited or BibTeX,
 /// and from the second as CSV with "References", in any number of files. A record that comes twice counts
-/// once, and so does a paper that both have, going by its DOI.
+/// once, and so does a paper that both have, going by its DOI, or else by its title and year.
 ///
 /// ```
 /// use biscore::{Side, citation::Corpus};
@@ -109,13 +116,11 @@ impl Corpus {
         let names = listed(bare.iter().map(|path| path.display().to_string()));
         match &bare[..] {
             [] => Ok(corpus),
-            [path] if files == 1 => {
-                Err(refusal(format!("this export was {NO_REFERENCES}")).in_file(path))
+            [path] if files == 1 => Err(without_references().in_file(path)),
+            _ => {
+                let which = format!("{} of the {files} files ({names})", bare.len());
+                Err(refusal(format!("{which} had been {NO_REFERENCES}")))
             }
-            _ => Err(refusal(format!(
-                "{} of the {files} files ({names}) had been {NO_REFERENCES}",
-                bare.len()
-            ))),
         }
     }
 
@@ -123,50 +128,79 @@ impl Corpus {
     ///
     /// # Errors
     ///
-    /// It is not an export, was saved without cited references, is cut short, or has a record
-    /// without a journal. No record is added then.
+    /// It is not an export, was saved without cited references, or has no usable record. No record is added
+    /// then. Other faulty records are mended or left out, with a [warning](super::Citations::warnings).
     ///
     /// # Complexity
     ///
     /// One pass over the text.
     pub fn add(&mut self, input: impl Read) -> Result<()> {
         let has_references = self.load(input, "an export")?;
-        has_references
-            .then_some(())
-            .ok_or_else(|| refusal(format!("this export was {NO_REFERENCES}")))
+        has_references.then_some(()).ok_or_else(without_references)
     }
 
     /// Returns whether the export has references. If not, nothing is added.
     fn load(&mut self, input: impl Read, name: &str) -> Result<bool> {
         let (options, mut records) = (text::Options::default(), Vec::new());
-        let mut should_have_references = false;
+        let (mut should_have_references, mut mended, mut left_out) =
+            (false, Vec::new(), Vec::new());
         export::parse(&mut Text::open(input, &options)?, &mut |fields| {
-            should_have_references |= fields.number::<u32>("NR")? != Some(0);
-            records.push(self.record(fields)?);
-            Ok(())
+            let is_bad =
+                |tag: &&str| !fields.get(tag).is_empty() && fields.number::<u32>(tag).is_none();
+            let number = ["PY", "TC", "NR"].into_iter().find(is_bad).map(|tag| {
+                let what = if tag == "PY" { "year" } else { "count" };
+                format!("has the {what} {} ({tag}), which is ignored", quoted(fields.get(tag)))
+            });
+            match fields.fault.clone().map_or_else(|| self.record(fields), Err) {
+                Err(fault) => left_out.push((fields.line, fault)),
+                Ok(record) => {
+                    mended.extend(fields.mended.clone().or(number).map(|what| (fields.line, what)));
+                    should_have_references |= fields.number::<u32>("NR") != Some(0);
+                    records.push(record);
+                }
+            }
         })?;
+        if let Some((line, what)) = left_out.first().filter(|_| records.is_empty()) {
+            return Err(fault(Some(*line), None, format!("the record that starts here {what}")));
+        }
         let most = records.iter().map(|record| record.references).max().unwrap_or(0);
         if should_have_references && most == 0 {
             return Ok(false);
         }
+        for (faults, done) in [(left_out, "Left out"), (mended, "Mended")] {
+            let lines =
+                listed(faults.iter().map(|(line, what)| format!("that on line {line} {what}")));
+            let warning =
+                || format!("{done} {} of {name}: {lines}.", plural(faults.len(), "record"));
+            self.warnings.extend((!faults.is_empty()).then(warning));
+        }
         // A title with a semicolon can add a piece or two.
-        let with =
-            |count: usize| records.iter().filter(|record| record.references == count).count();
-        let usual = [10, 20, 25, 30, 40, 50, 100]
-            .into_iter()
-            .find(|&count| most < 2 * count && 2 * with(count) > records.len().max(10));
-        self.warnings.extend(usual.map(|count| {
-            format!("In {name}, {} of {} records have exactly {count} references, so their lists may have been cut short.", with(count), records.len())
-        }));
+        let with = |count| records.iter().filter(|record| record.references == count).count();
+        let is_usual = |&count: &usize| most < 2 * count && 2 * with(count) > records.len().max(10);
+        self.warnings.extend([10, 20, 25, 30, 40, 50, 100].into_iter().find(is_usual).map(
+            |count| {
+                let cause =
+                    format!("{} of {} records have exactly {count}", with(count), records.len());
+                format!("In {name}, {cause} references, so their lists may have been cut short.")
+            },
+        ));
         records.into_iter().for_each(|record| self.insert(record));
         Ok(true)
     }
 
     fn insert(&mut self, mut record: Record) {
-        // A DOI is looked for in the other database only, since within one a book's chapters can share it.
-        let other = |doi: &String| format!("{}{}", u8::from(!record.is_scopus), &doi[1..]);
-        let wanted = [Some(record.ids[0].clone()), record.ids.get(1).map(other)];
-        let found = wanted.iter().flatten().find_map(|id| self.positions.get(id).copied());
+        // A DOI or a title is looked for in the other database only, since within one a book's chapters can share it.
+        let other = u8::from(!record.is_scopus);
+        let mut wanted = vec![record.ids[0].clone()];
+        for id in &record.ids[1..] {
+            wanted.extend(match id[1..].split_at(1) {
+                // Papers with two different DOIs are different.
+                ("d", title) => vec![format!("{other}t{title}")],
+                ("t", title) => vec![format!("{other}t{title}"), format!("{other}d{title}")],
+                _ => vec![format!("{other}{}", &id[1..])],
+            });
+        }
+        let found = wanted.iter().find_map(|id| self.positions.get(id).copied());
         let position = found.unwrap_or(self.records.len());
         self.positions.extend(record.ids.iter().map(|id| (id.clone(), position)));
         let Some(known) = self.records.get_mut(position) else { return self.records.push(record) };
@@ -182,17 +216,14 @@ impl Corpus {
         self.duplicates += 1;
     }
 
-    fn record(&mut self, fields: &Fields) -> Result<Record> {
+    /// The error says what is wrong with the record.
+    fn record(&mut self, fields: &Fields) -> Result<Record, String> {
+        /// A shorter title, such as "Editorial", does not tell a paper without its journal.
+        const TELLING: usize = 25;
         let name = |tag| Some(fields.get(tag)).filter(|name| name.contains(char::is_alphanumeric));
         // The abbreviation of a volume in a series is that of the series.
         let title = name("J9").and(name("SE")).or(name("SO")).or(name("J9")).or(name("JI"));
-        let title = title.ok_or_else(|| {
-            fault(
-                Some(fields.line),
-                None,
-                "the record that starts here has no journal (SO, or Source title)",
-            )
-        })?;
+        let title = title.ok_or("has no journal (SO, or Source title)")?;
         let id = match fields.get("UT") {
             "" => {
                 let mut hasher = DefaultHasher::new();
@@ -203,31 +234,35 @@ impl Corpus {
             number => format!("@{}", number.trim_start_matches("ISI:").trim_start_matches("WOS:")),
         };
         let is_scopus = fields.is_scopus || id.starts_with("@2-s2.0");
-        let doi = fields.get("DI").find("10.").map(|start| {
-            format!("{}{}", u8::from(is_scopus), fields.get("DI")[start..].to_lowercase())
+        let (database, doi) = (u8::from(is_scopus), fields.get("DI").to_lowercase());
+        let doi = doi.find("10.").map(|start| format!("{database}{}", &doi[start..]));
+        let paper = name("TI").map(key).map(|paper| {
+            let journal = if paper.len() < TELLING { key(title) } else { String::new() };
+            format!(
+                "{database}{}{paper} {} {journal}",
+                if doi.is_some() { 'd' } else { 't' },
+                fields.get("PY")
+            )
         });
         // Some tools join the references with a bare semicolon, which DOIs also have.
         let text = fields.get("CR");
         let references =
-            reference::split(text, !text.contains('\n') && fields.number::<u32>("NR")? > Some(1));
+            reference::split(text, !text.contains('\n') && fields.number("NR") > Some(1u32));
         let early = fields.get("EA").rsplit(' ').next().and_then(|year| year.parse().ok());
         let mut number = |name: &str| self.spellings.number(name);
-        let [title, abbreviation, iso] =
+        let is_abbreviated = name("J9").is_some();
+        let [title, name, iso] =
             [Some(title), name("J9"), name("JI")].map(|name| number(name.unwrap_or(title)));
         let sources = references.iter().filter_map(|text| reference::source(text, is_scopus));
         Ok(Record {
-            ids: [id].into_iter().chain(doi).collect(),
+            ids: [id].into_iter().chain(doi).chain(paper).collect(),
             is_scopus,
-            journals: vec![Names {
-                title,
-                name: abbreviation,
-                is_abbreviated: name("J9").is_some(),
-                iso,
-            }],
-            year: fields.number("PY")?.or(early),
-            times_cited: fields.number("TC")?,
+            title: fields.get("TI").to_owned(),
+            journals: vec![Names { title, name, is_abbreviated, iso }],
+            year: fields.number("PY").or(early),
+            times_cited: fields.number("TC"),
             references: references.len(),
-            sources: sources.map(|(kind, name)| (kind, number(&name))).collect(),
+            sources: sources.map(|(kind, name, volume)| (kind, number(&name), volume)).collect(),
         })
     }
 
@@ -284,11 +319,8 @@ impl Corpus {
     /// Each alias, and each excluded name with an empty journal.
     #[cfg(feature = "plot")]
     pub(crate) fn given_aliases(&self) -> Vec<(String, String)> {
-        self.aliases
-            .iter()
-            .cloned()
-            .chain(self.excluded.iter().map(|name| (name.clone(), String::new())))
-            .collect()
+        let excluded = self.excluded.iter().map(|name| (name.clone(), String::new()));
+        self.aliases.iter().cloned().chain(excluded).collect()
     }
 
     /// The number of records.

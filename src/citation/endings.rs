@@ -28,7 +28,8 @@ pub(super) fn sources<'a>(tails: &[&'a str], titles: &HashSet<String>) -> Vec<&'
         let all: Vec<&str> = endings(tail).collect();
         // "and Technology" is the last of at least three things.
         let is_listed = all[0].starts_with("and ") || all[0].starts_with("& ");
-        let least = if is_listed { 2.min(all.len().saturating_sub(2)) } else { 0 };
+        // A letter is a series of what stands before it.
+        let least = if is_listed { 2 } else { usize::from(all[0].len() == 1) }.min(all.len() - 1);
         let is_usual =
             |at: usize| uses[all[at]].1 > 1 && 2 * uses[all[at]].0 >= uses[all[at - 1]].0;
         all[(least + 1..all.len())

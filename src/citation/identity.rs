@@ -4,21 +4,19 @@
 //! |---|---|
 //! | the same `names::key` | always |
 //! | a record's title and abbreviation, or one paper's journal in both databases | unless the Web of Science abbreviates them differently |
-//! | an ISO abbreviation, or one that fits a single title | unless both are citing journals |
+//! | an ISO abbreviation, or one of the `abbreviations` that fit a single title | unless both are citing journals |
 //! | the user's alias | always |
 //!
 //! Names that only resemble each other are not joined, but offered as aliases.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashSet};
 
-use super::names::{Stem, key, preprint_server};
+use super::abbreviations::{Candidate, Name, candidates, resembling};
+use super::names::{Fit, key, preprint_server};
 use super::reference::Kind;
 use super::{Corpus, endings};
 use crate::network::Interner;
-
-/// Of the journals with the same initials, only the most cited are compared.
-const COMPARED: usize = 300;
 
 /// Journals are numbered in order of name, so that the order of the records does not matter.
 pub(super) struct Identities {
@@ -27,7 +25,7 @@ pub(super) struct Identities {
     pub(super) names: Vec<String>,
     /// The journal of each name that the user gave, if the records have it.
     pub(super) given: Vec<Option<u32>>,
-    /// Journals, each with a more cited one that it resembles.
+    /// Pairs of journals that resemble each other.
     pub(super) likely: Vec<[u32; 2]>,
 }
 
@@ -51,25 +49,17 @@ impl Identities {
         let key_of: Vec<usize> =
             spellings.iter().map(|name| keys.number(&key(name)) as usize).collect();
         let mut groups = Groups::new(keys.len());
-        is_known
-            .iter()
-            .zip(&key_of)
-            .filter(|(is_known, _)| **is_known)
-            .for_each(|(_, &key)| groups.0[key].is_known = true);
+        key_of.iter().zip(is_known).for_each(|(&key, is_known)| groups.0[key].is_known |= is_known);
         join_citing(corpus, &key_of, &mut groups);
-        let likely = join_abbreviations(&spellings, &claims, &key_of, &mut groups);
+        let likely = join_abbreviations(corpus, (&spellings, &key_of), &mut claims, &mut groups);
 
         let mut key_of_name = |name: &str, groups: &mut Groups| {
             let key = keys.number(&key(name)) as usize;
             groups.grow(keys.len());
             key
         };
-        let mut named: Vec<(usize, Claim, &str)> = key_of
-            .iter()
-            .zip(claims.drain(..))
-            .zip(&spellings)
-            .map(|((&k, c), &name)| (k, c, name))
-            .collect();
+        let spelling = |at: usize| (key_of[at], claims[at], spellings[at]);
+        let mut named: Vec<(usize, Claim, &str)> = (0..key_of.len()).map(spelling).collect();
         let given: Vec<usize> = given.iter().map(|name| key_of_name(name, &mut groups)).collect();
         let is_given_known: Vec<bool> = given.iter().map(|&key| groups.of(key).is_known).collect();
         let renames = corpus.aliases.iter().map(|(name, journal)| (key(name), key(journal)));
@@ -94,20 +84,12 @@ impl Identities {
         let mut numbers = vec![None; groups.0.len()];
         named.iter().zip(0..).for_each(|(&(_, group), number)| numbers[group] = Some(number));
         let mut number = |key: usize| numbers[groups.root(key)];
-        Self {
-            journal_of: key_of.iter().map(|&key| number(key)).collect(),
-            names: named.iter().map(|(name, _)| (*name).to_owned()).collect(),
-            given: given
-                .into_iter()
-                .zip(is_given_known)
-                .map(|(key, is_known)| number(key).filter(|_| is_known))
-                .collect(),
-            likely: likely
-                .into_iter()
-                .filter_map(|[a, b]| Some([number(a)?, number(b)?]))
-                .filter(|[a, b]| a != b)
-                .collect(),
-        }
+        let journal_of = key_of.iter().map(|&key| number(key)).collect();
+        let given = given.into_iter().zip(is_given_known);
+        let given = given.map(|(key, is_known)| number(key).filter(|_| is_known)).collect();
+        let likely = likely.into_iter().filter_map(|[a, b]| Some([number(a)?, number(b)?]));
+        let names = named.iter().map(|(name, _)| (*name).to_owned()).collect();
+        Self { journal_of, names, given, likely: likely.filter(|[a, b]| a != b).collect() }
     }
 }
 
@@ -122,7 +104,7 @@ fn resolved(corpus: &Corpus) -> (Vec<&str>, Vec<Claim>, Vec<bool>) {
             claims[journal.name as usize] = claim.max(claims[journal.name as usize]);
             journal.all().into_iter().for_each(|spelling| is_known[spelling] = true);
         }
-        for &(kind, spelling) in record.sources.iter().filter(|source| source.0 != Kind::Guess) {
+        for &(kind, spelling, _) in record.sources.iter().filter(|source| source.0 != Kind::Guess) {
             counts[spelling as usize] += 1;
             is_known[spelling as usize] = true;
             tails.extend((kind == Kind::Tail).then_some(spelling as usize));
@@ -175,58 +157,48 @@ fn join_citing(corpus: &Corpus, key_of: &[usize], groups: &mut Groups) {
     }
 }
 
-/// Returns the keys of the journals that are only alike, the less cited first.
+/// Returns the keys of the journals that are only alike. A joined abbreviation loses its claim to be the name.
 fn join_abbreviations(
-    spellings: &[&str],
-    claims: &[Claim],
-    key_of: &[usize],
+    corpus: &Corpus,
+    (spellings, key_of): (&[&str], &[usize]),
+    claims: &mut [Claim],
     groups: &mut Groups,
 ) -> Vec<[usize; 2]> {
+    let mut volumes = vec![BTreeSet::new(); groups.0.len()];
+    for &(_, spelling, volume) in corpus.records.iter().flat_map(|record| &record.sources) {
+        volumes[key_of[spelling as usize]].extend(volume);
+    }
     // Each key's spelling with the best claim stands for it.
-    let mut best = BTreeMap::<usize, (Claim, Reverse<&str>)>::new();
-    for ((&key, &claim), &name) in key_of.iter().zip(claims).zip(spellings) {
-        if groups.of(key).is_known {
-            let best = best.entry(key).or_insert((claim, Reverse(name)));
-            *best = (claim, Reverse(name)).max(*best);
+    let mut ranked: Vec<usize> = (0..key_of.len()).collect();
+    ranked.sort_by_key(|&at| (Reverse(claims[at]), spellings[at]));
+    let mut is_seen = vec![false; groups.0.len()];
+    ranked.retain(|&at| {
+        groups.of(key_of[at]).is_known && !std::mem::replace(&mut is_seen[key_of[at]], true)
+    });
+    let name =
+        |at: usize| Name { key: key_of[at], text: spellings[at], volumes: &volumes[key_of[at]] };
+    let names: Vec<Name<'_>> = ranked.into_iter().map(name).collect();
+
+    let (mut likely, mut is_short) = (Vec::new(), vec![false; groups.0.len()]);
+    for (key, mut titles) in candidates(&names) {
+        let is_likely = |title: &&Candidate| title.is_commoner || title.fit > Fit::Doubtful;
+        likely.extend(titles.iter().filter(is_likely).map(|title| [key, title.title]));
+        let most = titles.iter().filter_map(|title| title.shared).max().unwrap_or(0);
+        titles.retain(|title| title.shared.is_some_and(|shared| most == 0 || 2 * shared > most));
+        let roots: BTreeSet<usize> = titles.iter().map(|title| groups.root(title.title)).collect();
+        if let Some(&Candidate { title, fit, .. }) = titles.iter().max_by_key(|title| title.fit)
+            && roots.len() == 1
+            && (fit > Fit::Doubtful || most > 0)
+        {
+            groups.join(key, title, Group::can_be);
+            is_short[key] = fit == Fit::Abbreviated && groups.root(key) == groups.root(title);
         }
     }
-    let mut ranked: Vec<_> = best.into_iter().collect();
-    ranked.sort_by_key(|&(_, best)| Reverse(best));
-    let mut alike = BTreeMap::<[char; 2], Vec<(usize, Stem)>>::new();
-    for (key, (_, Reverse(name))) in ranked {
-        let stem = Stem::new(name);
-        let list = stem.initials().map(|initials| alike.entry(initials).or_default());
-        list.filter(|list| list.len() < COMPARED)
-            .into_iter()
-            .zip([stem])
-            .for_each(|(list, stem)| list.push((key, stem)));
+    for (claim, &key) in claims.iter_mut().zip(key_of) {
+        *claim = if is_short[key] && *claim < Claim::Title { Claim::Unused } else { *claim };
     }
-    let mut likely = Vec::new();
-    for list in alike.values() {
-        let mut certain = Vec::new();
-        for (key, stem) in list {
-            let titles = list
-                .iter()
-                .filter(|(_, title)| stem.abbreviates(title))
-                .map(|title| groups.root(title.0));
-            let mut titles: BTreeSet<usize> = titles.collect();
-            titles.remove(&groups.root(*key));
-            certain
-                .extend(titles.first().filter(|_| titles.len() == 1).map(|&title| (*key, title)));
-        }
-        certain.into_iter().for_each(|(key, title)| groups.join(key, title, Group::can_be));
-        for (place, (key, stem)) in list.iter().enumerate() {
-            let own = groups.root(*key);
-            let mut others = list[..place]
-                .iter()
-                .filter(|(_, other)| stem.resembles(other))
-                .map(|other| other.0);
-            let other = others.find(|&other| {
-                groups.root(other) != own && Group::can_be(&groups.of(other), &groups.of(own))
-            });
-            likely.extend(other.map(|other| [*key, other]));
-        }
-    }
+    likely.extend(resembling(&names));
+    likely.retain(|&[a, b]| groups.of(a).can_be(&groups.of(b)));
     likely
 }
 
@@ -258,12 +230,9 @@ impl Groups {
     }
 
     fn grow(&mut self, keys: usize) {
-        self.0.extend((self.0.len()..keys).map(|parent| Group {
-            parent,
-            is_known: false,
-            is_citing: false,
-            abbreviation: None,
-        }));
+        let alone =
+            |parent| Group { parent, is_known: false, is_citing: false, abbreviation: None };
+        self.0.extend((self.0.len()..keys).map(alone));
     }
 
     fn root(&mut self, mut key: usize) -> usize {

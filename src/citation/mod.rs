@@ -29,8 +29,9 @@
 
 // The plan: `export` parses a file into records, which the `corpus` keeps once each with what every
 // `reference` says of its source. When the `network` is counted, `identity` decides which spellings are one
-// journal, from their `endings`, their `names` and the user's `aliases`.
+// journal, from their `endings`, their `names`, their `abbreviations` and the user's `aliases`.
 
+mod abbreviations;
 mod aliases;
 mod corpus;
 mod endings;
@@ -46,7 +47,7 @@ mod threshold;
 pub use corpus::Corpus;
 pub use journals::{Journal, top_references};
 pub use network::Citations;
-#[cfg(feature = "plot")]
-pub(crate) use network::Dated;
 pub use sources::{Community, KnowledgeSources, communities, within};
 pub use threshold::Threshold;
+#[cfg(feature = "plot")]
+pub(crate) use {names::key, network::Paper};

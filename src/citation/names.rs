@@ -22,7 +22,7 @@ fn words(name: &str) -> Vec<String> {
 }
 
 /// The same for all spellings that certainly mean one source.
-pub(super) fn key(name: &str) -> String {
+pub(crate) fn key(name: &str) -> String {
     preprint_server(name).map_or_else(|| words(name).concat(), str::to_owned)
 }
 
@@ -62,43 +62,71 @@ pub(super) fn is_placeholder(name: &str) -> bool {
         || WHOLE.split_whitespace().any(|known| known == whole)
 }
 
+/// How a name fits a title, from worst to best.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Fit {
+    /// Its words start those of the title, but are not how those are abbreviated.
+    Doubtful,
+    /// It has the same words.
+    Same,
+    Abbreviated,
+}
+
 /// The words of a name that an abbreviation keeps.
 pub(super) struct Stem {
     words: Vec<String>,
+    has_stop: bool,
     /// Whether it has one of the lengths at which the Web of Science cuts names off.
     is_cut: bool,
 }
 
 impl Stem {
     pub(super) fn new(name: &str) -> Self {
-        const DROPPED: [&str; 12] =
-            ["OF", "THE", "AND", "FOR", "IN", "ON", "TO", "DE", "LA", "DER", "FUR", "UND"];
+        const DROPPED: &str = "OF THE AND FOR IN ON TO ITS DE LA DER FUR UND";
         let is_cut = matches!(name.len(), 11 | 19 | 20) && !name.contains(char::is_lowercase);
         let mut words = words(name);
         // At the end of a name that is cut off, "IN" is the start of a word.
         let last = words.pop();
-        words.retain(|word| !DROPPED.contains(&&**word));
+        words.retain(|word| !DROPPED.split(' ').any(|dropped| dropped == word));
         words.extend(last);
-        Self { words, is_cut }
+        Self { words, has_stop: name.contains('.'), is_cut }
     }
 
-    /// Names can only match if their first two words have the same initials.
-    pub(super) fn initials(&self) -> Option<[char; 2]> {
-        let [first, second] = self.words.first_chunk()?.each_ref().map(|word| word.chars().next());
-        Some([first?, second?])
+    /// The stem of a title, then that without its place in brackets, and those of its two languages.
+    pub(super) fn forms(title: &str) -> impl Iterator<Item = Self> {
+        let bare = title.strip_suffix(')').and_then(|rest| Some(rest.rsplit_once(" (")?.0));
+        let halves = title.split_once('/').map(<[&str; 2]>::from);
+        let halves = halves.filter(|halves| halves.iter().all(|half| half.trim().contains(' ')));
+        [title].into_iter().chain(bare).chain(halves.into_iter().flatten()).map(Self::new)
     }
 
-    /// Whether each word is that of `title`, or clearly short for it. "Research" is not short for "Researcher".
-    pub(super) fn abbreviates(&self, title: &Self) -> bool {
-        /// The fewest letters that tell a journal, and that a word loses when it is shortened.
-        const LETTERS: usize = 7;
-        const SAVED: usize = 3;
-        let fits = |(short, long): (&String, &String)| {
-            short == long || (short.len() + SAVED <= long.len() && is_short_for(short, long))
+    /// Names can only match if these do, for their first so many `words`. A number counts in full.
+    pub(super) fn initials(&self, words: usize) -> String {
+        let initial = |word: &String| match word.starts_with(|c: char| c.is_ascii_digit()) {
+            true => format!("{word} "),
+            false => word.chars().take(1).collect(),
         };
-        self.words.len() == title.words.len()
-            && self.words.iter().map(String::len).sum::<usize>() >= LETTERS
-            && self.words.iter().zip(&title.words).all(fits)
+        self.words.iter().take(words).map(initial).collect()
+    }
+
+    /// `None` unless each word is that of `title`, or starts it. The two have the same initials.
+    pub(super) fn fit(&self, title: &Self) -> Option<Fit> {
+        /// The letters that some word loses in an abbreviation. "Research" is not short for "Researcher".
+        const SAVED: usize = 3;
+        /// A compound is cut within its last part: "Phys." is Physics, and Physiology is "Physiol.".
+        const PARTS: [&str; 6] = ["LOG", "GRAPH", "METR", "THERAP", "IATR", "CHEM"];
+        let pairs = || self.words.iter().zip(&title.words).filter(|(short, long)| short != long);
+        if !pairs().all(|(short, long)| is_short_for(short, long)) {
+            return None;
+        }
+        let mut cuts = pairs().map(|(short, long)| long.get(short.len()..).unwrap_or(""));
+        let Some(most) = cuts.clone().map(str::len).max() else { return Some(Fit::Same) };
+        // "Cell" is not short for "Cellulose", nor are initials enough.
+        let is_marked = self.has_stop || (most >= SAVED && self.words.len() > 1);
+        let is_clear = is_marked
+            && self.words.iter().any(|word| word.len() > 2)
+            && !cuts.any(|cut| PARTS.iter().any(|part| cut.contains(part)));
+        Some(if is_clear { Fit::Abbreviated } else { Fit::Doubtful })
     }
 
     /// Whether they could be one journal, each abbreviated or cut off in its own way.
@@ -107,7 +135,7 @@ impl Stem {
             if self.words.len() <= other.words.len() { (self, other) } else { (other, self) };
         let fits = |(a, b): (&String, &String)| a == b || is_short_for(a, b) || is_short_for(b, a);
         let is_whole = few.words.len() == many.words.len() || (few.is_cut && few.words.len() > 2);
-        is_whole && few.words.iter().zip(&many.words).all(fits)
+        is_whole && few.words.len() > 1 && few.words.iter().zip(&many.words).all(fits)
     }
 }
 

@@ -55,13 +55,14 @@ impl Citations {
         self.references() - self.tally.usable
     }
 
-    /// Names that resemble another but were not joined to it, each with that other, the most cited first.
+    /// Names that resemble another but were not joined to it, each with that more cited other, the most cited first.
     /// Pass those that are right to [`Corpus::alias`].
     pub fn likely_aliases(&self) -> &[(String, String)] {
         &self.likely_aliases
     }
 
-    /// What the user should know: an alias that matched nothing, or an export that seems cut short.
+    /// What the user should know: records that were mended or left out, an alias that matched nothing, or
+    /// an export that seems cut short.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -72,44 +73,44 @@ impl Citations {
     }
 }
 
-/// A reference's year, row and column.
-pub(crate) type Dated = (u16, u32, u32);
+/// One record, with the column of each of its references.
+#[cfg_attr(not(feature = "plot"), expect(dead_code))]
+pub(crate) struct Paper<'a> {
+    pub(crate) title: &'a str,
+    pub(crate) year: Option<u16>,
+    row: u32,
+    pub(crate) cited: Vec<u32>,
+}
 
 impl Corpus {
     /// Counts the references from each journal to each source.
     ///
     /// Names are one journal if they differ only in letter case, spacing or punctuation, if a record gives
-    /// both, or if one abbreviates the other and no third. All of arXiv is one source.
+    /// both, or if one abbreviates the other and no third, and their volumes and years do not disagree.
+    /// All of arXiv is one source.
     /// [`alias`](Self::alias) joins others.
     ///
     /// # Errors
     ///
     /// The corpus has no records.
     pub fn citations(&self) -> Result<Citations> {
-        Ok(self.dated_citations()?.0)
+        Ok(self.citations_by_paper()?.0)
     }
 
-    /// Also gives the references of the records that have a year.
-    pub(crate) fn dated_citations(&self) -> Result<(Citations, Vec<Dated>)> {
+    pub(crate) fn citations_by_paper(&self) -> Result<(Citations, Vec<Paper<'_>>)> {
         ensure!(!self.is_empty(), "there are no records to count citations in");
-        let given: Vec<&str> = self
-            .excluded
-            .iter()
-            .chain(self.aliases.iter().map(|alias| &alias.0))
-            .map(|name| &**name)
-            .collect();
+        let given = self.excluded.iter().chain(self.aliases.iter().map(|alias| &alias.0));
+        let given: Vec<&str> = given.map(String::as_str).collect();
         let identities = Identities::new(self, &given);
         let Identities { journal_of, names, .. } = &identities;
         let mut is_excluded = vec![false; names.len()];
-        identities.given[..self.excluded.len()]
-            .iter()
-            .flatten()
-            .for_each(|&journal| is_excluded[journal as usize] = true);
+        let excluded = identities.given[..self.excluded.len()].iter().flatten();
+        excluded.for_each(|&journal| is_excluded[journal as usize] = true);
         let is_placeholder: Vec<bool> =
             names.iter().map(|name| !self.keeps_placeholders && is_placeholder(name)).collect();
 
         let spellings: Vec<&str> = self.spellings.iter().collect();
-        let (mut journals, mut edges, mut tally) =
+        let (mut journals, mut papers, mut tally) =
             (BTreeMap::<u32, Journal>::new(), Vec::new(), Tally::default());
         let mut counts = vec![0usize; names.len()];
         for record in &self.records {
@@ -123,9 +124,10 @@ impl Corpus {
             journal.times_cited += u64::from(record.times_cited.unwrap_or(0));
             journal.uncounted += usize::from(record.times_cited.is_none());
             journal.references += record.references;
-            for (kind, cited) in
-                record.sources.iter().filter_map(|&(kind, s)| Some((kind, journal_of[s as usize]?)))
-            {
+            let mut paper =
+                Paper { title: &record.title, year: record.year, row: citing, cited: Vec::new() };
+            for &(kind, spelling, _) in &record.sources {
+                let Some(cited) = journal_of[spelling as usize] else { continue };
                 *if kind == Kind::Guess { &mut tally.undated } else { &mut tally.usable } += 1;
                 journal.self_citations += usize::from(cited == citing);
                 if is_excluded[cited as usize] {
@@ -134,9 +136,10 @@ impl Corpus {
                     tally.placeholders += 1;
                 } else {
                     counts[cited as usize] += 1;
-                    edges.push((record.year, citing, cited));
+                    paper.cited.push(cited);
                 }
             }
+            papers.push(paper);
         }
 
         let nodes = Both {
@@ -145,28 +148,17 @@ impl Corpus {
         };
         let mut numbers = Both::new(|_| vec![0; names.len()]);
         for side in Side::BOTH {
-            nodes[side]
-                .iter()
-                .zip(0..)
-                .for_each(|(&journal, node)| numbers[side][journal as usize] = node);
+            nodes[side].iter().zip(0..).for_each(|(&j, node)| numbers[side][j as usize] = node);
         }
-        edges.iter_mut().for_each(|edge| {
-            (edge.1, edge.2) = (numbers.rows[edge.1 as usize], numbers.cols[edge.2 as usize])
-        });
-        let named = nodes
-            .map(|nodes| nodes.iter().map(|&journal| names[journal as usize].clone()).collect());
-        let network = NamedNetwork::from_triplets(
-            named,
-            vec![edges.iter().map(|edge| (edge.1, edge.2, 1.0)).collect()],
-        )?;
-        let notes = [
-            (tally.placeholders, "to theses, patents and the like"),
-            (tally.excluded, "to excluded sources"),
-        ];
-        let notes = notes
-            .into_iter()
-            .filter(|note| note.0 > 0)
-            .map(|(count, what)| format!("left out {count} references {what}"));
+        let mut edges = Vec::new();
+        for Paper { row, cited, .. } in &mut papers {
+            cited.iter_mut().for_each(|col| *col = numbers.cols[*col as usize]);
+            edges.extend(cited.iter().map(|&col| (numbers.rows[*row as usize], col, 1.0)));
+        }
+        let named = nodes.map(|nodes| nodes.iter().map(|&j| names[j as usize].clone()).collect());
+        let note = |count, what| (count > 0).then(|| format!("left out {count} references {what}"));
+        let notes = note(tally.placeholders, "to theses, patents and the like").into_iter();
+        let notes = notes.chain(note(tally.excluded, "to excluded sources")).collect();
 
         let unmatched =
             given.iter().zip(&identities.given).filter(|(_, journal)| journal.is_none());
@@ -174,16 +166,13 @@ impl Corpus {
         let unmatched = (!unmatched.is_empty())
             .then(|| format!("An alias or an exclusion matched nothing: {unmatched}."));
         let citations = Citations {
-            network: network.with_notes(notes.collect()),
+            network: NamedNetwork::from_triplets(named, vec![edges])?.with_notes(notes),
             journals: journals.into_values().collect(),
             tally,
             likely_aliases: likely_aliases(&identities, &counts),
             warnings: self.warnings.iter().cloned().chain(unmatched).collect(),
         };
-        Ok((
-            citations,
-            edges.into_iter().filter_map(|(year, row, col)| Some((year?, row, col))).collect(),
-        ))
+        Ok((citations, papers))
     }
 }
 
@@ -194,6 +183,7 @@ fn likely_aliases(
 ) -> Vec<(String, String)> {
     let mut pairs: Vec<[usize; 2]> =
         likely.iter().map(|pair| pair.map(|journal| journal as usize)).collect();
+    pairs.iter_mut().for_each(|pair| pair.sort_by_key(|&journal| counts[journal]));
     pairs.retain(|&[name, _]| counts[name] > 0);
     pairs.sort_by_key(|&[name, journal]| (std::cmp::Reverse(counts[name] + counts[journal]), name));
     // Each name gets one line, and no two point at each other.

@@ -8,6 +8,8 @@
 //!
 //! The last has three forms, which differ only in how they write the authors.
 
+use super::names::preprint_server;
+
 /// The most parts that the end of a title and a source are taken to have.
 const TAIL_PARTS: usize = 5;
 /// No part of a reference that matters has more bytes.
@@ -20,6 +22,12 @@ pub(super) enum Kind {
     Tail,
     /// What follows the author where there is no year. It counts only if it is known as a source.
     Guess,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Volume {
+    pub(super) year: u16,
+    pub(super) number: u16,
 }
 
 /// The references in a field that has one a line. Where Scopus parts a reference's authors as it parts the
@@ -38,41 +46,64 @@ pub(super) fn split(text: &str, is_joined: bool) -> Vec<&str> {
     all
 }
 
-pub(super) fn source(reference: &str, is_scopus: bool) -> Option<(Kind, String)> {
+pub(super) fn source(reference: &str, is_scopus: bool) -> Option<(Kind, String, Option<Volume>)> {
     let mut parts: Vec<&str> = reference.split(',').map(str::trim).collect();
-    let year = parts.iter().position(|part| is_year(part)).filter(|_| !is_scopus);
-    let middle = reference.rmatch_indices(") ").find(|(at, _)| ends_in_year(&reference[..=*at]));
-    let (kind, name) = if ends_in_year(reference)
-        || (year.is_none() && middle.is_none() && is_scopus)
-    {
-        let has_year = ends_in_year(reference);
+    let place = parts.iter().position(|part| is_year(part)).filter(|_| !is_scopus);
+    // Where the year in brackets ends.
+    let middle = reference.rmatch_indices(')').map(|found| found.0 + 1).find(|&end| {
+        ends_in_year(&reference[..end])
+            && matches!(reference.as_bytes().get(end), None | Some(b' '))
+    });
+    let bracketed = middle.map(|end| &reference[end - 5..end - 1]);
+    let has_year = middle == Some(reference.len());
+    let (kind, name, year, volume) = if has_year || (middle.is_none() && is_scopus) {
         let last = parts.pop()?;
         parts.push(last[..last.len() - if has_year { 6 } else { 0 }].trim_end());
-        let end = parts.iter().rposition(|part| !is_scopus_locator(part))? + 1;
+        // After a volume, a letter is an issue.
+        let is_name = |&at: &usize| {
+            !is_scopus_locator(parts[at])
+                && (parts[at].len() > 1 || at == 0 || !is_scopus_locator(parts[at - 1]))
+        };
+        let end = (0..parts.len()).rfind(is_name)? + 1;
         let start = parts[..end].iter().position(|part| !is_author(part))?;
-        match has_year || end < parts.len() {
-            true => (Kind::Tail, parts[start.max(end.saturating_sub(TAIL_PARTS))..end].join(", ")),
-            false => (Kind::Guess, parts[end - 1].to_owned()),
-        }
-    } else if let Some((at, _)) = middle.filter(|_| year.is_none_or(|year| year > 2)) {
-        let parts = reference[at + 2..].split(',').map(str::trim);
-        (
-            Kind::Source,
-            parts.take_while(|part| !is_scopus_locator(part)).collect::<Vec<_>>().join(", "),
-        )
+        let volume = parts.get(end).copied().filter(|volume| volume.parse::<u16>().is_ok());
+        let is_lower = parts[end - 1].starts_with(char::is_lowercase)
+            && !parts[end - 1].contains(char::is_uppercase);
+        let (kind, start) = match has_year || end < parts.len() {
+            // The words after a comma in a book's title are no source.
+            true if is_lower && volume.is_none() && preprint_server(parts[end - 1]).is_none() => {
+                (Kind::Source, start)
+            }
+            true => (Kind::Tail, start.max(end.saturating_sub(TAIL_PARTS))),
+            false => (Kind::Guess, end - 1),
+        };
+        (kind, parts[start..end].join(", "), bracketed, volume)
+    } else if let Some(end) = middle.filter(|_| place.is_none_or(|place| place > 2)) {
+        let parts: Vec<&str> = reference[end..].split(',').map(str::trim).collect();
+        let length = parts.iter().take_while(|part| !is_scopus_locator(part)).count();
+        let volume = parts.get(length).and_then(|part| part.split(' ').next());
+        (Kind::Source, parts[..length].join(", "), bracketed, volume)
     } else {
-        let rest = parts.get(year.unwrap_or(0) + 1..)?;
+        let rest = parts.get(place.unwrap_or(0) + 1..)?;
         let length =
             rest.iter().zip(0..).take_while(|&(part, at)| !is_locator(part, at > 0)).count();
         let is_patent = rest.iter().any(|part| part.starts_with("Patent No"));
         let name = if is_patent { "PATENT".to_owned() } else { rest[..length].join(", ") };
-        (if year.is_some() { Kind::Source } else { Kind::Guess }, name)
+        let volume = rest.get(length).and_then(|part| part.strip_prefix('V'));
+        (
+            if place.is_some() { Kind::Source } else { Kind::Guess },
+            name,
+            place.map(|at| parts[at]),
+            volume,
+        )
     };
+    let name = name.replace("In Proceedings", "Proceedings");
     let name = name.trim_start_matches("IN PRESS ").trim_end_matches(" IN PRESS");
-    let is_name = name != "[No title captured]"
+    let is_name = !["[No title captured]", "undefined"].iter().any(|none| name.ends_with(none))
         && name.len() <= LONGEST
-        && name.contains(char::is_alphabetic);
-    is_name.then(|| (kind, name.to_owned()))
+        && name.matches(char::is_alphabetic).nth(1).is_some();
+    let volume = (|| Some(Volume { year: year?.parse().ok()?, number: volume?.parse().ok()? }))();
+    is_name.then(|| (kind, name.to_owned(), volume))
 }
 
 fn is_year(text: &str) -> bool {

@@ -25,25 +25,23 @@ pub enum Threshold {
 }
 
 impl Threshold {
+    pub(crate) fn least(self) -> f64 {
+        let (Threshold::Edges(least) | Threshold::ColumnTotals(least)) = self;
+        least
+    }
+
     /// What is left of `network`. All its rows stay, with or without edges.
     ///
     /// # Errors
     ///
     /// Nothing is left.
     pub fn apply(self, network: &NamedNetwork) -> Result<NamedNetwork> {
-        let (Threshold::Edges(least) | Threshold::ColumnTotals(least)) = self;
-        let totals = network.degrees(Side::Col)?;
+        let (least, totals) = (self.least(), network.degrees(Side::Col)?);
         let measure = |col: usize, weight: f64| {
             if matches!(self, Threshold::Edges(_)) { weight } else { totals[col] }
         };
-        let edges = network
-            .matrix()
-            .triplet_iter()
-            .map(|(row, col, &weight)| (row as u32, col as u32, weight));
-        let kept: Vec<_> = edges
-            .clone()
-            .filter(|&(_, col, weight)| measure(col as usize, weight) >= least)
-            .collect();
+        let edges = network.matrix().triplet_iter().map(|(r, c, &w)| (r as u32, c as u32, w));
+        let kept: Vec<_> = edges.clone().filter(|e| measure(e.1 as usize, e.2) >= least).collect();
         ensure!(
             !kept.is_empty(),
             "nothing reaches the threshold of {least}; the most is {}",
@@ -51,10 +49,8 @@ impl Threshold {
         );
         let mut is_kept = vec![false; totals.len()];
         kept.iter().for_each(|edge| is_kept[edge.1 as usize] = true);
-        let all = NamedNetwork::from_triplets(
-            Both::new(|side| network.names(side).to_vec()),
-            vec![kept],
-        )?;
+        let names = Both::new(|side| network.names(side).to_vec());
+        let all = NamedNetwork::from_triplets(names, vec![kept])?;
         all.subnetwork(0..network.shape().0, (0..totals.len()).filter(|&col| is_kept[col]))
     }
 }

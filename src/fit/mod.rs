@@ -6,6 +6,8 @@
 //! both, `given` makes a fit from the user's labels, and `stored` is its serde format.
 
 mod arrange;
+#[cfg(feature = "plot")]
+pub(crate) mod extend;
 mod fingerprint;
 mod given;
 mod partition;

@@ -10,7 +10,7 @@ pub(super) const MARGIN: f64 = 20.0;
 /// Where the content starts, under the title and the subtitle.
 pub(super) const TOP: f64 = 76.0;
 /// The widest that a node's name is drawn.
-const NAME_WIDTH: f64 = 430.0;
+pub(super) const NAME_WIDTH: f64 = 430.0;
 
 pub(super) type Point = (f64, f64);
 
@@ -90,26 +90,28 @@ impl Canvas {
         self.place(at, anchor, content, text(at, anchor, content));
     }
 
-    /// A node's name, shortened if need be, with the whole of it as a tooltip.
+    /// A node's name. A long one is set in two lines of smaller type, with the whole of it as a tooltip.
     pub(super) fn name(&mut self, at: Point, anchor: Anchor, name: &str) {
-        let shown = fitted(name);
-        let mut node = text(at, anchor, &shown);
-        if shown != name {
-            node.append(Title::new(printable(&name.chars().take(1000).collect::<String>())));
+        const SMALL: f64 = 0.75 * FONT_SIZE;
+        if text_width(name) <= NAME_WIDTH {
+            return self.label(at, anchor, name);
         }
-        self.place(at, anchor, &shown, node);
+        let lines = wrapped(name, NAME_WIDTH * FONT_SIZE / SMALL, 2);
+        let top = at.1 - 1.0 - SMALL * (lines.len() - 1) as f64 / 2.0;
+        for (line, below) in lines.iter().zip([0.0, SMALL]) {
+            let title = Title::new(printable(&name.chars().take(1000).collect::<String>()));
+            self.add(text((at.0, top + below), anchor, line).set("font-size", SMALL).add(title));
+        }
+        self.reach((at.0 + [1.0, 0.5, 0.0][anchor as usize] * NAME_WIDTH, at.1 + SMALL));
     }
 
     pub(super) fn heading(&mut self, at: Point, anchor: Anchor, content: &str) {
         self.place(at, anchor, content, text(at, anchor, content).set("font-weight", "bold"));
     }
 
-    /// Text in the middle of a cell, in a colour that stands out from it.
-    pub(super) fn inscribe(&mut self, cell: Area, content: &str, on_dark: bool) {
-        self.add(
-            text(cell.center(), Anchor::Middle, content)
-                .set("fill", if on_dark { "#ffffff" } else { INK }),
-        );
+    /// Text in the middle of a cell.
+    pub(super) fn inscribe(&mut self, cell: Area, content: &str, color: &str) {
+        self.add(text(cell.center(), Anchor::Middle, content).set("fill", color));
     }
 
     /// Text that runs upwards through `at`.
@@ -200,28 +202,31 @@ pub(super) fn text_width(text: &str) -> f64 {
     FONT_SIZE * text.chars().map(width).sum::<f64>()
 }
 
-/// A name, cut to the width that names get.
-pub(super) fn fitted(name: &str) -> String {
-    fitted_to(name, NAME_WIDTH)
+/// `text` in at most `lines` lines of that `width`, broken between words if it can be. Any rest becomes "…".
+pub(super) fn wrapped(text: &str, width: f64, lines: usize) -> Vec<String> {
+    let (mut rest, mut wrapped) = (text, Vec::<String>::new());
+    while wrapped.len() < lines && (!rest.is_empty() || wrapped.is_empty()) {
+        let mut used = 0.0;
+        let end = rest.find(|c: char| {
+            used += text_width(c.encode_utf8(&mut [0; 4]));
+            used > width
+        });
+        let end = end.map_or(rest.len(), |end| rest[..end].rfind(' ').map_or(end, |gap| gap + 1));
+        wrapped.push(rest[..end].trim_end().to_owned());
+        rest = &rest[end..];
+    }
+    wrapped.last_mut().filter(|_| !rest.is_empty()).into_iter().for_each(|last| last.push('…'));
+    wrapped
 }
 
-pub(super) fn fitted_to(name: &str, width: f64) -> String {
-    /// Even the narrowest characters overflow before this many.
-    const MOST: usize = 150;
-    let mut kept: Vec<char> = name.chars().take(MOST).collect();
-    let mut shown: String = kept.iter().collect();
-    while text_width(&shown) > width {
-        // The middle goes, because similar names differ at their ends.
-        kept.remove(kept.len() * 2 / 3);
-        let (start, end) = kept.split_at((kept.len() + 1) * 2 / 3);
-        shown = start.iter().chain(&['…']).chain(end).collect();
-    }
-    shown
+/// A name on one line, for an axis.
+pub(super) fn fitted(name: &str) -> String {
+    wrapped(name, NAME_WIDTH, 1).concat()
 }
 
 /// The width of the widest of some names, as they are drawn.
 pub(super) fn widest(names: impl IntoIterator<Item: AsRef<str>>) -> f64 {
-    names.into_iter().map(|name| text_width(&fitted(name.as_ref()))).fold(0.0, f64::max)
+    names.into_iter().map(|name| text_width(name.as_ref()).min(NAME_WIDTH)).fold(0.0, f64::max)
 }
 
 /// A number for reading: whole from 1,000 up, else to four digits, with commas between thousands.
@@ -241,11 +246,7 @@ pub(crate) fn short(value: f64) -> String {
         return trimmed(&format!("{value:.places$}")).to_owned();
     }
     let mut text = format!("{size:.0}");
-    (1..=(text.len() - 1) / 3)
-        .map(|group| text.len() - 3 * group)
-        .collect::<Vec<_>>()
-        .into_iter()
-        .for_each(|at| text.insert(at, ','));
+    (1..text.len().max(3) - 2).rev().step_by(3).for_each(|at| text.insert(at, ','));
     if value < 0.0 { format!("-{text}") } else { text }
 }
 

@@ -31,7 +31,7 @@ pub(crate) fn curves(
                  marked: &[(f64, f64)]| {
         let steps: Vec<String> =
             points.iter().map(|point| format!("{} {}", round(point.0), round(point.1))).collect();
-        let line = stroke(format!("M{}", steps.join("L")), color(series), 2.0);
+        let line = stroke(format!("M{}", steps.join("L")), &color(series), 2.0);
         canvas.add(line.set("stroke-dasharray", DASHES[series % DASHES.len()]));
         canvas.add(markers(series, marked.iter().copied(), 3.0));
     };

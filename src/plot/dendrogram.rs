@@ -1,7 +1,7 @@
 //! The tree of one side.
 
-use super::canvas::{Anchor, Canvas, INK, MARGIN, TOP, fitted, short, text_width};
-use super::palette::{LINE, markers};
+use super::canvas::{Anchor, Canvas, INK, MARGIN, NAME_WIDTH, TOP, short, text_width};
+use super::palette::{LINE, legend, markers};
 use super::words::Words;
 use crate::side::Side;
 use crate::support::plural;
@@ -12,8 +12,6 @@ const LEAVES: usize = 100;
 /// The width of one step down the tree, and of all of them.
 const STEP: f64 = 24.0;
 const STEPS: f64 = 260.0;
-/// The room for a leaf's names.
-const NAMES: f64 = 560.0;
 
 /// One side of a tree, with the most typical names at each leaf.
 ///
@@ -77,6 +75,11 @@ pub(crate) fn draw(tree: &Tree, side: Side, words: &Words) -> String {
         canvas.line((across(*depth), y), (end, y), INK);
         waiting.push((*depth, y));
     }
+    if !words.names.is_empty() {
+        let entries = (0..main).map(|c| (c, words.label(tree.main(), side, c)));
+        let corner = (MARGIN, TOP + LINE * (leaves.min(LEAVES) + 1) as f64);
+        legend(&mut canvas, corner, tips + NAME_WIDTH, &words.communities(side), entries);
+    }
     canvas.finish()
 }
 
@@ -84,9 +87,9 @@ fn leaf(canvas: &mut Canvas, (x, y): (f64, f64), branch: &Branch<'_>) {
     let community = branch.community().unwrap_or(0);
     canvas.add(markers(community, [(x + 5.0, y)], 5.0));
     canvas.heading((x + 16.0, y), Anchor::Start, &community.to_string());
-    let mut shown: Vec<String> = Vec::new();
-    for name in branch.names().into_iter().map(fitted) {
-        if !shown.is_empty() && text_width(&shown.join(", ")) + text_width(&name) > NAMES {
+    let mut shown: Vec<&str> = Vec::new();
+    for name in branch.names() {
+        if !shown.is_empty() && text_width(&shown.join(", ")) + text_width(name) > NAME_WIDTH {
             break;
         }
         shown.push(name);
@@ -96,5 +99,5 @@ fn leaf(canvas: &mut Canvas, (x, y): (f64, f64), branch: &Branch<'_>) {
         (_, size) if shown.is_empty() => plural(size, "node"),
         (names, more) => format!("{names} and {} more", short(more as f64)),
     };
-    canvas.label((x + 46.0, y), Anchor::Start, &label);
+    canvas.name((x + 46.0, y), Anchor::Start, &label);
 }

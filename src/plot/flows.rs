@@ -112,7 +112,7 @@ pub fn alluvial(history: &History, side: Side) -> Result<String> {
         bars.iter()
             .enumerate()
             .filter(|bar| bar.1.height > 0.0)
-            .for_each(|(community, &bar)| canvas.fill(bar, color(community)));
+            .for_each(|(community, &bar)| canvas.fill(bar, &color(community)));
         canvas.upright(
             (bars[0].center().0, TOP + HEIGHT + 4.0),
             Anchor::End,

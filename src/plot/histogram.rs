@@ -75,7 +75,7 @@ pub(crate) fn draw(network: &dyn BipartiteNetwork, title: &str, cols: &str) -> R
                 width: cell.width - 2.0,
                 height,
             },
-            color(0),
+            &color(0),
         );
     }
     Ok(canvas.finish())

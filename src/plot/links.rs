@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::canvas::{Anchor, Canvas, INK, MARGIN, TOP, round, short, stroke, text_width, widest};
-use super::palette::{LINE, color, colors, legend, markers, named};
+use super::palette::{LINE, color, colors, legend, markers};
 use super::words::{Words, capital};
 use crate::error::Result;
 use crate::fit::Fit;
@@ -13,7 +13,7 @@ use crate::side::{Both, Side};
 /// The most nodes a side and edges that stay legible.
 const NODES: usize = 60;
 const EDGES: usize = 500;
-const SPACING: f64 = 16.0;
+const SPACING: f64 = 19.0;
 const SPAN: f64 = 340.0;
 const THICKEST: f64 = 12.0;
 
@@ -86,7 +86,7 @@ pub(crate) fn draw(network: &dyn BipartiteNetwork, fit: &Fit, words: &Words) -> 
             (round(xs.rows), round(left + SPAN / 2.0), round(xs.cols), round(from), round(to));
         let curve = format!("M{start} {from}C{middle} {from} {middle} {to} {end} {to}");
         canvas.add(
-            stroke(curve, color(community), (thinning * thickness(weight)).max(0.4))
+            stroke(curve, &color(community), (thinning * thickness(weight)).max(0.4))
                 .set("opacity", 0.5),
         );
     }
@@ -95,17 +95,11 @@ pub(crate) fn draw(network: &dyn BipartiteNetwork, fit: &Fit, words: &Words) -> 
         let (offset, anchor) = side.pick(((-12.0, Anchor::End), (12.0, Anchor::Start)));
         canvas.heading((xs[side] + offset, TOP), anchor, &capital(&words.nodes[side]));
         for (community, members) in shown[side].iter().enumerate() {
-            canvas.add(markers(
-                colors[side][community],
-                members.iter().map(|node| (xs[side], heights[side][node])),
-                6.0,
-            ));
+            let place = |node: &usize| (xs[side], heights[side][node]);
+            canvas.add(markers(colors[side][community], members.iter().map(place), 6.0));
             for node in members {
-                canvas.name(
-                    (xs[side] + offset, heights[side][node]),
-                    anchor,
-                    &node_name(network, side, *node),
-                );
+                let at = (xs[side] + offset, heights[side][node]);
+                canvas.name(at, anchor, &node_name(network, side, *node));
                 bottom = bottom.max(heights[side][node]);
             }
         }
@@ -113,17 +107,10 @@ pub(crate) fn draw(network: &dyn BipartiteNetwork, fit: &Fit, words: &Words) -> 
 
     let mut y = bottom + 2.0 * LINE;
     for side in [Side::Col, Side::Row] {
-        let entries = colors[side]
-            .iter()
-            .enumerate()
-            .map(|(c, &mark)| (mark, named(c, &fit.side(side).names_in(c))));
-        y = legend(
-            &mut canvas,
-            (MARGIN, y),
-            left + SPAN + 120.0,
-            &words.communities(side),
-            entries,
-        ) + 6.0;
+        let drawn = (0..shown[side].len()).filter(|&c| !shown[side][c].is_empty());
+        let entries = drawn.map(|c| (colors[side][c], words.label(fit, side, c)));
+        let (width, title) = (left + SPAN + 120.0, words.communities(side));
+        y = legend(&mut canvas, (MARGIN, y), width, &title, entries) + 6.0;
     }
     canvas.heading((MARGIN, y), Anchor::Start, &capital(&words.weight));
     for (i, weight) in [heaviest, heaviest / 4.0].into_iter().enumerate() {

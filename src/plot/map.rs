@@ -2,9 +2,9 @@
 
 use nalgebra::{DMatrix, Vector2};
 
-use super::canvas::{Anchor, Area, Canvas, FAINT, MARGIN, TOP, fitted_to, text_width};
+use super::canvas::{Anchor, Area, Canvas, FAINT, MARGIN, TOP, widest, wrapped};
 use super::links::leaders;
-use super::palette::{legend, markers, named};
+use super::palette::{legend, markers};
 use super::words::Words;
 use crate::error::Result;
 use crate::fit::Fit;
@@ -13,62 +13,58 @@ use crate::side::Side;
 
 const NODES: usize = 50;
 const PAGE: Area = Area { left: MARGIN, top: TOP, width: 860.0, height: 620.0 };
+/// A name's width, its most lines, and the height of one.
 const NAME_WIDTH: f64 = 210.0;
+const LINES: usize = 10;
+const LINE: f64 = 13.0;
 /// The radius of the lightest node and of the heaviest.
 const RADII: [f64; 2] = [3.0, 9.0];
 
 pub(crate) fn draw(network: &dyn BipartiteNetwork, fit: &Fit, words: &Words) -> Result<String> {
     let degrees = network.degrees(Side::Col)?;
-    let mut nodes = leaders(network, fit, Side::Col, NODES)?.concat();
+    let groups = leaders(network, fit, Side::Col, NODES)?;
+    let mut nodes = groups.concat();
     nodes.sort_by(|&a, &b| degrees[b].total_cmp(&degrees[a]));
     let places = scaled(&distances(network, fit, &nodes)?);
     let title = format!("A map of the leading {}", words.nodes.cols);
+    let (count, Words { weight, nodes: sides, .. }) = (nodes.len(), words);
     let subtitle = format!(
-        "The {} with the most {}. Two lie close if the same {} link to them; directions mean nothing.",
-        nodes.len(),
-        words.weight,
-        words.nodes.rows
+        "The {count} with the most {weight}. Two lie close if the same {} link to them; directions mean nothing.",
+        sides.rows
     );
-    let (mut canvas, mut taken) = (Canvas::new(&title, &subtitle), Vec::new());
-    for (&node, place) in nodes.iter().zip(places) {
-        let name = fitted_to(&node_name(network, Side::Col, node), NAME_WIDTH);
+    let label = |&node: &usize| {
+        let lines = wrapped(&node_name(network, Side::Col, node), NAME_WIDTH, LINES);
         let radius =
             RADII[0].max(RADII[1] * (degrees[node] / degrees[nodes[0]]).sqrt()).min(RADII[1]);
-        let (width, height) =
-            (2.0 * radius + 10.0 + text_width(&name), (2.0 * radius).max(14.0) + 2.0);
-        let wanted = Area {
-            left: PAGE.left + place.x * (PAGE.width - width),
-            top: PAGE.top + place.y * (PAGE.height - height),
-            width,
-            height,
-        };
-        let area = nearest_free(wanted, &taken);
-        canvas.add(markers(
-            fit.cols().labels()[node].unwrap_or(0),
-            [(area.left + radius + 2.0, area.center().1)],
-            radius,
-        ));
-        canvas.label((area.left + 2.0 * radius + 6.0, area.center().1), Anchor::Start, &name);
+        let size = (
+            2.0 * radius + 10.0 + widest(&lines),
+            (2.0 * radius).max(LINE * lines.len() as f64) + 3.0,
+        );
+        (lines, radius, size)
+    };
+    let labels: Vec<_> = nodes.iter().map(label).collect();
+    // The labels cover at most a third of the page.
+    let covered: f64 = labels.iter().map(|(.., size)| size.0 * size.1).sum();
+    let page = Area { height: PAGE.height.max(3.0 * covered / PAGE.width), ..PAGE };
+    let (mut canvas, mut taken) = (Canvas::new(&title, &subtitle), Vec::new());
+    for ((&node, place), (lines, radius, (width, height))) in nodes.iter().zip(places).zip(labels) {
+        let left = page.left + place.x * (page.width - width);
+        let top = page.top + place.y * (page.height - height);
+        let area = nearest_free(page, Area { left, top, width, height }, &taken);
+        let first = area.center().1 - LINE * (lines.len() - 1) as f64 / 2.0;
+        let field = fit.cols().labels()[node].unwrap_or(0);
+        canvas.add(markers(field, [(area.left + radius + 2.0, first)], radius));
+        for (line, below) in lines.iter().zip(0..) {
+            let at = (area.left + 2.0 * radius + 6.0, first + LINE * f64::from(below));
+            canvas.label(at, Anchor::Start, line);
+        }
         taken.push(area);
     }
-    canvas.frame(
-        Area {
-            left: PAGE.left - 4.0,
-            top: PAGE.top - 4.0,
-            width: PAGE.width + 8.0,
-            height: PAGE.height + 8.0,
-        },
-        FAINT,
-        1.0,
-    );
-    let entries = (0..fit.cols().community_count()).map(|c| (c, named(c, &fit.cols().names_in(c))));
-    legend(
-        &mut canvas,
-        (MARGIN, PAGE.bottom() + 28.0),
-        PAGE.width,
-        &words.communities(Side::Col),
-        entries,
-    );
+    canvas.frame(page, FAINT, 1.0);
+    let fields = (0..groups.len()).filter(|&field| !groups[field].is_empty());
+    let entries = fields.map(|field| (field, words.label(fit, Side::Col, field)));
+    let (corner, title) = ((MARGIN, page.bottom() + 28.0), words.communities(Side::Col));
+    legend(&mut canvas, corner, page.width, &title, entries);
     Ok(canvas.finish())
 }
 
@@ -134,24 +130,17 @@ fn scaled(distances: &DMatrix<f64>) -> Vec<Vector2<f64>> {
 }
 
 /// The place on the page that is nearest to `wanted` and overlaps none that is `taken`.
-fn nearest_free(wanted: Area, taken: &[Area]) -> Area {
+fn nearest_free(page: Area, wanted: Area, taken: &[Area]) -> Area {
     /// The grid of places that are tried.
     const STEP: f64 = 6.0;
     let overlaps = |a: &Area, b: &Area| {
         a.left < b.right() && b.left < a.right() && a.top < b.bottom() && b.top < a.bottom()
     };
     let steps = |room: f64| (0..=(room / STEP) as usize).map(|step| STEP * step as f64);
-    let places = steps(PAGE.width - wanted.width).flat_map(|x| {
-        steps(PAGE.height - wanted.height).map(move |y| Area {
-            left: PAGE.left + x,
-            top: PAGE.top + y,
-            ..wanted
-        })
-    });
+    let place = move |x, y| Area { left: page.left + x, top: page.top + y, ..wanted };
+    let column = |x| steps(page.height - wanted.height).map(move |y| place(x, y));
+    let places = [wanted].into_iter().chain(steps(page.width - wanted.width).flat_map(column));
     let distance = |area: &Area| (area.left - wanted.left).hypot(area.top - wanted.top);
-    let free = [wanted]
-        .into_iter()
-        .chain(places)
-        .filter(|area| !taken.iter().any(|other| overlaps(area, other)));
+    let free = places.filter(|area| !taken.iter().any(|other| overlaps(area, other)));
     free.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(wanted)
 }

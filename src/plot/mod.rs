@@ -12,8 +12,8 @@
 //! | [`points`] | the embedded points |
 //! | [`scores`] | the score of each K and L |
 //!
-//! Communities have the colours of Okabe and Ito, which colour-blind readers can tell apart, and
-//! from the ninth on also differ in shape. A figure of a large network shows a part or an average
+//! Communities have the colours of Okabe and Ito, which colour-blind readers can tell apart. From the
+//! ninth on they have other hues, and also differ in shape. A figure of a large network shows a part or an average
 //! and says so, which keeps it legible and small.
 //!
 //! ```
@@ -48,7 +48,7 @@ pub use dendrogram::tree;
 pub use flows::alluvial;
 pub use histogram::in_degrees;
 pub use links::network;
-pub(crate) use palette::{color, named};
+pub(crate) use palette::{Shades, color};
 pub use reordered::matrix;
 pub use scatter::points;
 pub use score_grid::scores;

@@ -3,7 +3,9 @@
 use nalgebra::DMatrix;
 use svg::node::element::Path;
 
-use super::canvas::{Anchor, Area, Canvas, INK, Point, fitted, percent, round, short, text_width};
+use super::canvas::{
+    Anchor, Area, Canvas, INK, NAME_WIDTH, Point, percent, round, short, text_width, widest,
+};
 use crate::error::Result;
 use crate::fit::Fit;
 use crate::network::{BipartiteNetwork, Signs, checked_edges};
@@ -18,8 +20,19 @@ pub(super) const LINE: f64 = 18.0;
 /// Stands for a community that has no colour of its own.
 const GREY: usize = usize::MAX;
 
-pub(crate) fn color(community: usize) -> &'static str {
-    if community == GREY { "#b5b5b5" } else { COLORS[community % COLORS.len()] }
+pub(crate) fn color(community: usize) -> String {
+    /// Hues that the first eight leave free, at two depths.
+    const FURTHER: [&str; 4] = ["#6a3d9a", "#8c510a", "#a6d854", "#b2182b"];
+    let golden = |step: f64| (community as f64 * step).fract();
+    match COLORS.iter().chain(&FURTHER).nth(community) {
+        _ if community == GREY => "#b5b5b5".to_owned(),
+        Some(&color) => color.to_owned(),
+        None => format!(
+            "hsl({:.1},60%,{:.1}%)",
+            360.0 * golden(0.618_034),
+            30.0 + 45.0 * golden(0.414_214)
+        ),
+    }
 }
 
 /// Whose colour and marker each community has. A column community has its own. A row community has that of a
@@ -84,14 +97,14 @@ pub(super) fn legend(
     let (mut x, mut y) = (corner.0, corner.1 + LINE);
     for (shown, (community, label)) in entries.into_iter().take(MOST + 1).enumerate() {
         let label = if shown < MOST { label } else { "and more, whose markers repeat".to_owned() };
-        let length = 30.0 + text_width(&label);
+        let length = 30.0 + widest([&label]);
         if x > corner.0 && x + length > corner.0 + width {
             (x, y) = (corner.0, y + LINE);
         }
         if shown < MOST {
             canvas.add(markers(community, [(x + 5.0, y)], 5.0));
         }
-        canvas.label((x + 15.0, y), Anchor::Start, &label);
+        canvas.name((x + 15.0, y), Anchor::Start, &label);
         x += length;
     }
     y + LINE
@@ -107,18 +120,17 @@ pub(super) fn sized(sizes: &[usize]) -> impl Iterator<Item = (usize, String)> + 
 
 /// A community's number, and as many of its first `names` as make a short label.
 pub(crate) fn named(community: usize, names: &[impl AsRef<str>]) -> String {
-    const WIDTH: f64 = 430.0;
     let mut label = community.to_string();
-    for (place, name) in names.iter().take(3).map(|name| fitted(name.as_ref())).enumerate() {
-        if place == 0 || text_width(&label) + text_width(&name) < WIDTH {
-            label.extend([if place == 0 { ": " } else { ", " }, &name]);
+    for (place, name) in names.iter().take(3).map(AsRef::as_ref).enumerate() {
+        if place == 0 || text_width(&label) + text_width(name) + 10.0 < NAME_WIDTH {
+            label.extend([if place == 0 { ": " } else { ", " }, name]);
         }
     }
     label
 }
 
 /// Shades of blue for positive values, on a logarithmic scale, or for shares on a linear one.
-pub(super) struct Shades {
+pub(crate) struct Shades {
     /// 0 for shares.
     low: f64,
     high: f64,
@@ -134,7 +146,7 @@ impl Shades {
         if high > 0.0 { Self { low, high } } else { Self { low: 1.0, high: 1.0 } }
     }
 
-    pub(super) fn of_shares(shares: impl Iterator<Item = f64>) -> Self {
+    pub(crate) fn of_shares(shares: impl Iterator<Item = f64>) -> Self {
         Self { low: 0.0, high: shares.fold(0.01, f64::max) }
     }
 
@@ -164,12 +176,19 @@ impl Shades {
         format!("#{:02x}{:02x}{:02x}", mix(0), mix(1), mix(2))
     }
 
+    /// The colour for `value`, and that of text on it.
+    pub(crate) fn colors(&self, value: f64) -> (String, &'static str) {
+        let level = self.level(value);
+        let is_dark = level.is_some_and(|level| 5 * level >= 3 * Self::LEVELS);
+        (level.map_or("#ffffff".to_owned(), Self::color), if is_dark { "#ffffff" } else { INK })
+    }
+
     /// Fills a cell for `value`, and writes `text` in it.
     pub(super) fn cell(&self, canvas: &mut Canvas, cell: Area, value: f64, text: &str) {
-        let level = self.level(value);
-        canvas.fill(cell, &level.map_or("#ffffff".to_owned(), Self::color));
+        let (fill, ink) = self.colors(value);
+        canvas.fill(cell, &fill);
         if !text.is_empty() {
-            canvas.inscribe(cell, text, level.is_some_and(|level| 5 * level >= 3 * Self::LEVELS));
+            canvas.inscribe(cell, text, ink);
         }
     }
 
@@ -185,15 +204,11 @@ impl Shades {
         let middle = self.low.sqrt() * self.high.sqrt();
         let middle = format!("{middle:.1e}").parse().unwrap_or(middle);
         let middle = if self.low == 0.0 { self.high / 2.0 } else { middle };
-        for (share, value) in [(0.0, self.high), (0.5, middle), (1.0, self.low)]
-            .into_iter()
-            .take(if is_flat { 1 } else { 3 })
-        {
-            canvas.label(
-                (bar.right() + 6.0, bar.top + 4.0 + share * (bar.height - 8.0)),
-                Anchor::Start,
-                &if self.low == 0.0 { percent(value) } else { short(value) },
-            );
+        let ticks = [(0.0, self.high), (0.5, middle), (1.0, self.low)];
+        for &(share, value) in &ticks[..if is_flat { 1 } else { 3 }] {
+            let at = (bar.right() + 6.0, bar.top + 4.0 + share * (bar.height - 8.0));
+            let text = if self.low == 0.0 { percent(value) } else { short(value) };
+            canvas.label(at, Anchor::Start, &text);
         }
     }
 }

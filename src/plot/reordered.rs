@@ -191,7 +191,7 @@ fn mark_communities(canvas: &mut Canvas, area: Area, side: Side, order: &Order, 
                 )
             }
         };
-        canvas.fill(band, color(colors[community]));
+        canvas.fill(band, &color(colors[community]));
         canvas.line(border[0], border[1], INK);
         if length >= needed {
             canvas.label(at, Anchor::Middle, &number);

@@ -56,7 +56,7 @@ pub fn scores(selection: &Selection) -> String {
         shades.cell(&mut canvas, area.cell(at, grid), gap, &text);
     }
     canvas.frame(area, INK, 1.0);
-    place(&best).into_iter().for_each(|at| canvas.frame(area.cell(at, grid), color(5), 3.0));
+    place(&best).into_iter().for_each(|at| canvas.frame(area.cell(at, grid), &color(5), 3.0));
     for (row, k) in ks.iter().enumerate() {
         canvas.label(
             (area.left - 8.0, area.cell((row, 0), grid).center().1),

@@ -1,8 +1,10 @@
 //! The knowledge-source heatmaps.
 
+use nalgebra::DMatrix;
+
 use super::canvas::{Anchor, Area, Canvas, FAINT, INK, MARGIN, TOP, percent, short, widest};
 use super::links::leaders;
-use super::palette::{Shades, legend, markers, named};
+use super::palette::{Shades, legend, markers};
 use super::words::{Words, capital};
 use crate::citation::KnowledgeSources;
 use crate::error::Result;
@@ -17,7 +19,7 @@ const COMMUNITIES: usize = 30;
 /// many nodes of each column community a row has edges to. The [module's page](super) has an
 /// example.
 ///
-/// The 50 heaviest rows are drawn, and up to 30 column communities.
+/// The 50 heaviest rows are drawn, and the 30 heaviest column communities.
 ///
 /// # Errors
 ///
@@ -26,54 +28,68 @@ pub fn knowledge_sources(network: &(impl BipartiteNetwork + ?Sized), fit: &Fit) 
     draw(&network, fit, &Words::default(), None)
 }
 
-/// With each row's weight in all, `totals`, the cells are shares of that in place of counts.
+/// The cells of a heatmap.
+pub(crate) struct Heatmap {
+    /// The heaviest rows by community, and the heaviest column communities.
+    pub(crate) groups: Vec<Vec<usize>>,
+    pub(crate) communities: Vec<usize>,
+    pub(crate) values: DMatrix<f64>,
+}
+
+impl Heatmap {
+    /// With each row's weight in all, `totals`, the cells are shares of that in place of counts.
+    pub(crate) fn new(
+        network: &dyn BipartiteNetwork,
+        fit: &Fit,
+        totals: Option<&[f64]>,
+    ) -> Result<Self> {
+        let (table, groups) =
+            (KnowledgeSources::new(network, fit)?, leaders(network, fit, Side::Row, ROWS)?);
+        let (rows, weights) = (groups.concat(), table.weights().row_sum());
+        let mut communities: Vec<usize> = (0..weights.len()).collect();
+        communities.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
+        communities.truncate(COMMUNITIES);
+        let values = DMatrix::from_fn(rows.len(), communities.len(), |row, col| {
+            let at = (rows[row], communities[col]);
+            let value =
+                totals.map_or(table.counts()[at] as f64, |all| table.weights()[at] / all[at.0]);
+            if value.is_finite() { value } else { 0.0 }
+        });
+        Ok(Self { groups, communities, values })
+    }
+}
+
 pub(crate) fn draw(
     network: &dyn BipartiteNetwork,
     fit: &Fit,
     words: &Words,
     totals: Option<&[f64]>,
 ) -> Result<String> {
-    let (table, groups) =
-        (KnowledgeSources::new(network, fit)?, leaders(network, fit, Side::Row, ROWS)?);
-    let (rows, count) = (groups.concat(), fit.cols().community_count());
-    let grid = (rows.len(), count.min(COMMUNITIES));
-    let value = |(row, col): (usize, usize)| match totals {
-        Some(totals) => Some(table.weights()[(rows[row], col)] / totals[rows[row]])
-            .filter(|share| share.is_finite())
-            .unwrap_or(0.0),
-        None => table.counts()[(rows[row], col)] as f64,
-    };
+    let Heatmap { groups, communities, values } = Heatmap::new(network, fit, totals)?;
+    let (rows, count, grid) = (groups.concat(), fit.cols().community_count(), values.shape());
+    let value = |cell: (usize, usize)| values[cell];
     let text = |cell| if totals.is_some() { percent(value(cell)) } else { short(value(cell)) };
     let cells = (0..grid.0).flat_map(|row| (0..grid.1).map(move |col| (row, col)));
     let (Words { nodes, weight, .. }, field) = (words, words.community.cols);
-    let (shades, mut subtitle, scale) = match totals {
-        Some(_) => (
-            Shades::of_shares(cells.clone().map(value)),
-            format!("Each line's share of {weight} by {field}"),
-            "Share",
-        ),
-        None => (
-            Shades::new(cells.clone().map(value)),
-            format!("How many {} of each {field} a line has links to", nodes.cols),
-            "Log scale",
-        ),
+    let (shades, scale) = match totals {
+        Some(_) => (Shades::of_shares(values.iter().copied()), "Share"),
+        None => (Shades::new(values.iter().copied()), "Log scale"),
+    };
+    let mut subtitle = match totals {
+        Some(_) => format!("Each line's share of {weight} by {field}"),
+        None => format!("How many {} of each {field} a line has links to", nodes.cols),
     };
     if grid.0 < network.shape().0 {
         subtitle += &format!("; the heaviest {} of {}", grid.0, short(network.shape().0 as f64));
     }
     if grid.1 < count {
-        subtitle += &format!("; {} of {count} {}", grid.1, words.plural(Side::Col));
+        subtitle += &format!("; the heaviest {} of {count} {}", grid.1, words.plural(Side::Col));
     }
     let mut canvas = Canvas::new(&format!("What the {} draw on", nodes.rows), &subtitle);
     let names: Vec<_> = rows.iter().map(|&row| node_name(network, Side::Row, row)).collect();
     let cell_width = (widest(cells.clone().map(text)) + 12.0).max(38.0).max(360.0 / grid.1 as f64);
-    let height = (20.0 * grid.0 as f64).max(150.0);
-    let area = Area {
-        left: MARGIN + 32.0 + widest(&names),
-        top: TOP + 12.0,
-        width: cell_width * grid.1 as f64,
-        height,
-    };
+    let (left, height) = (MARGIN + 32.0 + widest(&names), (21.0 * grid.0 as f64).max(150.0));
+    let area = Area { left, top: TOP + 12.0, width: cell_width * grid.1 as f64, height };
     cells
         .for_each(|cell| shades.cell(&mut canvas, area.cell(cell, grid), value(cell), &text(cell)));
     let mut first = 0;
@@ -87,20 +103,15 @@ pub(crate) fn draw(
     for (row, name) in names.iter().enumerate() {
         canvas.name((area.left - 8.0, area.cell((row, 0), grid).center().1), Anchor::End, name);
     }
-    for col in 0..grid.1 {
+    for (col, &community) in communities.iter().enumerate() {
         let x = area.left + cell_width * (col as f64 + 0.5);
-        canvas.add(markers(col, [(x - 8.0, TOP)], 5.0));
-        canvas.label((x, TOP), Anchor::Start, &col.to_string());
+        canvas.add(markers(community, [(x - 8.0, TOP)], 5.0));
+        canvas.label((x, TOP), Anchor::Start, &community.to_string());
     }
     canvas.upright((MARGIN + 6.0, area.center().1), Anchor::Middle, &capital(&nodes.rows));
     shades.legend(&mut canvas, (area.right() + 24.0, area.top + 4.0), scale);
-    let entries = (0..grid.1).map(|col| (col, named(col, &fit.cols().names_in(col))));
-    legend(
-        &mut canvas,
-        (MARGIN, area.bottom() + 28.0),
-        area.right(),
-        &words.communities(Side::Col),
-        entries,
-    );
+    let entries = communities.iter().map(|&c| (c, words.label(fit, Side::Col, c)));
+    let (corner, title) = ((MARGIN, area.bottom() + 28.0), words.communities(Side::Col));
+    legend(&mut canvas, corner, area.right(), &title, entries);
     Ok(canvas.finish())
 }

@@ -67,7 +67,7 @@ pub(crate) fn stacks(
         for (community, &share) in shares.iter().enumerate() {
             piece = Area { left: piece.right(), width: LENGTH * share, ..piece };
             if share > LEAST {
-                canvas.fill(piece, color(community));
+                canvas.fill(piece, &color(community));
                 canvas.frame(piece, "#ffffff", 0.5);
             }
         }

@@ -1,5 +1,7 @@
 //! What a figure or a report calls things.
 
+use super::palette::named;
+use crate::fit::Fit;
 use crate::side::{Both, Side};
 
 #[derive(Clone, Debug)]
@@ -9,6 +11,8 @@ pub(crate) struct Words {
     pub(crate) weight: String,
     /// A community of each side, in the singular.
     pub(crate) community: Both<&'static str>,
+    /// The user's name for each column community, or an empty one.
+    pub(crate) names: Vec<String>,
 }
 
 impl Words {
@@ -17,6 +21,7 @@ impl Words {
             nodes: Both { rows, cols }.map(str::to_owned),
             weight: weight.to_owned(),
             community: ("group", "group").into(),
+            names: Vec::new(),
         }
     }
 
@@ -25,6 +30,27 @@ impl Words {
             community: ("group", "field").into(),
             ..Self::new("citing journals", "cited journals", "citations")
         }
+    }
+
+    pub(crate) fn name(&self, field: usize) -> Option<&str> {
+        self.names.get(field).map(String::as_str).filter(|name| !name.is_empty())
+    }
+
+    /// A community's number and its name, or else its leading members.
+    pub(crate) fn label(&self, fit: &Fit, side: Side, community: usize) -> String {
+        self.label_with(fit, side, community, usize::MAX)
+    }
+
+    pub(crate) fn label_with(
+        &self,
+        fit: &Fit,
+        side: Side,
+        community: usize,
+        members: usize,
+    ) -> String {
+        let name = self.name(community).filter(|_| side == Side::Col);
+        let names = name.map_or_else(|| fit.side(side).names_in(community), |name| vec![name]);
+        named(community, &names[..members.min(names.len())])
     }
 
     /// Such as "Fields of cited journals".

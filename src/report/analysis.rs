@@ -3,39 +3,30 @@
 use std::ops::{ControlFlow, RangeInclusive};
 use std::path::PathBuf;
 
-use super::notes::{describe, removed, size};
-use super::{Level, Report, spans};
-use crate::citation::{Corpus, Threshold, within};
-use crate::embed::Ratios;
-use crate::error::{Error, Result};
+use super::fields::{Fields, Level, Method};
+use super::result::Report;
+use super::{names, notes, trend};
+use crate::citation::{Corpus, Paper, Threshold};
+use crate::error::Result;
 use crate::fit::Fit;
 use crate::io::Reader;
+use crate::io::formats::graph::distinct;
 use crate::network::{BipartiteNetwork, NamedNetwork, Roster};
-use crate::pipeline::{BiScore, Components, Pipeline};
 use crate::plot::Words;
 use crate::progress::{Observer, Progress};
-use crate::select::Selection;
 use crate::side::{Both, Side};
 
-/// The values of K and L that are scored, and those tried within a community, as in the paper.
-const RANGE: RangeInclusive<usize> = 1..=10;
-const INNER_RANGE: RangeInclusive<usize> = 1..=5;
-
-/// The runs of the consensus. Citation data is sparse, so it takes more than most networks do. A run's time
-/// follows the nodes, so beyond 5,000 there are fewer runs.
-pub(super) fn runs((rows, cols): (usize, usize)) -> usize {
-    (160_000 / (rows + cols).max(1)).clamp(4, 32)
-}
+/// Fewer citing journals than this cannot tell fields apart.
+const LEAST_JOURNALS: usize = 4;
 
 /// The analysis of section 5 of Xie, Pan and Zhang (2025), and more: threshold the network, find its fields
 /// and what lies within them, tabulate who draws on which, and see who spans fields or changes them.
 #[derive(Clone, Debug, Default)]
 pub struct Analysis {
-    pub(super) counts: Both<Option<usize>>,
+    method: Method,
     threshold: Option<Threshold>,
-    pub(super) refined: Option<bool>,
-    pub(super) seed: u64,
-    observer: Observer,
+    by_paper: Option<bool>,
+    field_names: Option<PathBuf>,
     pub(super) words: Option<Words>,
     command: Option<String>,
     pub(super) reader: Reader,
@@ -46,8 +37,12 @@ pub struct Analysis {
 }
 
 impl Analysis {
-    /// An analysis with no threshold, whose fields are the main level of a [tree](Pipeline::hierarchy), by
-    /// [consensus](Pipeline::consensus). If only one of K and L is set, the other is the likeliest from 1 to 10.
+    /// An analysis with no threshold, whose fields are the main level of a [tree](crate::Pipeline::hierarchy), by
+    /// [consensus](crate::Pipeline::consensus). If only one of K and L is set, the other is the likeliest from 1 to 10.
+    ///
+    /// A main level of over ten fields is cut to ten. Unless the method is the paper's own, the fields are found
+    /// from the columns that several rows cite, or one row 20 times. Each other column joins the field that its
+    /// row favours most. Members are ranked by their weight.
     pub fn new() -> Self {
         Self::default()
     }
@@ -55,14 +50,14 @@ impl Analysis {
     /// Sets the number of row communities.
     #[must_use]
     pub fn k(mut self, k: usize) -> Self {
-        self.counts.rows = Some(k);
+        self.method.counts.rows = Some(k);
         self
     }
 
     /// Sets the number of column communities.
     #[must_use]
     pub fn l(mut self, l: usize) -> Self {
-        self.counts.cols = Some(l);
+        self.method.counts.cols = Some(l);
         self
     }
 
@@ -73,28 +68,28 @@ impl Analysis {
         self
     }
 
-    /// Sets whether Bi-SCORE is [refined](Pipeline::refined). By default it is plain, as in the
+    /// Sets whether Bi-SCORE is [refined](crate::Pipeline::refined). By default it is plain, as in the
     /// paper, if both K and L are set, and refined otherwise.
     #[must_use]
     pub fn refined(mut self, refined: bool) -> Self {
-        self.refined = Some(refined);
+        self.method.refined = Some(refined);
         self
     }
 
     /// Sets the seed of the fits. The default is 0.
     #[must_use]
     pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = seed;
+        self.method.seed = seed;
         self
     }
 
-    /// Calls `callback` as [`Pipeline::on_progress`] does.
+    /// Calls `callback` as [`Pipeline::on_progress`](crate::Pipeline::on_progress) does.
     #[must_use]
     pub fn on_progress(
         mut self,
         callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
     ) -> Self {
-        self.observer = Observer::new(callback);
+        self.method.observer = Observer::new(callback);
         self
     }
 
@@ -113,20 +108,45 @@ impl Analysis {
         self
     }
 
+    /// Sets whether the rows of a corpus's network are its papers, in place of their journals. By default they are
+    /// if there are fewer than four citing journals. Any threshold then applies to the sources' totals.
+    #[must_use]
+    pub fn by_paper(mut self, by_paper: bool) -> Self {
+        self.by_paper = Some(by_paper);
+        self
+    }
+
+    /// Names the fields from a CSV file. Each line has a member and the name of its field, such as
+    /// `Econometrica,Economics`, so the names hold for any seed. The header `member,name` is optional.
+    #[must_use]
+    pub fn field_names(mut self, path: impl Into<PathBuf>) -> Self {
+        self.field_names = Some(path.into());
+        self
+    }
+
     /// Analyses the citations in a corpus, with a table of its journals, and by year if the records have years.
     ///
     /// # Errors
     ///
     /// The corpus is empty, or as for [`of_network`](Self::of_network).
     pub fn of_corpus(&self, corpus: &Corpus) -> Result<Report> {
-        let (citations, dated) = corpus.dated_citations()?;
-        let mut report = self
-            .analyse(citations.network(), self.words.clone().unwrap_or_else(Words::of_journals))?;
-        report.data.splice(..0, describe(corpus, &citations));
+        let (citations, papers) = corpus.citations_by_paper()?;
+        let (journals, mut words) = (citations.journals().to_vec(), Words::of_journals());
+        let (mut all, mut threshold) = (citations.network().clone(), self.threshold);
+        if self.by_paper.unwrap_or(journals.len() < LEAST_JOURNALS) {
+            (all, words.nodes.rows) = (of_papers(&papers, &all)?, "papers".to_owned());
+            threshold = threshold.map(|threshold| Threshold::ColumnTotals(threshold.least()));
+        }
+        let mut report = self.analyse_with(all, threshold, self.words.clone().unwrap_or(words))?;
+        report.data.splice(..0, notes::corpus(corpus, &citations));
         report.warnings.extend_from_slice(citations.warnings());
-        report.trend = self.trend(&dated, citations.network(), &report.whole)?;
-        report.aliases = [corpus.given_aliases(), citations.likely_aliases().to_vec()];
-        Ok(Report { journals: citations.journals().to_vec(), ..report })
+        let sources = citations.network().names(Side::Col);
+        Ok(Report {
+            trend: trend::trend(&papers, sources, &report.fields.whole, self.method.seed)?,
+            aliases: [corpus.given_aliases(), citations.likely_aliases().to_vec()],
+            journals,
+            ..report
+        })
     }
 
     /// Analyses any network, with the rows as the citing side.
@@ -136,122 +156,64 @@ impl Analysis {
     ///
     /// # Errors
     ///
-    /// Nothing reaches the threshold, or the [fit](Pipeline::fit) fails.
+    /// Nothing reaches the threshold, the [fit](crate::Pipeline::fit) fails, or the names of the fields cannot be
+    /// read.
     pub fn of_network(&self, network: &NamedNetwork) -> Result<Report> {
-        self.analyse(network, self.words.clone().unwrap_or_default())
+        self.analyse(network.clone(), self.words.clone().unwrap_or_default())
     }
 
-    pub(super) fn analyse(&self, all: &NamedNetwork, words: Words) -> Result<Report> {
-        let (mut data, mut warnings) =
-            (vec![format!("The network has {}.", size(all, &words))], Vec::new());
-        let network =
-            self.threshold.map_or_else(|| Ok(all.clone()), |threshold| threshold.apply(all))?;
-        data.extend(self.threshold.map(|threshold| removed(threshold, all, &network, &words)));
+    pub(super) fn analyse(&self, all: NamedNetwork, words: Words) -> Result<Report> {
+        self.analyse_with(all, self.threshold, words)
+    }
 
-        let ranges = self.counts.map(|count| count.map_or(RANGE, |count| count..=count));
-        let has_tree = self.counts == Both::default() && self.is_refined();
-        let tree = has_tree
-            .then(|| {
-                self.seeded(BiScore::hierarchy()).consensus(runs(network.shape())).fit(&network)
-            })
-            .transpose()?;
-        let (fit, selection) = match &tree {
-            Some(tree) => (
-                tree.main().clone(),
-                unless_unfit(self.fit(&network, ranges, &mut Vec::new()))?
-                    .and_then(|found| found.1),
-            ),
-            None => self.fit(&network, ranges, &mut warnings)?,
-        };
-        let whole = Level { network, fit };
-        let (count, sizes) = (whole.fit.cols().community_count(), whole.fit.cols().sizes());
-        let largest =
-            (0..count).rev().max_by_key(|&c| sizes[c]).filter(|&c| count > 1 && sizes[c] > 1);
-        let inner = largest.map(|community| -> Result<_> {
-            let network = within(&whole.network, &whole.fit, Side::Col, community)?;
-            let (fit, _) = self.fit(&network, Both::new(|_| INNER_RANGE), &mut Vec::new())?;
-            Ok((community, Level { network, fit }))
-        });
-        let mixed = (count > 1).then(|| {
-            self.seeded(BiScore::mixed(count.min(whole.network.shape().0))).fit(&whole.network)
-        });
-        let mixed = mixed.map(unless_unfit).transpose()?.flatten();
-        warnings.extend(self.doubts(&whole, &words)?);
+    fn analyse_with(
+        &self,
+        all: NamedNetwork,
+        threshold: Option<Threshold>,
+        mut words: Words,
+    ) -> Result<Report> {
+        let given = self.field_names.as_deref().map(names::read).transpose()?;
+        let network = threshold.map_or_else(|| Ok(all.clone()), |least| least.apply(&all))?;
+        let mut data = vec![format!("The network has {}.", notes::size(&all, &words))];
+        data.extend(threshold.map(|threshold| notes::removed(threshold, &all, &network, &words)));
+        let fields = Fields::find(self.method.clone(), network)?;
+        let mut warnings = notes::warnings(&fields, &words)?;
+        words.names =
+            names::assign(&given.unwrap_or_default(), fields.whole.fit.cols(), &mut warnings);
         Ok(Report {
-            method: self.method(&whole.fit, tree.is_some(), selection.as_ref(), &words),
+            method: notes::method(&fields, &words),
             command: self.command.clone(),
-            restored: self.threshold.map(|_| restored(all, &whole)).transpose()?,
-            spans: mixed.map(|mixed| spans::spans(&whole, &mixed)).transpose()?.unwrap_or_default(),
-            inner: inner.transpose()?,
-            all: all.clone(),
+            restored: threshold.map(|_| restored(&all, &fields.whole)).transpose()?,
             trend: None,
             journals: Vec::new(),
             aliases: Default::default(),
             alias_files: self.alias_files.clone(),
+            all,
             words,
             warnings,
             data,
-            whole,
-            tree,
-            selection,
+            fields,
         })
-    }
-
-    pub(super) fn is_refined(&self) -> bool {
-        self.refined.unwrap_or(self.counts.rows.is_none() || self.counts.cols.is_none())
-    }
-
-    fn fit(
-        &self,
-        network: &NamedNetwork,
-        ranges: Both<RangeInclusive<usize>>,
-        warnings: &mut Vec<String>,
-    ) -> Result<(Fit, Option<Selection>)> {
-        let attempt = |components| {
-            let (ks, ls) = ranges.clone().pair();
-            if ks.start() == ks.end() && ls.start() == ls.end() {
-                return Ok((
-                    self.configure(BiScore::new(*ks.start(), *ls.start()), components)
-                        .fit(network)?,
-                    None,
-                ));
-            }
-            let selection = self.configure(BiScore::select(ks, ls), components).fit(network)?;
-            Ok((selection.best_fit().clone(), Some(selection)))
-        };
-        match attempt(Components::Large) {
-            Err(Error::TooManyComponents { found, .. }) => {
-                warnings.push(format!("The network falls into {found} large components, so only the largest is labelled."));
-                attempt(Components::Giant)
-            }
-            result => result,
-        }
-    }
-
-    pub(super) fn seeded<N>(&self, method: Pipeline<Ratios, N>) -> Pipeline<Ratios, N> {
-        method.seed(self.seed).observed_by(self.observer.clone())
-    }
-
-    fn configure<N>(
-        &self,
-        method: Pipeline<Ratios, N>,
-        components: Components,
-    ) -> Pipeline<Ratios, N> {
-        let method = self.seeded(method).components(components);
-        if self.is_refined() { method.refined() } else { method }
     }
 }
 
-/// `None` if the network is too small, or in too many pieces, for a step that the report can do without.
-pub(super) fn unless_unfit<T>(result: Result<T>) -> Result<Option<T>> {
-    match result {
-        Err(
-            Error::TooManyCommunities { .. }
-            | Error::TooManyComponents { .. }
-            | Error::InvalidArgument { .. },
-        ) => Ok(None),
-        result => result.map(Some),
-    }
+/// Papers x the sources of `journals`, in order of title.
+fn of_papers(papers: &[Paper<'_>], journals: &NamedNetwork) -> Result<NamedNetwork> {
+    let name = |paper: &Paper<'_>| {
+        let title = if paper.title.is_empty() { "untitled" } else { paper.title };
+        paper.year.map_or(title.to_owned(), |year| format!("{title} ({year})"))
+    };
+    let mut named: Vec<(String, &[u32])> = papers.iter().map(|p| (name(p), &p.cited[..])).collect();
+    named.sort_unstable();
+    let edges =
+        named.iter().zip(0..).flat_map(|(p, row)| p.1.iter().map(move |&col| (row, col, 1.0)));
+    let (edges, titles) = (edges.collect(), named.into_iter().map(|paper| paper.0).collect());
+    let rows =
+        distinct(titles, |row| (row + 1).to_string(), Side::Row, &Reader::new(), &mut Vec::new());
+    NamedNetwork::from_triplets(
+        Both { rows, cols: journals.names(Side::Col).to_vec() },
+        vec![edges],
+    )
 }
 
 /// The columns of `kept`, with all their edges in `all`.

@@ -2,59 +2,44 @@
 
 use std::collections::BTreeMap;
 
-use super::{Level, Report};
+use super::fields::Level;
+use super::result::Report;
 use crate::error::Result;
 use crate::network::BipartiteNetwork;
-use crate::plot::{capital, dendrogram, histogram, links, map, named, short, sources, stacks};
+use crate::plot::{Words, capital, dendrogram, histogram, links, map, short, sources, stacks};
 use crate::side::Side;
 
 /// Each figure's SVG, by the name of its file.
 pub(super) type Figures = BTreeMap<&'static str, String>;
 
-pub(super) fn all(report: &Report) -> Result<Figures> {
+/// `inner` is the largest field, and its finer communities.
+pub(super) fn all(report: &Report, inner: Option<&(usize, Level)>) -> Result<Figures> {
     let (Level { network, fit }, words) = (report.shown(), &report.words);
+    let received = capital(&format!("{} received", words.weight));
     let mut figures = Figures::from([
         ("shares", sources::draw(network, fit, words, Some(&report.all.degrees(Side::Row)?))?),
         ("counts", sources::draw(network, fit, words, None)?),
         ("map", map::draw(network, fit, words)?),
         ("network", links::draw(network, fit, words)?),
-        (
-            "received",
-            histogram::draw(
-                network,
-                &capital(&format!("{} received", words.weight)),
-                &words.nodes.cols,
-            )?,
-        ),
+        ("received", histogram::draw(network, &received, &words.nodes.cols)?),
     ]);
-    match (&report.tree, &report.inner) {
-        (Some(tree), _) => figures.extend([("tree", dendrogram::draw(tree, Side::Col, words))]),
-        (None, Some((_, inner))) if inner.fit.cols().community_count() > 1 => {
-            figures.extend([(
-                "subcommunities",
-                sources::draw(&inner.network, &inner.fit, words, None)?,
-            )]);
-        }
-        _ => {}
+    if let Some(tree) = &report.fields.tree {
+        figures.insert("tree", dendrogram::draw(tree, Side::Col, words));
+    } else if let Some((_, inner)) = inner.filter(|inner| inner.1.fit.cols().community_count() > 1)
+    {
+        let words = Words { names: Vec::new(), ..words.clone() };
+        figures.insert("subcommunities", sources::draw(&inner.network, &inner.fit, &words, None)?);
     }
     if let Some(trend) = &report.trend {
-        let bars = trend.periods.iter().map(|(name, total, shares)| {
+        let bar = |(name, total, shares): &(String, usize, Vec<f64>)| {
             (format!("{name} ({})", short(*total as f64)), shares.clone())
-        });
+        };
+        let bars: Vec<_> = trend.periods.iter().map(bar).collect();
         let entries =
-            (0..fit.cols().community_count()).map(|c| (c, named(c, &fit.cols().names_in(c))));
-        let titles = (
-            "The fields over the years",
-            "Shares of the citations made in each period, whose number is in brackets; white is in no field",
-        );
-        figures.insert(
-            "years",
-            stacks::stacks(
-                titles,
-                &bars.collect::<Vec<_>>(),
-                (&words.communities(Side::Col), entries.collect()),
-            ),
-        );
+            report.findings().into_iter().map(|(c, _)| (c, words.label(fit, Side::Col, c)));
+        let key = (&*words.communities(Side::Col), entries.collect());
+        let about = "Shares of the citations made in each period, whose number is in brackets; white is in no field";
+        figures.insert("years", stacks::stacks(("The fields over the years", about), &bars, key));
     }
     Ok(figures)
 }

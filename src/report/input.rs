@@ -3,7 +3,8 @@
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use super::{Analysis, Report};
+use super::analysis::Analysis;
+use super::result::Report;
 use crate::citation::Corpus;
 use crate::error::{Result, ensure, invalid};
 use crate::io::Reader;
@@ -12,6 +13,7 @@ use crate::io::text::{Text, with_file};
 use crate::network::{BipartiteNetwork, NamedNetwork};
 use crate::plot::Words;
 use crate::side::Side;
+use crate::support::words::{plural, plural_of};
 
 impl Analysis {
     /// Sets how [`of_files`](Self::of_files) reads network files.
@@ -78,9 +80,9 @@ impl Analysis {
     fn of_exports(&self, paths: &[&Path]) -> Result<(Vec<String>, Report)> {
         let mut corpus = Corpus::read(paths)?;
         self.aliases.iter().for_each(|(name, journal)| corpus.alias(name, journal));
-        self.alias_files
-            .iter()
-            .try_for_each(|path| with_file(path, |file| corpus.add_aliases(file)))?;
+        for path in &self.alias_files {
+            with_file(path, |file| corpus.add_aliases(file))?;
+        }
         if self.keeps_placeholders {
             corpus.keep_placeholders();
         }
@@ -89,9 +91,9 @@ impl Analysis {
             let (removed, first, last) =
                 (corpus.retain_years(years.clone()), years.start(), years.end());
             ensure!(!corpus.is_empty(), "none of the {removed} records is from {first} to {last}");
+            let removed = plural(removed, "record");
             notes.push(format!(
-                "Only the years {first} to {last} count, which leaves out {}.",
-                crate::support::plural(removed, "record")
+                "Only the years {first} to {last} count, which leaves out {removed}."
             ));
         }
         Ok((notes, self.of_corpus(&corpus)?))
@@ -106,16 +108,13 @@ impl Analysis {
         let (mut notes, mut networks, mut words) = (Vec::new(), Vec::new(), self.words.clone());
         for path in paths {
             let loaded = self.reader.read_path(path)?;
-            notes.push(format!(
-                "{}: {}.",
-                path.file_name().unwrap_or_default().display(),
-                loaded.dialect()
-            ));
+            let name = path.file_name().unwrap_or_default().display();
+            notes.push(format!("{name}: {}.", loaded.dialect()));
             words.get_or_insert_with(|| words_of(&loaded.dialect().titles));
             networks.push(loaded.into_network());
         }
         let network = if networks.len() == 1 { networks.swap_remove(0) } else { sum(&networks)? };
-        Ok((notes, self.analyse(&network, words.unwrap_or_default())?))
+        Ok((notes, self.analyse(network, words.unwrap_or_default())?))
     }
 }
 
@@ -132,21 +131,12 @@ fn words_of([rows, cols, weight]: &[String; 3]) -> Words {
     let is_noun = |word: &&String| {
         (3..30).contains(&word.len()) && !["from", "col", "src", "dst"].contains(&&***word)
     };
-    let plural = |word: &String| {
-        if word.ends_with('s') {
-            word.clone()
-        } else {
-            crate::support::plural(2, word)[2..].to_owned()
-        }
-    };
-    match [&rows, &cols].iter().all(is_noun) && rows != cols {
-        true => Words::new(
-            &plural(&rows),
-            &plural(&cols),
-            Some(&weight).filter(is_noun).unwrap_or(&plain.weight),
-        ),
-        false => plain,
+    if !is_noun(&&rows) || !is_noun(&&cols) || rows == cols {
+        return plain;
     }
+    let [rows, cols] =
+        [rows, cols].map(|word| if word.ends_with('s') { word } else { plural_of(&word) });
+    Words::new(&rows, &cols, Some(&weight).filter(is_noun).unwrap_or(&plain.weight))
 }
 
 fn sum(networks: &[NamedNetwork]) -> Result<NamedNetwork> {

@@ -1,61 +1,54 @@
 //! The report as a web page: the findings, the contents, the evidence, and last the method.
 
+use super::fields::Level;
 use super::figures::Figures;
-use super::html::{Html, escape};
-use super::tables::{self, Cell, LEADERS, heaviest};
-use super::{Level, Report};
+use super::html::{Html, LINES, escape};
+use super::notes::verdict;
+use super::result::Report;
+use super::spans::heaviest;
+use super::tables::Cell::{self, Text};
+use super::tables::{self, LEADERS, name};
 use crate::citation::top_references;
 use crate::error::Result;
 use crate::fit::leading;
 use crate::network::BipartiteNetwork;
-use crate::plot::{Words, capital, color, named, percent, short};
+use crate::plot::sources::Heatmap;
+use crate::plot::{Words, capital, color, percent, short};
 use crate::side::Side;
 use crate::support::plural;
 
-/// The most fields among the findings, and the most lines of a table. The CSV files have them all.
-pub(super) const FIELDS: usize = 30;
-const LINES: usize = 50;
-
 pub(super) fn page(report: &Report, figures: &Figures) -> Result<String> {
-    let (Words { nodes, community, .. }, mut page) =
-        (&report.words, Page { report, figures, html: Html::default() });
-    let title = match community.cols {
-        "field" => "Which fields do these journals draw on?".to_owned(),
-        _ => format!(
-            "Which {} of {} do the {} draw on?",
-            report.words.plural(Side::Col),
-            nodes.cols,
-            nodes.rows
-        ),
+    let (words, fit) = (&report.words, report.fit());
+    let title = match (words.community.cols, words.plural(Side::Col), &words.nodes) {
+        ("field", _, nodes) => format!("Which fields do these {} draw on?", nodes.rows),
+        (_, groups, nodes) => {
+            format!("Which {groups} of {} do the {} draw on?", nodes.cols, nodes.rows)
+        }
     };
+    let fields = (0..fit.cols().community_count()).map(|c| words.label_with(fit, Side::Col, c, 1));
+    let mut page = Page { report, words, figures, html: Html::new(fields.collect()) };
     page.html.text("h1", &title);
     page.findings();
     let opening = std::mem::take(&mut page.html.body);
-    page.sources();
+    page.sources()?;
     page.spans();
     page.trend();
-    page.nodes()?;
+    page.members();
+    page.tables()?;
     page.method();
-    let links: Vec<String> = page
-        .html
-        .sections
-        .iter()
-        .map(|(id, title)| format!("<li><a href=\"#{id}\">{}</a></li>", escape(title)))
-        .collect();
+    let (title, style, Html { body, contents, .. }) =
+        (escape(&title), include_str!("style.css"), page.html);
     Ok(format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{}</title>\n<style>\n{}</style>\n</head>\n<body>\n{opening}\
-         <nav><h2>Contents</h2><ol>\n{}\n</ol></nav>\n{}</body>\n</html>\n",
-        escape(&title),
-        include_str!("style.css"),
-        links.join("\n"),
-        page.html.body
+         <title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n{opening}\
+         <nav><h2>Contents</h2><ol>\n{contents}</ol></nav>\n{body}</body>\n</html>\n"
     ))
 }
 
 struct Page<'a> {
     report: &'a Report,
+    words: &'a Words,
     figures: &'a Figures,
     html: Html,
 }
@@ -69,266 +62,179 @@ impl Page<'_> {
         self.html.folded(title, |html| html.figure(name, &self.figures[name]));
     }
 
-    /// A table of the first of `total` lines, folded, with a link to its `file`.
-    fn long_table(
-        &mut self,
-        title: &str,
-        header: &[&str],
-        rows: &[Vec<Cell>],
-        (total, file): (usize, &str),
-    ) {
-        self.html.folded(title, |html| {
-            html.table(header, &rows[..rows.len().min(LINES)]);
-            let shown = if total > LINES {
-                format!("The leading {LINES} of {} are shown. ", short(total as f64))
-            } else {
-                String::new()
-            };
-            html.files(&format!("{shown}The whole table:"), &[file]);
-        });
-    }
-
-    /// A field's number and its most typical member.
-    fn field(&self, community: usize) -> String {
-        named(
-            community,
-            &self.report.fit().cols().names_in(community).into_iter().take(1).collect::<Vec<_>>(),
-        )
-    }
-
     fn findings(&mut self) {
-        let (Report { words, warnings, .. }, fit, findings) =
-            (self.report, self.report.fit(), self.report.findings());
-        let (Words { nodes, weight, community }, rows) =
-            (words, short(self.report.all.shape().0 as f64));
-        let fields = format!("{} of {}", plural(findings.len(), community.cols), nodes.cols);
-        self.html.text("p", &format!("The {rows} {} draw on {fields}. Each is shown with its typical members and its share of the {weight}.", nodes.rows));
-        self.html.body += "<ol class=\"fields\">\n";
-        for &(field, share) in findings.iter().take(FIELDS) {
-            let names = escape(&leading(&fit.cols().names_in(field)));
-            let bar = format!(
-                "width:{:.1}%;background:{}",
-                100.0 * share / findings[0].1.max(f64::MIN_POSITIVE),
-                color(field)
+        let (findings, Self { report, words, html, .. }) = (self.report.findings(), self);
+        let (Words { nodes, weight, community, .. }, fields) = (*words, report.fit().cols());
+        html.text("p", &verdict(&report.fields));
+        report.warnings.iter().for_each(|warning| html.text("p class=\"warning\"", warning));
+        let (rows, count) =
+            (short(report.all.shape().0 as f64), plural(fields.community_count(), community.cols));
+        let about =
+            format!("Each is shown with its leading members and its share of the {weight}.");
+        html.text(
+            "p",
+            &format!("The {rows} {} draw on {count} of {}. {about}", nodes.rows, nodes.cols),
+        );
+        html.body += "<ol class=\"fields\">\n";
+        for &(field, share) in &findings {
+            let name = words.name(field).map(|name| format!("<strong>{}:</strong> ", escape(name)));
+            let (name, members) =
+                (name.unwrap_or_default(), escape(&leading(&fields.names_in(field))));
+            let link =
+                format!("{} {field}, {}", community.cols, plural(fields.sizes()[field], "member"));
+            let width = 100.0 * share / findings[0].1.max(f64::MIN_POSITIVE);
+            let (bar, share) =
+                (format!("width:{width:.1}%;background:{}", color(field)), escape(&percent(share)));
+            html.body += &format!(
+                "<li><b>{share}</b><span>{name}{members} <small><a href=\"#col-{field}\">{link}</a></small></span><i style=\"{bar}\"></i></li>\n"
             );
-            self.html.body += &format!(
-                "<li><b>{}</b><span>{names} <small>{} {field}, {}</small></span><i style=\"{bar}\"></i></li>\n",
-                escape(&percent(share)),
-                community.cols,
-                plural(fit.cols().sizes()[field], "member")
-            );
         }
-        self.html.body += "</ol>\n";
-        let rest = 1.0 - findings.iter().take(FIELDS).map(|finding| finding.1).sum::<f64>();
-        if rest > 0.005 {
-            self.html.note(&format!(
-                "The other {} go to {} that are under the threshold, or in none of these.",
-                percent(rest),
-                nodes.cols
-            ));
+        html.body += "</ol>\n";
+        if let rest @ 0.005.. = 1.0 - findings.iter().map(|finding| finding.1).sum::<f64>() {
+            let which = "that are under the threshold, or in none of these";
+            html.note(&format!("The other {} go to {} {which}.", percent(rest), nodes.cols));
         }
-        if let Some(test) = self.report.tree.as_ref().and_then(|tree| tree.significance()) {
-            let sentence = test.to_string();
-            self.html.note(&format!("{}{}.", sentence[..1].to_uppercase(), &sentence[1..]));
-        }
-        if let Some(agreement) = fit.agreement().filter(|_| findings.len() > 1) {
-            let verdict = if agreement > 0.8 {
-                "well"
-            } else if agreement > 0.5 {
-                "in the main"
-            } else {
-                "only in part, so take the borders as rough"
-            };
-            self.html.note(&format!("This is the consensus of several runs, which agree {verdict} ({agreement:.2}, where 1 is full agreement)."));
-        }
-        warnings.iter().for_each(|warning| self.html.text("p class=\"warning\"", warning));
     }
 
-    fn sources(&mut self) {
-        let (words, fields) = (&self.report.words, self.report.words.plural(Side::Col));
+    fn sources(&mut self) -> Result<()> {
+        let (words, Level { network, fit }) = (self.words, self.report.shown());
         self.html.section("who", &format!("Who draws on which {}", words.community.cols));
+        let heatmap = Heatmap::new(network, fit, Some(&self.report.all.degrees(Side::Row)?))?;
+        self.html.body += "<div class=\"wide\">\n";
         self.figure("shares");
+        self.html.body += "</div>\n";
+        self.html.heatmap(&heatmap, network.names(Side::Row), &words.weight);
         self.html.files("The numbers:", &["knowledge_sources.csv"]);
-        self.folded_figure(
-            &format!("The paper's view: how many {} each draws on", words.nodes.cols),
-            "counts",
-        );
-        self.html.section("map", &format!("The leading {}", words.nodes.cols));
+        let cols = &words.nodes.cols;
+        self.folded_figure(&format!("The paper's view: how many {cols} each draws on"), "counts");
+        self.html.section("map", &format!("The leading {cols}"));
         self.figure("map");
         self.folded_figure("The heaviest links", "network");
         if self.figures.contains_key("tree") {
-            self.html.section("within", &format!("Within the {fields}"));
+            self.html.section("within", &format!("Within the {}", words.plural(Side::Col)));
             self.figure("tree");
             self.html.files("Every level:", &["levels.csv"]);
-        } else if let Some((community, _)) = &self.report.inner {
+        } else if self.figures.contains_key("subcommunities") {
             self.html.section(
                 "within",
-                &format!("Within {} {community}, the largest", words.community.cols),
-            );
-            let divides = self.figures.contains_key("subcommunities");
-            self.html.text(
-                "p",
-                if divides {
-                    "Fitted on its own, it divides as follows."
-                } else {
-                    "Fitted on its own, it does not divide further."
-                },
+                &format!("Within the {} with the most members", words.community.cols),
             );
             self.figure("subcommunities");
         }
+        Ok(())
     }
 
     fn spans(&mut self) {
-        /// The lines that are shown without a click.
-        const OPEN: usize = 10;
-        let Report { words, spans, whole, .. } = self.report;
-        if whole.fit.cols().community_count() < 2 {
+        let (spans, Self { report, words, html, .. }) = (&self.report.fields.spans, self);
+        if report.fit().cols().community_count() < 2 {
             return;
         }
-        self.html.section(
-            "spans",
-            &capital(&format!("{} that span {}", words.nodes.cols, words.plural(Side::Col))),
-        );
-        let line = |span: &super::spans::Span| {
-            let parts: Vec<String> = span
-                .parts
-                .iter()
-                .map(|&(field, share)| format!("{} in {}", percent(share), self.field(field)))
-                .collect();
-            vec![
-                Cell::Text(whole.network.names(Side::Col)[span.node].clone()),
-                Cell::Text(parts.join("; ")),
-            ]
-        };
-        let rows: Vec<_> = spans.iter().take(OPEN).map(line).collect();
+        let (cols, fields) = (&words.nodes.cols, words.plural(Side::Col));
+        html.section("spans", &capital(&format!("{cols} that span {fields}")));
+        let rows = spans.iter().take(LEADERS).map(|span| {
+            let part =
+                |&(c, share): &(usize, f64)| format!("{} in {}", percent(share), html.fields[c]);
+            let parts: Vec<String> = span.parts.iter().map(part).collect();
+            vec![name(report.network(), Side::Col, span.node), Text(parts.join("; "))]
+        });
+        let rows: Vec<_> = rows.collect();
         if rows.is_empty() {
-            return self.html.text("p", "None of the leading ones clearly does.");
+            return html.text("p", "None of the leading ones clearly does.");
         }
-        self.html.table(&[&words.nodes.cols, &format!("shares of their {}", words.weight)], &rows);
-        self.html.files(
-            &format!("The heaviest {} of {} are shown. All:", rows.len(), spans.len()),
-            &["spanning.csv"],
-        );
+        html.table(&[cols, &format!("shares of their {}", words.weight)], &rows);
+        let shown = format!("The heaviest {} of {} are shown. All:", rows.len(), spans.len());
+        html.files(&shown, &["spanning.csv"]);
     }
 
     fn trend(&mut self) {
         let Some(trend) = &self.report.trend else { return };
         self.html.section("years", "Over the years");
         self.figure("years");
-        let names = self.report.whole.network.names(Side::Col);
-        let line = |moved: &super::trend::Moved| {
-            let [from, to] = moved.fields.map(|field| Cell::Text(self.field(field)));
-            vec![Cell::Text(names[moved.node].clone()), Cell::Text(moved.period.clone()), from, to]
-        };
-        let rows: Vec<_> = trend.moves.iter().map(line).collect();
-        if rows.is_empty() {
-            self.html.text("p", "None of the leading journals has clearly changed its field.");
-        } else {
-            let title =
-                format!("{} of a leading journal to another field", plural(rows.len(), "move"));
-            self.long_table(
-                &title,
-                &["cited journal", "when", "from", "to"],
-                &rows,
-                (rows.len(), "moves.csv"),
-            );
-        }
         self.html.files("The shares:", &["years.csv"]);
+        let rows = tables::moves(trend, self.report.network()).rows;
+        if rows.is_empty() {
+            return self.html.text("p", "No leading journal has changed its field more clearly than with the years shuffled.");
+        }
+        let title = format!("{} of a leading journal to another field", plural(rows.len(), "move"));
+        let header = ["cited journal", "when", "from", "to", "certainty"];
+        self.html.long_table(&title, &header, &rows, (rows.len(), "moves.csv"));
     }
 
-    fn nodes(&mut self) -> Result<()> {
-        let (Report { words, all, journals, .. }, Level { network, fit }) =
-            (self.report, self.report.shown());
-        let Words { nodes, weight, community } = words;
-        self.html.section("tables", "Tables");
-        let group = |c: usize| {
-            vec![
-                Cell::Index(c),
-                Cell::Number(fit.rows().sizes()[c] as f64),
-                Cell::Text(leading(&fit.rows().names_in(c))),
-            ]
-        };
-        let count = fit.rows().community_count();
-        let rows: Vec<_> = (0..count.min(LINES)).map(group).collect();
-        self.long_table(
-            &words.communities(Side::Row),
-            &[community.rows, "size", "typical members"],
-            &rows,
-            (count, "communities.csv"),
-        );
+    /// Every name stands open on the page, so that any browser's search finds it.
+    fn members(&mut self) {
+        /// More names a side would make the page slow to open.
+        const MOST: usize = 50_000;
+        self.html.section("members", "Members");
+        self.html.note("The heaviest come first. Use your browser's search to find any name.");
+        for side in [Side::Col, Side::Row] {
+            let (partition, tag) = (self.report.fit().side(side), side.pick(("row", "col")));
+            let shown = partition.sizes().len();
+            for community in 0..shown {
+                let label = self.words.label_with(self.report.fit(), side, community, 1);
+                let title = format!("{} {label}", capital(self.words.community[side]));
+                let (names, most) = (partition.names_in(community), (MOST / shown).max(LINES));
+                let names = crate::support::first_of(names.into_iter().map(str::to_owned), most);
+                self.html.text(&format!("h3 id=\"{tag}-{community}\""), &title);
+                self.html.body +=
+                    &format!("<p class=\"members\" tabindex=\"0\">{}</p>\n", escape(&names));
+            }
+        }
+        self.html.files("As a table:", &["communities.csv"]);
+    }
+
+    fn tables(&mut self) -> Result<()> {
+        let Self { report, words: Words { nodes, weight, community, .. }, html, .. } = self;
+        let (all, journals) = (&report.all, &report.journals);
+        html.section("tables", "Tables");
         if !journals.is_empty() {
-            let table = tables::journals(journals);
+            let (table, file) = (tables::journals(journals), (journals.len(), "journals.csv"));
             let header = table.header.replace(' ', ",").replace('_', " ");
-            self.long_table(
-                "The citing journals' indicators",
-                &header.split(',').collect::<Vec<_>>(),
-                &table.rows,
-                (journals.len(), "journals.csv"),
-            );
-            self.html.note(
+            let header: Vec<&str> = header.split(',').collect();
+            html.long_table("The citing journals' indicators", &header, &table.rows, file);
+            html.note(
                 "The self-citing rate is self-citations over references made. The self-cited rate is self-citations over the \
                  citations that these records received. It is left out where those are unknown or fewer.",
             );
         }
-        let mut rows = Vec::new();
+        let mut rows: Vec<Vec<Cell>> = Vec::new();
         for row in heaviest(all, Side::Row)?.into_iter().take(LINES) {
-            let top: Vec<String> = top_references(all, row, LEADERS)?
-                .iter()
-                .map(|(name, weight)| format!("{name} ({})", short(*weight)))
-                .collect();
-            rows.push(vec![
-                Cell::Text(all.names(Side::Row)[row].clone()),
-                Cell::Text(top.join("; ")),
-            ]);
+            let top = top_references(all, row, LEADERS)?.into_iter();
+            let top: Vec<_> =
+                top.map(|(name, weight)| format!("{name} ({})", short(weight))).collect();
+            rows.push(vec![name(all, Side::Row, row), Text(top.join("; "))]);
         }
         let title = format!("What each of the {} draws on most", nodes.rows);
-        self.long_table(
-            &title,
-            &[&nodes.rows, &format!("{} ({weight})", nodes.cols)],
-            &rows,
-            (all.shape().0, "top_references.csv"),
-        );
+        let header = [&*nodes.rows, &format!("{} ({weight})", nodes.cols)];
+        html.long_table(&title, &header, &rows, (all.shape().0, "top_references.csv"));
 
-        let (totals, kept) =
-            (network.degrees(Side::Col)?, self.report.whole.network.degrees(Side::Col)?);
-        let has_threshold = self.report.restored.is_some();
-        let line = |col: usize| {
-            let field = fit.cols().labels()[col].map_or(Cell::Missing, Cell::Index);
-            let cells = [
-                Cell::Text(network.names(Side::Col)[col].clone()),
-                field,
-                Cell::Number(totals[col]),
-            ];
-            cells.into_iter().chain(has_threshold.then_some(Cell::Number(kept[col]))).collect()
+        let (rows, title) =
+            (tables::in_degrees(report)?.rows, format!("{} by their {weight}", nodes.cols));
+        let header: &[&str] = match report.restored {
+            Some(_) => &[&nodes.cols, "left by the threshold", community.cols, weight],
+            None => &[&nodes.cols, weight, community.cols],
         };
-        let rows: Vec<_> =
-            heaviest(network, Side::Col)?.into_iter().take(LINES).map(line).collect();
-        let header = [&*nodes.cols, community.cols, weight, "left by the threshold"];
-        let title = capital(&format!("{} by their {weight}", nodes.cols));
-        self.long_table(
-            &title,
-            &header[..3 + usize::from(has_threshold)],
-            &rows,
-            (totals.len(), "in_degrees.csv"),
-        );
-        self.folded_figure(&format!("How the {weight} are spread"), "received");
-        self.html.files(
-            "For Gephi, Cytoscape and VOSviewer:",
-            &["network.graphml", "network.net", "network.clu"],
-        );
+        html.long_table(&capital(&title), header, &rows, (rows.len(), "in_degrees.csv"));
+        html.folded(&format!("How the {weight} are spread"), |html| {
+            html.figure("received", &self.figures["received"])
+        });
+        let graphs = ["network.graphml", "network.net", "network.clu"];
+        html.files("For Gephi, Cytoscape and VOSviewer:", &graphs);
         Ok(())
     }
 
     fn method(&mut self) {
-        self.html.section("method", "Data and method");
-        self.html.list(&[&self.report.data[..], &self.report.method].concat());
-        self.html.note("Bi-SCORE: Xie, Pan and Zhang, Bi-SCORE for Weighted Bipartite Networks with Application in Knowledge Source Discovery, arXiv:2508.21467.");
-        if let Some(command) = &self.report.command {
-            self.html.text(
+        let Self { report, html, .. } = self;
+        html.section("method", "Data and method");
+        html.body += "<ul>\n";
+        report.data.iter().chain(&report.method).for_each(|note| html.text("li", note));
+        html.body += "</ul>\n";
+        html.note("Bi-SCORE: Xie, Pan and Zhang, Bi-SCORE for Weighted Bipartite Networks with Application in Knowledge Source Discovery, arXiv:2508.21467.");
+        if let Some(command) = &report.command {
+            html.text(
                 "p",
-                &format!("To repeat this run, with biscore {}:", env!("CARGO_PKG_VERSION")),
+                concat!("To repeat this run, with biscore ", env!("CARGO_PKG_VERSION"), ":"),
             );
-            self.html.body += &format!("<pre>{}</pre>\n", escape(command));
+            html.body += &format!("<pre>{}</pre>\n", escape(command));
         }
     }
 }

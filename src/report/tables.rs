@@ -2,20 +2,25 @@
 
 use std::io::Write;
 
-use super::trend::{Moved, Trend};
-use super::{Level, Report};
+use super::fields::Level;
+use super::result::Report;
+use super::spans::heaviest;
+use super::trend::Trend;
 use crate::citation::{Journal, KnowledgeSources, communities, top_references};
 use crate::error::Result;
 use crate::io::write::sheet::{Sheet, exact};
 use crate::network::{BipartiteNetwork, NamedNetwork, Roster};
 use crate::side::Side;
+use Cell::{Field, Index, Missing, Number, Rate, Text};
 
 /// The members that stand for a community, and the references that stand for a journal.
 pub(super) const LEADERS: usize = 10;
 
 pub(super) enum Cell {
     Text(String),
-    /// A community or a rank.
+    /// A column community, which may have a name.
+    Field(usize),
+    /// Any other community, or a rank.
     Index(usize),
     Number(f64),
     /// A share, which the page shows as a percentage.
@@ -29,17 +34,28 @@ pub(super) struct Table {
     pub(super) rows: Vec<Vec<Cell>>,
 }
 
+pub(super) fn name(network: &NamedNetwork, side: Side, node: usize) -> Cell {
+    Text(network.names(side)[node].clone())
+}
+
 impl Table {
-    pub(super) fn write_csv(&self, output: impl Write) -> Result<()> {
-        let mut sheet = Sheet::new(output);
-        sheet.row(self.header.split(' '))?;
+    /// If the fields have `names`, each column of fields gets one of names at the end.
+    pub(super) fn write_csv(&self, output: impl Write, names: &[String]) -> Result<()> {
+        let (mut sheet, header) = (Sheet::new(output), self.header.split(' ').collect::<Vec<_>>());
+        let has_field = |&at: &usize| self.rows.iter().any(|row| matches!(row[at], Field(_)));
+        let named: Vec<usize> =
+            (0..header.len()).filter(|at| !names.is_empty() && has_field(at)).collect();
+        let more = named.iter().map(|&at| format!("{}_name", header[at]));
+        sheet.row(header.iter().map(|&name| name.to_owned()).chain(more))?;
         for row in &self.rows {
-            sheet.row(row.iter().map(|cell| match cell {
-                Cell::Text(text) => text.clone(),
-                Cell::Index(index) => index.to_string(),
-                Cell::Number(number) | Cell::Rate(number) => exact(*number),
-                Cell::Missing => String::new(),
-            }))?;
+            let cells = row.iter().map(|cell| match cell {
+                Text(text) => text.clone(),
+                Field(index) | Index(index) => index.to_string(),
+                Number(number) | Rate(number) => exact(*number),
+                Missing => String::new(),
+            });
+            let name = |&at: &usize| if let Field(field) = row[at] { &names[field] } else { "" };
+            sheet.row(cells.chain(named.iter().map(name).map(str::to_owned)))?;
         }
         sheet.finish()
     }
@@ -47,125 +63,89 @@ impl Table {
     fn new(header: &str, rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
         Self { header: header.to_owned(), rows: rows.into_iter().collect() }
     }
+}
 
-    /// `table` of the fitted network. After a threshold, its `column` is given again as it was before, as `total`.
-    fn with_totals(
-        report: &Report,
-        column: usize,
-        table: impl Fn(&Level) -> Result<Self>,
-    ) -> Result<Self> {
-        let mut own = table(&report.whole)?;
-        if let Some(restored) = &report.restored {
-            own.header += " total";
-            own.rows
-                .iter_mut()
-                .zip(table(restored)?.rows)
-                .for_each(|(row, mut whole)| row.push(whole.swap_remove(column)));
+/// `table` of the fitted network. After a threshold, its `column` is given again as it was before, as `total`.
+fn with_totals(
+    report: &Report,
+    column: usize,
+    table: impl Fn(&Level) -> Result<Table>,
+) -> Result<Table> {
+    let mut own = table(&report.fields.whole)?;
+    if let Some(restored) = &report.restored {
+        own.header += " total";
+        for (row, mut whole) in own.rows.iter_mut().zip(table(restored)?.rows) {
+            row.push(whole.swap_remove(column));
         }
-        Ok(own)
     }
+    Ok(own)
 }
 
 /// Each table that the report has, with its file name.
 pub(super) fn all(report: &Report) -> Result<Vec<(&'static str, Table)>> {
-    let order = heaviest(&report.shown().network, Side::Col)?;
-    let mut tables = vec![
-        ("community_summary.csv", Table::with_totals(report, 3, summary)?),
-        ("knowledge_sources.csv", Table::with_totals(report, 3, sources)?),
-        ("top_references.csv", references(&report.all)?),
-        ("in_degrees.csv", Table::with_totals(report, 1, |level| in_degrees(level, &order))?),
-    ];
-    let name = |node: usize| Cell::Text(report.whole.network.names(Side::Col)[node].clone());
-    let parts = report.spans.iter().flat_map(|span| {
-        span.parts
-            .iter()
-            .map(move |&(c, share)| vec![name(span.node), Cell::Index(c), Cell::Rate(share)])
+    let cited = |node| name(report.network(), Side::Col, node);
+    let parts = report.fields.spans.iter().flat_map(|span| {
+        span.parts.iter().map(move |&(c, share)| vec![cited(span.node), Field(c), Rate(share)])
     });
-    tables.push(("spanning.csv", Table::new("cited community share", parts)));
-    if let Some(Trend { periods, moves }) = &report.trend {
-        let lines = periods.iter().flat_map(|(period, total, shares)| {
-            let line = move |(c, &share): (usize, &f64)| {
+    let mut tables = vec![
+        ("community_summary.csv", with_totals(report, 3, summary)?),
+        ("knowledge_sources.csv", with_totals(report, 3, sources)?),
+        ("top_references.csv", references(&report.all)?),
+        ("in_degrees.csv", in_degrees(report)?),
+        ("spanning.csv", Table::new("cited community share", parts)),
+    ];
+    if let Some(trend) = &report.trend {
+        let lines = trend.periods.iter().flat_map(|(period, total, shares)| {
+            shares.iter().enumerate().map(move |(c, &share)| {
                 vec![
-                    Cell::Text(period.clone()),
-                    Cell::Index(c),
-                    Cell::Number((share * *total as f64).round()),
-                    Cell::Rate(share),
+                    Text(period.clone()),
+                    Field(c),
+                    Number((share * *total as f64).round()),
+                    Rate(share),
                 ]
-            };
-            shares.iter().enumerate().map(line)
+            })
         });
-        let moved = |m: &Moved| {
-            vec![
-                name(m.node),
-                Cell::Text(m.period.clone()),
-                Cell::Index(m.fields[0]),
-                Cell::Index(m.fields[1]),
-                Cell::Rate(m.certainty),
-            ]
-        };
         tables.push(("years.csv", Table::new("period community citations share", lines)));
-        tables.push((
-            "moves.csv",
-            Table::new("cited period from to certainty", moves.iter().map(moved)),
-        ));
+        tables.push(("moves.csv", moves(trend, report.network())));
     }
     if !report.journals.is_empty() {
-        tables.extend([
-            ("journals.csv", journals(&report.journals)),
-            ("likely_aliases.csv", aliases(report)?),
-        ]);
+        tables.push(("journals.csv", journals(&report.journals)));
+        tables.push(("likely_aliases.csv", aliases(report)?));
     }
-    if let Some(selection) = &report.selection {
-        let rows = selection
-            .scores()
-            .iter()
-            .map(|s| vec![Cell::Index(s.k()), Cell::Index(s.l()), Cell::Number(s.value())]);
+    if let Some(selection) = report.fields.scores()? {
+        let scores = selection.scores().iter();
+        let rows = scores.map(|s| vec![Index(s.k()), Index(s.l()), Number(s.value())]);
         tables.push(("scores.csv", Table::new("k l score", rows)));
     }
     Ok(tables)
 }
 
-/// The nodes, the heaviest first.
-pub(super) fn heaviest(network: &NamedNetwork, side: Side) -> Result<Vec<usize>> {
-    let degrees = network.degrees(side)?;
-    let mut nodes: Vec<usize> = (0..degrees.len()).collect();
-    nodes.sort_by(|&a, &b| degrees[b].total_cmp(&degrees[a]));
-    Ok(nodes)
+pub(super) fn moves(trend: &Trend, network: &NamedNetwork) -> Table {
+    let rows = trend.moves.iter().map(|moved| {
+        let (cited, [from, to]) = (name(network, Side::Col, moved.node), moved.fields.map(Field));
+        vec![cited, Text(moved.period.clone()), from, to, Rate(moved.certainty)]
+    });
+    Table::new("cited period from to certainty", rows)
 }
 
 /// The aliases that were given come first, so that the file can replace the one that they came from.
-fn aliases(report: &Report) -> Result<Table> {
-    let (degrees, roster) =
-        (report.all.degrees(Side::Col)?, Roster::new(report.all.names(Side::Col).to_vec()));
-    let line = |(name, journal): &(String, String)| {
-        let counts = [name, journal].map(|name| {
-            roster.node(name).map_or(Cell::Missing, |node| Cell::Number(degrees[node]))
-        });
-        [name, journal].map(|name| Cell::Text(name.clone())).into_iter().chain(counts).collect()
-    };
-    Ok(Table::new(
-        "name journal citations journal_citations",
-        report.aliases.iter().flatten().map(line),
-    ))
+fn aliases(Report { all, aliases, .. }: &Report) -> Result<Table> {
+    let (degrees, roster) = (all.degrees(Side::Col)?, Roster::new(all.names(Side::Col).to_vec()));
+    let count = |name: &str| roster.node(name).map_or(Missing, |node| Number(degrees[node]));
+    let line =
+        |(a, b): &(String, String)| vec![Text(a.clone()), Text(b.clone()), count(a), count(b)];
+    Ok(Table::new("name journal citations journal_citations", aliases.iter().flatten().map(line)))
 }
 
 fn summary(Level { network, fit }: &Level) -> Result<Table> {
     let mut rows = Vec::new();
     for side in [Side::Col, Side::Row] {
         for (number, community) in communities(network, fit, side)?.iter().enumerate() {
-            let leaders: Vec<&str> = community
-                .members()
-                .iter()
-                .take(LEADERS)
-                .map(|&node| &*network.names(side)[node])
-                .collect();
-            rows.push(vec![
-                Cell::Text(side.pick(("row", "col")).to_owned()),
-                Cell::Index(number),
-                Cell::Number(community.members().len() as f64),
-                Cell::Number(community.weight()),
-                Cell::Text(leaders.join("; ")),
-            ]);
+            let (members, names) = (community.members(), network.names(side));
+            let leaders: Vec<&str> = members.iter().take(LEADERS).map(|&n| &*names[n]).collect();
+            let (tag, number) = side.pick((("row", Index(number)), ("col", Field(number))));
+            let [size, weight] = [members.len() as f64, community.weight()].map(Number);
+            rows.push(vec![Text(tag.to_owned()), number, size, weight, Text(leaders.join("; "))]);
         }
     }
     Ok(Table::new("side community size weight leading_members", rows))
@@ -173,69 +153,53 @@ fn summary(Level { network, fit }: &Level) -> Result<Table> {
 
 fn sources(Level { network, fit }: &Level) -> Result<Table> {
     let table = KnowledgeSources::new(network, fit)?;
-    let cells = network
-        .names(Side::Row)
-        .iter()
-        .enumerate()
-        .flat_map(|row| (0..table.counts().ncols()).map(move |c| (row, c)));
-    let line = |((row, name), community): ((usize, &String), usize)| {
-        let (count, weight) =
-            (table.counts()[(row, community)] as f64, table.weights()[(row, community)]);
-        vec![
-            Cell::Text(name.clone()),
-            Cell::Index(community),
-            Cell::Number(count),
-            Cell::Number(weight),
-        ]
-    };
-    Ok(Table::new("citing community journals weight", cells.map(line)))
+    let (rows, count) = table.counts().shape();
+    let lines = (0..rows).flat_map(|row| (0..count).map(move |c| (row, c))).map(|at| {
+        let [count, weight] = [table.counts()[at] as f64, table.weights()[at]].map(Number);
+        vec![name(network, Side::Row, at.0), Field(at.1), count, weight]
+    });
+    Ok(Table::new("citing community journals weight", lines))
 }
 
 fn references(network: &NamedNetwork) -> Result<Table> {
     let mut rows = Vec::new();
-    for (row, name) in network.names(Side::Row).iter().enumerate() {
+    for row in 0..network.shape().0 {
         for ((cited, weight), rank) in top_references(network, row, LEADERS)?.into_iter().zip(1..) {
-            rows.push(vec![
-                Cell::Text(name.clone()),
-                Cell::Index(rank),
-                Cell::Text(cited.to_owned()),
-                Cell::Number(weight),
-            ]);
+            let citing = name(network, Side::Row, row);
+            rows.push(vec![citing, Index(rank), Text(cited.to_owned()), Number(weight)]);
         }
     }
     Ok(Table::new("citing rank cited weight", rows))
 }
 
-fn in_degrees(Level { network, fit }: &Level, order: &[usize]) -> Result<Table> {
-    let degrees = network.degrees(Side::Col)?;
-    let line = |&col: &usize| {
-        let community = fit.cols().labels()[col].map_or(Cell::Missing, Cell::Index);
-        vec![
-            Cell::Text(network.names(Side::Col)[col].clone()),
-            Cell::Number(degrees[col]),
-            community,
-        ]
-    };
-    Ok(Table::new("cited weighted_in_degree community", order.iter().map(line)))
+pub(super) fn in_degrees(report: &Report) -> Result<Table> {
+    let order = heaviest(&report.shown().network, Side::Col)?;
+    with_totals(report, 1, |Level { network, fit }| {
+        let degrees = network.degrees(Side::Col)?;
+        let field = |col: usize| fit.cols().labels()[col].map_or(Missing, Field);
+        let line =
+            |&col: &usize| vec![name(network, Side::Col, col), Number(degrees[col]), field(col)];
+        Ok(Table::new("cited weighted_in_degree community", order.iter().map(line)))
+    })
 }
 
 pub(super) fn journals(journals: &[Journal]) -> Table {
     let mut journals: Vec<&Journal> = journals.iter().collect();
     journals.sort_by_key(|journal| std::cmp::Reverse(journal.publications()));
     let line = |journal: &Journal| {
-        let names = [journal.name(), journal.title()].map(|name| Cell::Text(name.to_owned()));
+        let names = [journal.name(), journal.title()].map(|name| Text(name.to_owned()));
         let cited = |value: f64| {
-            if journal.has_times_cited() { Cell::Number(value) } else { Cell::Missing }
+            if journal.has_times_cited() { Number(value) } else { Missing }
         };
         let numbers = [
-            Cell::Number(journal.publications() as f64),
+            Number(journal.publications() as f64),
             cited(journal.times_cited() as f64),
-            Cell::Number(journal.references() as f64),
+            Number(journal.references() as f64),
             cited(journal.average_citations()),
-            Cell::Number(journal.average_references()),
+            Number(journal.average_references()),
         ];
         let rates = [journal.self_citing_rate(), journal.self_cited_rate()]
-            .map(|rate| rate.map_or(Cell::Missing, Cell::Rate));
+            .map(|rate| rate.map_or(Missing, Rate));
         names.into_iter().chain(numbers).chain(rates).collect()
     };
     let header = "journal title publications times_cited references average_citations average_references \

@@ -1,17 +1,26 @@
 //! How the fields' shares and members changed over the years.
+//!
+//! A source has moved if the papers that cite it used to lean to one field, and from some period on lean to
+//! another. References come in papers, so this is tested by shuffling the papers' years: a move must be clearer
+//! than the clearest of any source in nearly every shuffle (Westfall and Young, 1993).
 
-use super::spans::{homes, leading};
-use super::{Analysis, Level};
-use crate::citation::Dated;
+use nalgebra::{DMatrix, DVector};
+use rand::seq::SliceRandom;
+
+use super::fields::Level;
+use super::spans::{LEADING, heaviest};
+use crate::citation::Paper;
 use crate::error::Result;
-use crate::network::{BipartiteNetwork, NamedNetwork, Roster, assemble};
-use crate::pipeline::BiScore;
-use crate::side::{Both, Side};
+use crate::network::Roster;
+use crate::side::Side;
+use crate::support::{parallel, random};
 
 /// The years are pooled into at most this many periods.
 const PERIODS: usize = 8;
-/// The certainty from which a move is reported.
-const SURE: f64 = 0.95;
+/// A move is reported if at most one shuffle gives any as clear, which is a level of 5%.
+const SHUFFLES: usize = 39;
+/// The fewest citing papers before a move, and after it.
+const PAPERS: f64 = 5.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct Trend {
@@ -25,95 +34,155 @@ pub(super) struct Moved {
     pub(super) node: usize,
     pub(super) period: String,
     pub(super) fields: [usize; 2],
+    /// One less the p-value.
     pub(super) certainty: f64,
 }
 
-impl Analysis {
-    /// `dated` are the references of the network `all`. `None` with fewer than two periods, or two fields.
-    pub(super) fn trend(
-        &self,
-        dated: &[Dated],
-        all: &NamedNetwork,
-        Level { network, fit }: &Level,
-    ) -> Result<Option<Trend>> {
-        let years = || dated.iter().map(|reference| usize::from(reference.0));
-        let (first, last) = (years().min().unwrap_or(0), years().max().unwrap_or(0));
-        let (length, counts) = (
-            (last + 1 - first).div_ceil(PERIODS),
-            Both::new(|side| fit.side(side).community_count()),
-        );
-        if first == last || counts.cols < 2 {
-            return Ok(None);
-        }
-        // The latest period is a full one.
-        let period_of = |year: u16| (last - first) / length - (last - usize::from(year)) / length;
-        let name = |period: usize| {
-            let end = last - ((last - first) / length - period) * length;
-            let start = (end + 1).saturating_sub(length).max(first);
-            if start == end { start.to_string() } else { format!("{start} to {end}") }
-        };
-        let kept = Roster::new(network.names(Side::Col).to_vec());
-        let cols: Vec<Option<usize>> =
-            all.names(Side::Col).iter().map(|name| kept.node(name)).collect();
-        let (mut edges, mut totals) = (vec![Vec::new(); (last - first) / length + 1], [0; PERIODS]);
-        for &(year, row, col) in dated {
-            totals[period_of(year)] += 1;
-            edges[period_of(year)].extend(cols[col as usize].map(|col| (row, col as u32, 1.0)));
-        }
-        let periods = edges
-            .into_iter()
-            .map(|edges| assemble(network.shape(), vec![edges]))
-            .collect::<Result<Vec<_>>>()?;
-        let degrees =
-            periods.iter().map(|period| period.degrees(Side::Col)).collect::<Result<Vec<_>>>()?;
-        let shares = |period: usize| {
-            let mut shares = vec![0.0; counts.cols];
-            let fields = fit
-                .cols()
-                .labels()
-                .iter()
-                .zip(&degrees[period])
-                .filter_map(|(field, degree)| Some(((*field)?, degree)));
-            fields.for_each(|(field, degree)| shares[field] += degree / totals[period] as f64);
-            (name(period), totals[period], shares)
-        };
-        let mut trend = Trend {
-            periods: (0..periods.len()).filter(|&period| totals[period] > 0).map(shares).collect(),
-            moves: Vec::new(),
-        };
+/// The `papers` cite `sources`. `None` with fewer than two periods, or two fields.
+pub(super) fn trend(
+    papers: &[Paper<'_>],
+    sources: &[String],
+    level: &Level,
+    seed: u64,
+) -> Result<Option<Trend>> {
+    let dated =
+        papers.iter().filter_map(|paper| Some((usize::from(paper.year?), &paper.cited[..])));
+    let mut dated: Vec<(usize, &[u32])> = dated.filter(|paper| !paper.1.is_empty()).collect();
+    dated.sort_unstable();
+    let [first, last] = [dated.first(), dated.last()].map(|paper| paper.map_or(0, |paper| paper.0));
+    let (labels, count) = (level.fit.cols().labels(), level.fit.cols().community_count());
+    if first == last || count < 2 {
+        return Ok(None);
+    }
+    // The latest period is a full one.
+    let length = (last + 1 - first).div_ceil(PERIODS);
+    let periods: Vec<usize> =
+        dated.iter().map(|paper| PERIODS - 1 - (last - paper.0) / length).collect();
+    let name = |period: usize| {
+        let end = last - (PERIODS - 1 - period) * length;
+        let start = (end + 1).saturating_sub(length).max(first);
+        if start == end { start.to_string() } else { format!("{start} to {end}") }
+    };
+    let kept = Roster::new(level.network.names(Side::Col).to_vec());
+    let nodes: Vec<Option<usize>> = sources.iter().map(|name| kept.node(name)).collect();
+    let mut leading = heaviest(&level.network, Side::Col)?;
+    leading.retain(|&node| labels[node].is_some());
+    leading.truncate(LEADING);
+    let mut places = vec![None; labels.len()];
+    leading.iter().enumerate().for_each(|(place, &node)| places[node] = Some(place));
 
-        let method =
-            BiScore::new(counts.rows, counts.cols).rank(counts.rows.min(counts.cols).max(2));
-        let method = method.refined_from(fit.rows().labels(), fit.cols().labels()).over_time();
-        let Some(history) = super::analysis::unless_unfit(self.seeded(method).fit(&periods))?
-        else {
-            return Ok(Some(trend));
-        };
-        let homes = homes(
-            history
-                .fits()
-                .iter()
-                .map(|fit| fit.cols())
-                .zip(degrees.iter().map(|degrees| &degrees[..])),
-            fit.cols(),
-        );
-        let leading = leading(&network.degrees(Side::Col)?);
-        for step in history
-            .moves(Side::Col)
-            .iter()
-            .filter(|step| step.certainty() >= SURE && leading.contains(&step.node()))
-        {
-            if let Some((from, to)) =
-                homes[step.from()].zip(homes[step.to()]).filter(|(from, to)| from != to)
-            {
-                trend.moves.push(Moved {
-                    node: step.node(),
-                    period: name(step.period()),
-                    fields: [from, to],
-                    certainty: step.certainty(),
-                });
+    // Fields x papers, and for each leading source, its papers and how often each cites it.
+    let (mut counts, mut totals) = (DMatrix::zeros(count, dated.len()), [0; PERIODS]);
+    let mut citers = vec![Vec::<(usize, f64)>::new(); leading.len()];
+    for (paper, (_, cited)) in dated.iter().enumerate() {
+        totals[periods[paper]] += cited.len();
+        for node in cited.iter().filter_map(|&source| nodes[source as usize]) {
+            labels[node].into_iter().for_each(|field| counts[(field, paper)] += 1.0);
+            match places[node].map(|place| &mut citers[place]) {
+                Some(own) if own.last().is_none_or(|last| last.0 != paper) => {
+                    own.push((paper, 1.0))
+                }
+                own => {
+                    own.and_then(|own| own.last_mut()).into_iter().for_each(|last| last.1 += 1.0)
+                }
             }
         }
-        Ok(Some(trend))
+    }
+    let sums = by_period(&counts, periods.iter().copied()).0;
+    let shares = |t: usize| {
+        (name(t), totals[t], sums.column(t).iter().map(|n| n / totals[t] as f64).collect())
+    };
+    let shares = (0..PERIODS).filter(|&period| totals[period] > 0).map(shares).collect();
+
+    let source = |(&node, citers): (&usize, &Vec<(usize, f64)>)| {
+        let (papers, field): (Vec<usize>, _) =
+            (citers.iter().map(|c| c.0).collect(), labels[node].unwrap_or(0));
+        let mut others = counts.select_columns(&papers);
+        others.row_mut(field).iter_mut().zip(citers).for_each(|(count, citer)| *count -= citer.1);
+        Source::new(field, papers, as_shares(others))
+    };
+    let sources: Vec<Source> = leading.iter().zip(&citers).map(source).collect();
+    let all = as_shares(counts);
+    let shifts = |periods: &[usize]| {
+        let (sums, sizes) = by_period(&all, periods.iter().copied());
+        let usual = sums.map_with_location(|_, period, sum| sum / sizes[period].max(1.0));
+        sources.iter().map(|source| source.clearest(periods, &usual)).collect::<Vec<_>>()
+    };
+    let by_chance = parallel::map(SHUFFLES * all.len(), 0..SHUFFLES, |shuffle| {
+        let mut shuffled = periods.clone();
+        shuffled.shuffle(&mut random::stream(seed, shuffle as u64));
+        shifts(&shuffled).into_iter().flatten().map(|shift| shift.0).fold(0.0, f64::max)
+    });
+    let moves = leading.into_iter().zip(shifts(&periods)).filter_map(|(node, shift)| {
+        let (score, period, fields) = shift?;
+        let beaten = by_chance.iter().filter(|&&chance| chance < score).count();
+        let certainty = beaten as f64 / (SHUFFLES + 1) as f64;
+        (beaten + 1 >= SHUFFLES).then(|| Moved { node, period: name(period), fields, certainty })
+    });
+    Ok(Some(Trend { moves: moves.collect(), periods: shares }))
+}
+
+fn as_shares(mut counts: DMatrix<f64>) -> DMatrix<f64> {
+    counts.column_iter_mut().for_each(|mut paper| paper /= paper.sum().max(1.0));
+    counts
+}
+
+/// The sum of the `columns` in each period, and their number.
+fn by_period(
+    columns: &DMatrix<f64>,
+    periods: impl Iterator<Item = usize>,
+) -> (DMatrix<f64>, [f64; PERIODS]) {
+    let (mut sums, mut sizes) = (DMatrix::zeros(columns.nrows(), PERIODS), [0.0; PERIODS]);
+    for (column, period) in columns.column_iter().zip(periods) {
+        sums.column_mut(period).axpy(1.0, &column, 1.0);
+        sizes[period] += 1.0;
+    }
+    (sums, sizes)
+}
+
+/// A leading source, seen through the papers that cite it.
+struct Source {
+    field: usize,
+    papers: Vec<usize>,
+    /// Fields x papers: their shares of each paper's other references. And the variance of each field's.
+    shares: DMatrix<f64>,
+    variances: DVector<f64>,
+}
+
+impl Source {
+    fn new(field: usize, papers: Vec<usize>, shares: DMatrix<f64>) -> Self {
+        Self { field, papers, variances: shares.column_variance(), shares }
+    }
+
+    /// The z-score of its clearest move into or out of its field, the period, and the two fields. `usual` are the
+    /// shares of all papers in each period, so that a field's general rise moves no one.
+    fn clearest(
+        &self,
+        periods: &[usize],
+        usual: &DMatrix<f64>,
+    ) -> Option<(f64, usize, [usize; 2])> {
+        let (sums, sizes) =
+            by_period(&self.shares, self.papers.iter().map(|&paper| periods[paper]));
+        let excess = sums - usual.map_with_location(|_, period, share| share * sizes[period]);
+        let shift = |period: usize| {
+            let spans = [0..period, period..PERIODS].map(|span| {
+                let papers: f64 = sizes[span.clone()].iter().sum();
+                (papers, excess.columns_range(span).column_sum() / papers.max(1.0))
+            });
+            let [(early, before), (late, after)] = &spans;
+            let (from, to) = (before.imax(), after.imax());
+            let variance = (self.variances[from] + self.variances[to]) * (1.0 / early + 1.0 / late);
+            let score = (after[to] - after[from] - before[to] + before[from]) / variance.sqrt();
+            let is_own = from != to && [from, to].contains(&self.field);
+            (is_own && early.min(*late) >= PAPERS && variance > 0.0).then_some((
+                score,
+                period,
+                [from, to],
+            ))
+        };
+        (1..PERIODS)
+            .filter(|&period| sizes[period] > 0.0)
+            .filter_map(shift)
+            .max_by(|a, b| a.0.total_cmp(&b.0))
     }
 }

@@ -114,6 +114,33 @@ impl Tree {
         }
     }
 
+    /// This tree, whose main level has at most that many communities a side.
+    #[cfg(feature = "plot")]
+    pub(crate) fn with_main_of_at_most(self, most: usize) -> Self {
+        let counts = Both::new(|side| self.main.side(side).community_count());
+        if counts.rows.max(counts.cols) <= most {
+            return self;
+        }
+        let cut = self.level(counts.map(|count| count.min(most)));
+        Self { main: Fit { consensus: self.main.consensus, ..cut }, ..self }
+    }
+
+    /// The tree whose `main` level has been [extended](Fit::extended) by these `proxies`.
+    #[cfg(feature = "plot")]
+    pub(crate) fn extended(mut self, main: Fit, proxies: &[Option<usize>]) -> Self {
+        let followers = crate::fit::extend::followers(proxies, self.main.cols().labels.len());
+        let (cols, mut starts) = (&mut self.sides.cols, Vec::new());
+        for node in std::mem::take(&mut cols.order) {
+            starts.push(cols.order.len() as u32);
+            cols.order.extend(&followers[node as usize]);
+        }
+        cols.cuts.iter_mut().for_each(|cut| *cut = starts[*cut as usize]);
+        for side in Side::BOTH {
+            self.sides[side].typicality = main.side(side).typicality.clone();
+        }
+        Self { main, ..self }
+    }
+
     /// Names are ranked as at the main level, and below it as at the finest.
     pub(super) fn typicality(&self, side: Side, is_below_main: bool) -> &[f32] {
         if is_below_main { &self.sides[side].typicality } else { &self.main.side(side).typicality }

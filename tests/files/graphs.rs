@@ -34,7 +34,10 @@ fn pajek_has_edges_arcs_lists_and_matrices() {
     assert_fails(read("*Vertices 2 1\n*Edges\n1 3\n"), &["line 3, column 2", "1 to 2"]);
     assert_fails(read("*Vertices 4 2\n*Matrix\n1 2 3\n"), &["2 x 2", "3 cells"]);
     assert_fails(read("*Vertices 2 1\n*Edges\n1 2 1,5\n"), &["line 3", "1,5"]);
-    assert_fails(read("*Vertices 90000000 45000000\n*Edges\n"), &["line 1", "max_nodes"]);
+    assert_fails(
+        Reader::new().read(&b"*Vertices 90000000 45000000\n*Edges\n"[..]),
+        &["line 1", "max_nodes"],
+    );
     assert_eq!(followed("*Vertices 3 2\n*Arcs\n1 2\n1 3\n"), [(1, 2, 2, 2.)]);
 }
 

@@ -1,72 +1,59 @@
 //! Exports with a record on each line: tab-delimited, or CSV.
 
-use super::{Fields, Visit, for_each_line, slot};
-use crate::error::Result;
-use crate::io::delimited::records::records;
+use super::{Fields, REFERENCES, Visit, slot};
 use crate::io::formats::bibliography::is_header;
-use crate::io::text::{Chunk, Text, fault};
 
 #[derive(Default)]
-struct Table {
+pub(super) struct Table {
     /// The slot of each column, once the header has been read.
     slots: Vec<Option<usize>>,
     record: Fields,
 }
 
 impl Table {
-    fn add<'a>(
+    pub(super) fn add<'a>(
         &mut self,
-        cells: impl Iterator<Item = &'a str> + Clone,
+        cells: impl Iterator<Item = &'a str>,
         line: u64,
         visit: Visit<'_>,
-    ) -> Result<()> {
+    ) {
         let cells = cells.map(|cell| cell.trim().trim_start_matches('\u{feff}').trim_matches('"'));
-        let used = cells
-            .clone()
-            .zip(1..)
-            .filter(|(cell, _)| !cell.is_empty())
-            .last()
-            .map_or(0, |last| last.1);
-        if is_header(cells.clone()) {
-            self.slots = cells.clone().take(used).map(slot).collect();
-            self.record.is_scopus = cells.clone().any(|cell| {
-                ["EID", "References"].iter().any(|name| name.eq_ignore_ascii_case(cell))
-            });
-            return Ok(());
+        let (cells, Self { slots, record }) = (cells.collect::<Vec<_>>(), self);
+        let used = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+        if is_header(&cells) {
+            *slots = cells[..used].iter().copied().map(slot).collect();
+            let has = |name: &str| cells.iter().any(|cell| cell.eq_ignore_ascii_case(name));
+            record.is_scopus = has("EID") || has("References");
+            return;
         }
         // A title can stand above the header.
-        if self.slots.is_empty() || used == 0 {
-            return Ok(());
+        if slots.is_empty() || used == 0 {
+            return;
         }
-        let (count, needed) = (
-            cells.clone().count(),
-            self.slots.iter().rposition(Option::is_some).map_or(0, |last| last + 1),
-        );
-        if count < needed || used > self.slots.len() {
-            return Err(fault(
-                Some(line),
-                None,
-                format!("expected {} fields, found {count}", self.slots.len()),
-            ));
-        }
-        self.record.start(line);
-        for (cell, slot) in cells.zip(&self.slots).filter_map(|(cell, &slot)| Some((cell, slot?))) {
+        record.start(line);
+        let column = |wanted| slots.iter().position(|&slot| slot == wanted);
+        let needed = slots.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+        // Scopus sometimes splits or drops a field, such as the funding. Its id shows by how many the rest moved.
+        let id = cells.iter().rposition(|cell| cell.starts_with("2-s2.0-"));
+        let shift =
+            id.zip(column(slot("UT"))).map_or(0, |(is, should)| is as isize - should as isize);
+        let (first, count) = (column(Some(REFERENCES)).unwrap_or(needed), cells.len());
+        for (at, slot) in slots.iter().enumerate().filter_map(|(at, &slot)| Some((at, slot?))) {
+            let [own, moved] =
+                [0, shift].map(|by| *cells.get(at.wrapping_add_signed(by)).unwrap_or(&""));
+            let years = |cell: &str| cell.matches(')').count();
+            let cell =
+                if at < first || (at == first && years(own) > years(moved)) { own } else { moved };
             // Scopus leaves a count of 0 empty.
-            let is_zero =
-                cell.is_empty() && self.record.is_scopus && Some(slot) == super::slot("TC");
-            self.record.set(slot, if is_zero { "0" } else { cell });
+            let is_zero = cell.is_empty() && record.is_scopus && Some(slot) == super::slot("TC");
+            record.set(slot, if is_zero { "0" } else { cell });
         }
-        visit(&self.record)
+        let length = || Some(format!("has {count} fields in place of {}", slots.len()));
+        if shift != 0 && record.get("PY").parse::<u16>().is_ok() {
+            record.mended = length();
+        } else if shift != 0 || count < needed || used > slots.len() {
+            record.fault = length();
+        }
+        visit(record);
     }
-}
-
-/// The export itself never quotes, so a quote in a title must not open a field.
-pub(super) fn parse_tabs(text: &mut Text<'_>, head: Chunk, visit: Visit<'_>) -> Result<()> {
-    let mut table = Table::default();
-    for_each_line(text, head, |line, number| table.add(line.split('\t'), number, visit))
-}
-
-pub(super) fn parse_csv(text: &Chunk, separator: u8, visit: Visit<'_>) -> Result<()> {
-    let mut table = Table::default();
-    records(text, separator).try_for_each(|(line, cells)| table.add(cells.iter(), line, visit))
 }

@@ -7,23 +7,16 @@ mod columns;
 mod tagged;
 
 use crate::error::Result;
+use crate::io::delimited::records::records;
 use crate::io::formats::bibliography::{self, Export};
-use crate::io::text::{Chunk, Text, fault, quoted, refusal};
+use crate::io::text::{Chunk, Text, quoted, refusal};
 
 /// The fields that are used: each one's tag, and its other names in lower case.
 const FIELDS: [(&str, &[&str]); 12] = [
     ("CR", &["references", "cited references", "cited-references"]),
     ("SO", &["source title", "journal", "booktitle"]),
     ("J9", &["journal abbreviation"]),
-    (
-        "JI",
-        &[
-            "abbreviated source title",
-            "journal iso abbreviation",
-            "journal-iso",
-            "abbrev_source_title",
-        ],
-    ),
+    ("JI", ISO),
     ("SE", &["book series title", "series"]),
     ("NR", &["cited reference count", "number-of-cited-references"]),
     ("TC", &["cited by", "times cited, wos core", "times-cited"]),
@@ -33,6 +26,8 @@ const FIELDS: [(&str, &[&str]); 12] = [
     ("TI", &["title", "article title"]),
     ("DI", &["doi"]),
 ];
+const ISO: &[&str] =
+    &["abbreviated source title", "journal iso abbreviation", "journal-iso", "abbrev_source_title"];
 const REFERENCES: usize = 0;
 
 /// One record as text.
@@ -43,6 +38,9 @@ pub(super) struct Fields {
     values: [String; FIELDS.len()],
     /// Whether the file's header shows that it is from Scopus.
     pub(super) is_scopus: bool,
+    /// What was wrong with it and has been put right, and what makes it unusable.
+    pub(super) mended: Option<String>,
+    pub(super) fault: Option<String>,
 }
 
 impl Fields {
@@ -54,14 +52,9 @@ impl Fields {
             .unwrap_or("")
     }
 
-    pub(super) fn number<T: std::str::FromStr>(&self, tag: &str) -> Result<Option<T>> {
+    pub(super) fn number<T: std::str::FromStr>(&self, tag: &str) -> Option<T> {
         // pandas writes whole numbers as decimals once a column has a gap.
-        let text = self.get(tag).trim_end_matches(".0");
-        let message =
-            || format!("expected a whole number as this record's {tag}, found {}", quoted(text));
-        (!text.is_empty())
-            .then(|| text.parse().map_err(|_| fault(Some(self.line), None, message())))
-            .transpose()
+        self.get(tag).trim_end_matches(".0").parse().ok()
     }
 
     fn append(&mut self, slot: usize, text: &str) {
@@ -81,7 +74,7 @@ impl Fields {
     }
 
     fn start(&mut self, line: u64) {
-        self.line = line;
+        (self.line, self.mended, self.fault) = (line, None, None);
         self.values.iter_mut().for_each(String::clear);
     }
 }
@@ -91,45 +84,42 @@ fn slot(name: &str) -> Option<usize> {
     FIELDS.iter().position(|(tag, names)| is(tag) || (name.len() > 2 && names.iter().any(is)))
 }
 
-type Visit<'a> = &'a mut dyn FnMut(&Fields) -> Result<()>;
+type Visit<'a> = &'a mut dyn FnMut(&Fields);
 
 /// Calls `visit` for each record.
 pub(super) fn parse(text: &mut Text<'_>, visit: Visit<'_>) -> Result<()> {
-    let head = text.head(0)?;
+    let (head, mut table) = (text.head(0)?, columns::Table::default());
     match bibliography::recognize(&head)? {
-        Some(Export::Tagged) => tagged::parse(text, head, visit),
-        Some(Export::Columns(b'\t')) => columns::parse_tabs(text, head, visit),
-        Some(Export::Columns(separator)) => columns::parse_csv(&text.rest(head)?, separator, visit),
+        Some(Export::Tagged) => {
+            let mut tagged = tagged::Tagged::default();
+            for_each_line(text, head, |line, number| tagged.add(line, number, visit))?;
+            tagged.finish(visit);
+        }
+        // The export itself never quotes, so a quote in a title must not open a field.
+        Some(Export::Columns(b'\t')) => {
+            for_each_line(text, head, |line, number| table.add(line.split('\t'), number, visit))?
+        }
+        Some(Export::Columns(separator)) => records(&text.rest(head)?, separator)
+            .for_each(|(line, cells)| table.add(cells.iter(), line, visit)),
         Some(Export::BibTex) => bibtex::parse(&text.rest(head)?, visit),
-        None => Err(match head.lines().find(|line| !line.1.trim().is_empty()) {
-            None => refusal("the file has no data"),
-            Some((offset, line)) => head.fault_at(
-                offset,
-                format!(
-                    "expected an export from the Web of Science or Scopus, found {}",
-                    quoted(line)
-                ),
-            ),
-        }),
+        None => {
+            let first = head.lines().find(|line| !line.1.trim().is_empty());
+            let (offset, line) = first.ok_or_else(|| refusal("the file has no data"))?;
+            let expected = "expected an export from the Web of Science or Scopus";
+            return Err(head.fault_at(offset, format!("{expected}, found {}", quoted(line))));
+        }
     }
+    Ok(())
 }
 
 /// Calls `visit` with each line that is not blank, and its number.
-fn for_each_line(
-    text: &mut Text<'_>,
-    head: Chunk,
-    mut visit: impl FnMut(&str, u64) -> Result<()>,
-) -> Result<()> {
+fn for_each_line(text: &mut Text<'_>, head: Chunk, mut visit: impl FnMut(&str, u64)) -> Result<()> {
     let mut next = Some(head);
     while let Some(chunk) = next {
         // Exports that were joined end to end have a byte-order mark at each seam.
-        let lines = chunk
-            .lines()
-            .map(|(_, line)| line.trim_start_matches('\u{feff}'))
-            .zip(chunk.first_line..);
-        lines
-            .filter(|(line, _)| !line.trim().is_empty())
-            .try_for_each(|(line, number)| visit(line, number))?;
+        let lines = chunk.lines().map(|(_, line)| line.trim_start_matches('\u{feff}'));
+        let lines = lines.zip(chunk.first_line..).filter(|(line, _)| !line.trim().is_empty());
+        lines.for_each(|(line, number)| visit(line, number));
         next = text.next_chunk()?;
     }
     Ok(())

@@ -1,6 +1,6 @@
 //! Tells the exports of citation databases by their first lines.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::io::text::{Chunk, refusal};
 
 /// The forms that `citation::Corpus` reads.
@@ -22,53 +22,68 @@ pub(crate) fn recognize(head: &Chunk) -> Result<Option<Export>> {
     if (first.starts_with("FN ") || first.len() == 4) && is_tagged() {
         return Ok(Some(Export::Tagged));
     }
-    for (line, separator) in top()
-        .filter(|line| line.len() < HEADER)
-        .flat_map(|line| b"\t,;".map(|separator| (line, separator)))
-    {
-        if is_header(line.split(char::from(separator)).map(|cell| cell.trim().trim_matches('"'))) {
-            return Ok(Some(Export::Columns(separator)));
+    for line in top().filter(|line| line.len() < HEADER) {
+        for separator in *b"\t,;" {
+            let cells = line.split(char::from(separator)).map(|cell| cell.trim().trim_matches('"'));
+            let cells: Vec<&str> = cells.collect();
+            if let Some((_, kind)) =
+                UNUSABLE.iter().find(|(marks, _)| marks.iter().all(|m| cells.contains(m)))
+            {
+                return Err(unusable(kind));
+            } else if is_header(&cells) {
+                return Ok(Some(Export::Columns(separator)));
+            }
         }
     }
-    let opens_entry = |line: &str| {
-        let kind = line.strip_prefix('@').and_then(|rest| Some(rest.split_once('{')?.0));
-        kind.is_some_and(|kind| {
-            kind.len() > 3 && kind.bytes().all(|byte| byte.is_ascii_alphabetic())
-        })
-    };
-    if top().any(opens_entry) {
+    let has = |part: &str| top().any(|line| line.contains(part));
+    let is_openalex = head.content().take(50).any(|line| line.contains("openalex.org/"));
+    Err(unusable(if top().any(opens_entry) {
         return Ok(Some(Export::BibTex));
-    }
-    let start = |bytes: usize| &head.text.as_bytes()[..head.text.len().min(bytes)];
-    let has = |part: &str| memchr::memmem::find(start(HEADER), part.as_bytes()).is_some();
-    let kind = if top().any(|line| line.starts_with("TY  - ")) {
+    } else if top().any(|line| line.starts_with("TY  - ")) {
         "a bibliography in RIS"
-    } else if first.starts_with(['{', '[']) && has("openalex.org/") {
-        "JSON from OpenAlex, whose references have no journals"
+    } else if is_openalex
+        && (first.starts_with(['{', '[']) || has("referenced_works") || has("cited_by_count"))
+    {
+        "an export from OpenAlex, whose references have no journals"
     } else if first.starts_with("PMID- ") {
-        "an export from PubMed, which has no references"
+        PUBMED
+    } else if first == "Scopus" && has("EXPORT DATE") {
+        "plain text from Scopus"
     } else {
         return Ok(None);
-    };
+    }))
+}
+
+const PUBMED: &str = "an export from PubMed, which has no references";
+/// Other databases, by headers that their tables have.
+const UNUSABLE: [(&[&str], &str); 4] = [
+    (&["Lens ID", "Title"], "an export from Lens, whose references have no journals"),
+    (&["Publication ID", "PubYear"], "an export from Dimensions"),
+    (&["Publication ID", "Dimensions URL"], "an export from Dimensions"),
+    (&["PMID", "Title", "Journal/Book"], PUBMED),
+];
+
+pub(crate) fn unusable(kind: &str) -> Error {
     let advice = "export from Scopus as CSV with \"References\", or from the Web of Science as plain \
                   text with \"Full Record and Cited References\"";
-    Err(refusal(format!("this is {kind}; {advice}")))
+    refusal(format!("this is {kind}; {advice}"))
+}
+
+/// Whether a line starts an entry of BibTeX.
+pub(crate) fn opens_entry(line: &str) -> bool {
+    let kind = line.strip_prefix('@').and_then(|rest| Some(rest.split_once('{')?.0));
+    kind.is_some_and(|kind| kind.len() > 3 && kind.bytes().all(|byte| byte.is_ascii_alphabetic()))
 }
 
 /// Whether `cells` are the header of an export.
-pub(crate) fn is_header<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> bool {
-    /// More columns than any export has.
-    const COLUMNS: usize = 200;
-    let has = |names: &[&str]| {
-        cells
-            .clone()
-            .take(COLUMNS)
-            .any(|cell| names.iter().any(|name| name.eq_ignore_ascii_case(cell)))
-    };
-    let has_tag = |tags: &[&str]| cells.clone().take(COLUMNS).any(|cell| tags.contains(&cell));
+pub(crate) fn is_header(cells: &[&str]) -> bool {
+    let has =
+        |names: &[&str]| cells.iter().any(|c| names.iter().any(|n| n.eq_ignore_ascii_case(c)));
+    let has_tag = |tags: &[&str]| cells.iter().any(|cell| tags.contains(cell));
     // Two-letter codes also name the columns of ordinary tables.
     (has_tag(&["SO"])
         && has_tag(&["PT", "UT", "CR"])
         && has_tag(&["AU", "TI", "J9", "PY", "TC", "NR"]))
-        || (has(&["Source title"]) && has(&["EID", "References", "Cited References", "Cited by"]))
+        || (has(&["Source title"])
+            && has(&["EID", "References", "Cited References", "Cited by", "Document Type"]))
 }

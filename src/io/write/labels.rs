@@ -58,6 +58,16 @@ pub fn write_fit(output: impl Write, fit: &Fit) -> Result<()> {
     write_named(output, |side, node| kept_name(fit, side, node), fit, Vec::new())
 }
 
+/// As [`write_fit`], and if the column communities have `names`, with a column of those.
+#[cfg(feature = "plot")]
+pub(crate) fn write_with_names(output: impl Write, fit: &Fit, names: &[String]) -> Result<()> {
+    let cell = |side, node: usize| {
+        Some(names[fit.cols().labels().get(node).filter(|_| side == Side::Col).copied()??].clone())
+    };
+    let extra = (!names.is_empty()).then(|| Extra::new("community_name".to_owned(), cell));
+    write_named(output, |side, node| kept_name(fit, side, node), fit, extra.into_iter().collect())
+}
+
 /// A node's name, or its number from 1.
 fn kept_name(fit: &Fit, side: Side, node: usize) -> Cow<'_, str> {
     fit.side(side)

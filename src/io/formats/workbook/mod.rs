@@ -10,7 +10,7 @@ use std::fmt::Display;
 use std::io::Read;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::foreign;
+use super::{bibliography, foreign};
 use crate::error::{Error, Result};
 use crate::io::text::{Options, Source, Text, fault, listed, quoted, read_error, refusal};
 use crate::io::{Decimal, Dialect, Reader, delimited};
@@ -43,6 +43,11 @@ pub(crate) fn read(
     let columns = sheet.columns();
     let network = Text::open(sheet.lines(&columns), &reader.text).and_then(|mut text| {
         let head = text.head(reader.skip_lines)?;
+        if reader.names.is_none() && bibliography::recognize(&head)?.is_some() {
+            return Err(bibliography::unusable(
+                "a Web of Science or Scopus export as a workbook, which is without references or cuts them short",
+            ));
+        }
         delimited::read(&mut text, head, &reader, dialect)
     });
     dialect.separator = None;

@@ -1,0 +1,82 @@
+//! The result of an analysis, and its summary.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use super::fields::{Fields, Level};
+use super::notes;
+use super::trend::Trend;
+use crate::citation::Journal;
+use crate::fit::{Fit, leading};
+use crate::network::NamedNetwork;
+use crate::plot::{Words, percent};
+use crate::side::Side;
+
+/// The most fields among the findings. The CSV files have them all.
+const FIELDS: usize = 30;
+
+/// The result of an [`Analysis`](super::Analysis). It prints as a summary.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(super) words: Words,
+    /// What could mislead, what was read and left out, and how it was fitted.
+    pub(super) warnings: Vec<String>,
+    pub(super) data: Vec<String>,
+    pub(super) method: Vec<String>,
+    pub(super) command: Option<String>,
+    /// The network before any threshold.
+    pub(super) all: NamedNetwork,
+    pub(super) fields: Fields,
+    /// If there was a threshold: the same nodes and labels, with the weights that it removed put back.
+    pub(super) restored: Option<Level>,
+    /// The rest is empty unless the input was exports.
+    pub(super) trend: Option<Trend>,
+    pub(super) journals: Vec<Journal>,
+    /// The aliases that were given, and the likely ones.
+    pub(super) aliases: [Vec<(String, String)>; 2],
+    pub(super) alias_files: Vec<PathBuf>,
+}
+
+impl Report {
+    /// The network that was fitted, after any threshold.
+    pub fn network(&self) -> &NamedNetwork {
+        &self.fields.whole.network
+    }
+
+    /// Its communities.
+    pub fn fit(&self) -> &Fit {
+        &self.fields.whole.fit
+    }
+
+    /// The fitted nodes with their true weights.
+    pub(super) fn shown(&self) -> &Level {
+        self.restored.as_ref().unwrap_or(&self.fields.whole)
+    }
+
+    /// The largest column communities with their shares of all weight, the largest first.
+    pub(super) fn findings(&self) -> Vec<(usize, f64)> {
+        let (Level { network, fit }, share) = (self.shown(), notes::share_of(&self.all));
+        let mut shares: Vec<_> = (0..fit.cols().community_count()).map(|c| (c, 0.0)).collect();
+        for (_, col, &weight) in network.matrix().triplet_iter() {
+            fit.cols().labels()[col].into_iter().for_each(|field| shares[field].1 += share(weight));
+        }
+        shares.sort_by(|a, b| b.1.total_cmp(&a.1));
+        shares.truncate(FIELDS);
+        shares
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { words, fields, .. } = self;
+        writeln!(f, "{}", notes::verdict(fields))?;
+        self.warnings.iter().try_for_each(|warning| writeln!(f, "Warning: {warning}"))?;
+        self.data.iter().chain(&self.method).try_for_each(|note| writeln!(f, "{note}"))?;
+        write!(f, "{}, with their shares of the {}:", words.communities(Side::Col), words.weight)?;
+        self.findings().into_iter().try_for_each(|(field, share)| {
+            let name = words.name(field).map(|name| format!(" {name}")).unwrap_or_default();
+            let members = leading(&self.fit().cols().names_in(field));
+            write!(f, "\n  {field}{name} ({}): {members}", percent(share))
+        })
+    }
+}
