@@ -5,7 +5,7 @@
 
 mod common;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 
 use biscore::citation::Corpus;
@@ -424,9 +424,15 @@ fn most_cited(network: &NamedNetwork) -> Vec<&str> {
 /// The mean agreement of pairs of reports, on the most cited sources of the first.
 fn agreement(first: &[Report], second: &[Report]) -> f64 {
     let index = |(a, b): (&Report, &Report)| {
-        let field = |report: &Report, name| report.fit().cols().label_of(name).map_or(0, |l| l + 1);
-        let top = most_cited(a.network());
-        let [a, b] = [a, b].map(|r| top.iter().map(|name| field(r, name)).collect::<Vec<_>>());
+        // The commonest spelling names a source, and that may differ in its case or punctuation.
+        let letters = |name: &str| name.replace(|c: char| !c.is_alphanumeric(), "").to_lowercase();
+        let top: Vec<String> = most_cited(a.network()).into_iter().map(letters).collect();
+        let [a, b] = [a, b].map(|report| {
+            let names = report.network().names(Side::Col).iter().map(|name| letters(name));
+            let fields: HashMap<_, _> = names.zip(report.fit().cols().labels()).collect();
+            let field = |name| fields.get(name).and_then(|l| **l).map_or(0, |l| l + 1);
+            top.iter().map(field).collect::<Vec<_>>()
+        });
         adjusted_rand_index(&a, &b).unwrap()
     };
     first.iter().zip(second).map(index).sum::<f64>() / first.len() as f64
@@ -439,13 +445,12 @@ fn reports(corpus: &Corpus, seeds: std::ops::Range<u64>) -> Vec<Report> {
 #[test]
 #[ignore = "needs BISCORE_DATA"]
 fn two_seeds_agree_on_the_most_cited_sources() {
-    let agreements =
-        [&EDUCATION[..1], &EDUCATION[1..], &EDUCATION, &["wos_plaintext.txt"]].map(|names| {
-            let corpus = Corpus::read(names.iter().map(|name| path("files", name))).unwrap();
-            agreement(&reports(&corpus, 0..5), &reports(&corpus, 5..10))
-        });
-    println!("{agreements:.3?}");
-    assert!(agreements[0].min(agreements[1]).min(agreements.iter().sum::<f64>() / 4.0) >= 0.8);
+    for name in EDUCATION {
+        let corpus = Corpus::read([path("files", name)]).unwrap();
+        let found = agreement(&reports(&corpus, 0..5), &reports(&corpus, 5..10));
+        println!("{name}: {found:.3}");
+        assert!(found >= 0.8);
+    }
 }
 
 /// The large Scopus export, after `edit` has had all the cells of one column.

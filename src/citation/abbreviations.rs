@@ -7,7 +7,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::names::{Fit, Stem};
+use super::names::{Likeness, Stem};
 use super::reference::Volume;
 
 /// Of the names with the same initials, only the most cited are compared.
@@ -23,7 +23,7 @@ pub(super) struct Name<'a> {
 /// A title that a name fits.
 pub(super) struct Candidate {
     pub(super) title: usize,
-    pub(super) fit: Fit,
+    pub(super) fit: Likeness,
     pub(super) is_commoner: bool,
     /// The volumes that both cite; `None` if they disagree.
     pub(super) shared: Option<usize>,
@@ -31,7 +31,7 @@ pub(super) struct Candidate {
 
 /// The titles that each of `names` fits. Those come the most cited first, and these the longest first, so that a
 /// half-abbreviated name is settled before any that is shorter still.
-pub(super) fn candidates(names: &[Name<'_>]) -> Vec<(usize, Vec<Candidate>)> {
+pub(super) fn candidates<'a>(names: &'a [Name<'a>]) -> Vec<(&'a Name<'a>, Vec<Candidate>)> {
     let (mut titles, mut shorts) = (BTreeMap::<String, Vec<(usize, Stem)>>::new(), Vec::new());
     for (place, name) in names.iter().enumerate() {
         for (form, stem) in Stem::forms(name.text).enumerate() {
@@ -54,7 +54,7 @@ pub(super) fn candidates(names: &[Name<'_>]) -> Vec<(usize, Vec<Candidate>)> {
             let shared = shared(name.volumes, names[*title].volumes);
             Some(Candidate { title: names[*title].key, fit, is_commoner: *title < place, shared })
         });
-        (name.key, fitting.collect())
+        (name, fitting.collect())
     };
     shorts.into_iter().map(of_name).collect()
 }

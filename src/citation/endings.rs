@@ -30,11 +30,17 @@ pub(super) fn sources<'a>(tails: &[&'a str], titles: &HashSet<String>) -> Vec<&'
         let is_listed = all[0].starts_with("and ") || all[0].starts_with("& ");
         // A letter is a series of what stands before it.
         let least = if is_listed { 2 } else { usize::from(all[0].len() == 1) }.min(all.len() - 1);
-        let is_usual =
-            |at: usize| uses[all[at]].1 > 1 && 2 * uses[all[at]].0 >= uses[all[at - 1]].0;
-        all[(least + 1..all.len())
-            .rfind(|&at| is_usual(at) || titles.contains(&key(all[at])))
-            .unwrap_or(least)]
+        // A much-cited paper's title comes before its source too, but seldom looks like the start of one.
+        let could_start = |part: &str| {
+            !part.starts_with(char::is_lowercase)
+                && (part.split(' ').count() < 6 || part.contains("Proc") || part.contains("Conf"))
+        };
+        let is_usual = |at: usize| {
+            let part = all[at].split(", ").next().unwrap_or("");
+            uses[all[at]].1 > 1 && 2 * uses[all[at]].0 >= uses[all[at - 1]].0 && could_start(part)
+        };
+        let is_source = |&at: &usize| is_usual(at) || titles.contains(&key(all[at]));
+        all[(least + 1..all.len()).rfind(is_source).unwrap_or(least)]
     };
     tails.iter().map(source).collect()
 }

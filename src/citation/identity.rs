@@ -13,7 +13,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashSet};
 
 use super::abbreviations::{Candidate, Name, candidates, resembling};
-use super::names::{Fit, key, preprint_server};
+use super::names::{Likeness, key, preprint_server};
 use super::reference::Kind;
 use super::{Corpus, endings};
 use crate::network::Interner;
@@ -180,18 +180,23 @@ fn join_abbreviations(
     let names: Vec<Name<'_>> = ranked.into_iter().map(name).collect();
 
     let (mut likely, mut is_short) = (Vec::new(), vec![false; groups.0.len()]);
-    for (key, mut titles) in candidates(&names) {
-        let is_likely = |title: &&Candidate| title.is_commoner || title.fit > Fit::Doubtful;
+    for (&Name { key, text, volumes: own }, mut titles) in candidates(&names) {
+        let is_likely = |title: &&Candidate| title.is_commoner || title.fit > Likeness::Doubtful;
         likely.extend(titles.iter().filter(is_likely).map(|title| [key, title.title]));
         let most = titles.iter().filter_map(|title| title.shared).max().unwrap_or(0);
         titles.retain(|title| title.shared.is_some_and(|shared| most == 0 || 2 * shared > most));
+        // A journal is not the book that has the same words.
+        titles
+            .retain(|t| t.fit != Likeness::Same || own.is_empty() || !volumes[t.title].is_empty());
         let roots: BTreeSet<usize> = titles.iter().map(|title| groups.root(title.title)).collect();
         if let Some(&Candidate { title, fit, .. }) = titles.iter().max_by_key(|title| title.fit)
             && roots.len() == 1
-            && (fit > Fit::Doubtful || most > 0)
+            && (fit > Likeness::Doubtful || most > 0)
         {
             groups.join(key, title, Group::can_be);
-            is_short[key] = fit == Fit::Abbreviated && groups.root(key) == groups.root(title);
+            let is_marked =
+                fit == Likeness::Abbreviated || (fit == Likeness::Doubtful && text.contains('.'));
+            is_short[key] = is_marked && groups.root(key) == groups.root(title);
         }
     }
     for (claim, &key) in claims.iter_mut().zip(key_of) {

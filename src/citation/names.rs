@@ -64,7 +64,7 @@ pub(super) fn is_placeholder(name: &str) -> bool {
 
 /// How a name fits a title, from worst to best.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Fit {
+pub(super) enum Likeness {
     /// Its words start those of the title, but are not how those are abbreviated.
     Doubtful,
     /// It has the same words.
@@ -110,7 +110,7 @@ impl Stem {
     }
 
     /// `None` unless each word is that of `title`, or starts it. The two have the same initials.
-    pub(super) fn fit(&self, title: &Self) -> Option<Fit> {
+    pub(super) fn fit(&self, title: &Self) -> Option<Likeness> {
         /// The letters that some word loses in an abbreviation. "Research" is not short for "Researcher".
         const SAVED: usize = 3;
         /// A compound is cut within its last part: "Phys." is Physics, and Physiology is "Physiol.".
@@ -120,13 +120,13 @@ impl Stem {
             return None;
         }
         let mut cuts = pairs().map(|(short, long)| long.get(short.len()..).unwrap_or(""));
-        let Some(most) = cuts.clone().map(str::len).max() else { return Some(Fit::Same) };
+        let Some(most) = cuts.clone().map(str::len).max() else { return Some(Likeness::Same) };
         // "Cell" is not short for "Cellulose", nor are initials enough.
         let is_marked = self.has_stop || (most >= SAVED && self.words.len() > 1);
         let is_clear = is_marked
             && self.words.iter().any(|word| word.len() > 2)
             && !cuts.any(|cut| PARTS.iter().any(|part| cut.contains(part)));
-        Some(if is_clear { Fit::Abbreviated } else { Fit::Doubtful })
+        Some(if is_clear { Likeness::Abbreviated } else { Likeness::Doubtful })
     }
 
     /// Whether they could be one journal, each abbreviated or cut off in its own way.

@@ -73,12 +73,12 @@ impl Citations {
     }
 }
 
-/// One record, with the column of each of its references.
+/// One record, with the row of its journal and the column of each of its references.
 #[cfg_attr(not(feature = "plot"), expect(dead_code))]
 pub(crate) struct Paper<'a> {
     pub(crate) title: &'a str,
     pub(crate) year: Option<u16>,
-    row: u32,
+    pub(crate) row: u32,
     pub(crate) cited: Vec<u32>,
 }
 
@@ -152,8 +152,9 @@ impl Corpus {
         }
         let mut edges = Vec::new();
         for Paper { row, cited, .. } in &mut papers {
+            *row = numbers.rows[*row as usize];
             cited.iter_mut().for_each(|col| *col = numbers.cols[*col as usize]);
-            edges.extend(cited.iter().map(|&col| (numbers.rows[*row as usize], col, 1.0)));
+            edges.extend(cited.iter().map(|&col| (*row, col, 1.0)));
         }
         let named = nodes.map(|nodes| nodes.iter().map(|&j| names[j as usize].clone()).collect());
         let note = |count, what| (count > 0).then(|| format!("left out {count} references {what}"));

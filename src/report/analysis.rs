@@ -42,7 +42,8 @@ impl Analysis {
     ///
     /// A main level of over ten fields is cut to ten. Unless the method is the paper's own, the fields are found
     /// from the columns that several rows cite, or one row 20 times. Each other column joins the field that its
-    /// row favours most. Members are ranked by their weight.
+    /// row favours most. The search also counts a paper once for each source, however often it cites that one.
+    /// Members are ranked by their weight.
     pub fn new() -> Self {
         Self::default()
     }
@@ -130,14 +131,17 @@ impl Analysis {
     ///
     /// The corpus is empty, or as for [`of_network`](Self::of_network).
     pub fn of_corpus(&self, corpus: &Corpus) -> Result<Report> {
-        let (citations, papers) = corpus.citations_by_paper()?;
+        let (citations, mut papers) = corpus.citations_by_paper()?;
         let (journals, mut words) = (citations.journals().to_vec(), Words::of_journals());
         let (mut all, mut threshold) = (citations.network().clone(), self.threshold);
+
         if self.by_paper.unwrap_or(journals.len() < LEAST_JOURNALS) {
-            (all, words.nodes.rows) = (of_papers(&papers, &all)?, "papers".to_owned());
+            (all, words.nodes.rows) = (of_papers(&mut papers, &all)?, "papers".to_owned());
             threshold = threshold.map(|threshold| Threshold::ColumnTotals(threshold.least()));
         }
-        let mut report = self.analyse_with(all, threshold, self.words.clone().unwrap_or(words))?;
+        let voters = self.method.is_refined().then_some(&papers[..]);
+        let words = self.words.clone().unwrap_or(words);
+        let mut report = self.analyse_with(all, threshold, voters, words)?;
         report.data.splice(..0, notes::corpus(corpus, &citations));
         report.warnings.extend_from_slice(citations.warnings());
         let sources = citations.network().names(Side::Col);
@@ -163,20 +167,22 @@ impl Analysis {
     }
 
     pub(super) fn analyse(&self, all: NamedNetwork, words: Words) -> Result<Report> {
-        self.analyse_with(all, self.threshold, words)
+        self.analyse_with(all, self.threshold, None, words)
     }
 
     fn analyse_with(
         &self,
         all: NamedNetwork,
         threshold: Option<Threshold>,
+        voters: Option<&[Paper<'_>]>,
         mut words: Words,
     ) -> Result<Report> {
         let given = self.field_names.as_deref().map(names::read).transpose()?;
         let network = threshold.map_or_else(|| Ok(all.clone()), |least| least.apply(&all))?;
         let mut data = vec![format!("The network has {}.", notes::size(&all, &words))];
         data.extend(threshold.map(|threshold| notes::removed(threshold, &all, &network, &words)));
-        let fields = Fields::find(self.method.clone(), network)?;
+        let votes = voters.map(|papers| votes(papers, &all, &network)).transpose()?;
+        let fields = Fields::find(self.method.clone(), network, votes.as_ref())?;
         let mut warnings = notes::warnings(&fields, &words)?;
         words.names =
             names::assign(&given.unwrap_or_default(), fields.whole.fit.cols(), &mut warnings);
@@ -197,23 +203,38 @@ impl Analysis {
     }
 }
 
-/// Papers x the sources of `journals`, in order of title.
-fn of_papers(papers: &[Paper<'_>], journals: &NamedNetwork) -> Result<NamedNetwork> {
+/// Papers x the sources of `journals`, in order of title. Each paper gets its new row.
+fn of_papers(papers: &mut [Paper<'_>], journals: &NamedNetwork) -> Result<NamedNetwork> {
     let name = |paper: &Paper<'_>| {
         let title = if paper.title.is_empty() { "untitled" } else { paper.title };
         paper.year.map_or(title.to_owned(), |year| format!("{title} ({year})"))
     };
-    let mut named: Vec<(String, &[u32])> = papers.iter().map(|p| (name(p), &p.cited[..])).collect();
-    named.sort_unstable();
-    let edges =
-        named.iter().zip(0..).flat_map(|(p, row)| p.1.iter().map(move |&col| (row, col, 1.0)));
-    let (edges, titles) = (edges.collect(), named.into_iter().map(|paper| paper.0).collect());
-    let rows =
-        distinct(titles, |row| (row + 1).to_string(), Side::Row, &Reader::new(), &mut Vec::new());
-    NamedNetwork::from_triplets(
-        Both { rows, cols: journals.names(Side::Col).to_vec() },
-        vec![edges],
-    )
+    papers.sort_by_cached_key(|paper| (name(paper), paper.cited.clone()));
+    papers.iter_mut().zip(0..).for_each(|(paper, row)| paper.row = row);
+    let edges = papers.iter().flat_map(|p| p.cited.iter().map(|&col| (p.row, col, 1.0))).collect();
+    let (titles, number) = (papers.iter().map(name).collect(), |row: usize| (row + 1).to_string());
+    let rows = distinct(titles, number, Side::Row, &Reader::new(), &mut Vec::new());
+    let names = Both { rows, cols: journals.names(Side::Col).to_vec() };
+    NamedNetwork::from_triplets(names, vec![edges])
+}
+
+/// The edges of `kept`, weighted by the papers that make them. One that cites a source 30 times has one vote.
+fn votes(papers: &[Paper<'_>], all: &NamedNetwork, kept: &NamedNetwork) -> Result<NamedNetwork> {
+    let names = Both::new(|side| kept.names(side).to_vec());
+    let nodes = Both::new(|side| {
+        let roster = Roster::new(names[side].clone());
+        all.names(side).iter().map(|name| roster.node(name)).collect::<Vec<_>>()
+    });
+    let mut edges = Vec::new();
+    for paper in papers {
+        let Some(row) = nodes.rows[paper.row as usize] else { continue };
+        let mut cols: Vec<_> = paper.cited.iter().flat_map(|&c| nodes.cols[c as usize]).collect();
+        cols.retain(|col| kept.matrix().row(row).col_indices().binary_search(col).is_ok());
+        cols.sort_unstable();
+        cols.dedup();
+        edges.extend(cols.into_iter().map(|col| (row as u32, col as u32, 1.0)));
+    }
+    NamedNetwork::from_triplets(names, vec![edges])
 }
 
 /// The columns of `kept`, with all their edges in `all`.

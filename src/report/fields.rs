@@ -45,6 +45,8 @@ pub(super) struct Fields {
     pub(super) whole: Level,
     /// The network that was searched.
     pub(super) core: NamedNetwork,
+    /// Whether its weights count papers, and not references.
+    pub(super) is_by_votes: bool,
     pub(super) tree: Option<Tree>,
     /// If only one of K and L was given, or none without refinement.
     pub(super) selection: Option<Selection>,
@@ -55,7 +57,12 @@ pub(super) struct Fields {
 }
 
 impl Fields {
-    pub(super) fn find(method: Method, network: NamedNetwork) -> Result<Self> {
+    /// `votes` has the edges of `network`, each weighted by its independent sources of evidence.
+    pub(super) fn find(
+        method: Method,
+        network: NamedNetwork,
+        votes: Option<&NamedNetwork>,
+    ) -> Result<Self> {
         let (rows, cols) = network.shape();
         let (degrees, citers) = (network.degrees(Side::Col)?, network.matrix().transpose());
         let is_placed = |&col: &usize| citers.row(col).nnz() > 1 || degrees[col] >= ENOUGH as f64;
@@ -63,12 +70,12 @@ impl Fields {
         if kept.len() < ENOUGH || !method.is_refined() {
             kept = (0..cols).collect();
         }
-        let core = network.subnetwork(0..rows, kept.iter().copied())?;
+        let core = votes.unwrap_or(&network).subnetwork(0..rows, kept.iter().copied())?;
 
         let (mut tree, mut selection, mut pieces) = (None, None, None);
         let fit = if method.counts == Both::default() && method.is_refined() {
             // Citation data is sparse, so it takes more runs than most networks do. A run's time follows the nodes.
-            let runs = (160_000 / (rows + kept.len()).max(1)).clamp(4, 32);
+            let runs = (160_000 / (rows + kept.len()).max(1)).clamp(4, 96);
             let found = method.seeded(BiScore::hierarchy()).consensus(runs).fit(&core)?;
             tree.insert(found.with_main_of_at_most(MOST)).main().clone()
         } else {
@@ -98,6 +105,7 @@ impl Fields {
             whole: Level { network, fit },
             method,
             core,
+            is_by_votes: votes.is_some(),
             selection,
             spans,
             pieces,

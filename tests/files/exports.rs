@@ -86,14 +86,32 @@ fn faulty_exports_say_what_is_wrong() {
     for file in [PLAIN.replace("\nCR ", "\nXX "), TABS.replace("\tCR\t", "\tXX\t")] {
         assert_fails(corpus(&[file]), &["without cited references"]);
     }
-    assert_fails(corpus(&[&PLAIN[..PLAIN.rfind("ER").unwrap()]]), &["line 37", "cut short"]);
-    assert_fails(
-        corpus(&[&TABS[..TABS.rfind("\t2020").unwrap()]]),
-        &["line 4", "expected 11 fields"],
-    );
-    assert_fails(corpus(&[PLAIN.replace("TC 3", "TC many")]), &["line 22", "TC", "many"]);
+
     assert_fails(corpus(&["a,x,1\n"]), &["line 1", "Web of Science"]);
     assert_fails(read(PLAIN), &["Web of Science", "Corpus"]);
+}
+
+#[test]
+fn a_bad_record_is_a_warning_with_its_line() {
+    for (file, line) in [
+        (PLAIN[..PLAIN.rfind("ER").unwrap()].to_owned(), "line 37"),
+        (TABS[..TABS.rfind("\t2020").unwrap()].to_owned(), "line 4"),
+        (PLAIN.replace("TC 3", "TC many"), "line 22"),
+    ] {
+        let corpus = corpus(&[file]).unwrap();
+        let warnings = corpus.citations().unwrap().warnings().concat();
+        assert!(corpus.len() >= 2 && warnings.contains(line), "{warnings}");
+    }
+}
+
+#[test]
+fn exports_without_usable_references_are_named() {
+    for (file, name) in [
+        ("Lens ID,Title,Source Title,References\n001-1,Hives,Bee World,002-2; 003-3\n", "Lens"),
+        ("id,display_name,referenced_works\nW1,Hives,W2|W3\n", "OpenAlex"),
+    ] {
+        assert_fails(corpus(&[file]), &[name, "Scopus"]);
+    }
 }
 
 #[test]

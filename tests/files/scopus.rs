@@ -98,6 +98,58 @@ fn pages_and_placeholders_are_no_journals() {
 }
 
 #[test]
+fn a_bad_row_is_counted_at_its_true_line() {
+    let good = scopus("10.1/a", &["Orm D., Wax, Oikos, 119, 1, pp. 1-8, (2010)"]);
+    let row = good.lines().nth(1).unwrap().replace("10.1/a", "10.1/b").replace("Hives", "Combs");
+    for bad in [row.replace("Bee World", ""), row.replace("2019", "soon"), format!("{row},x,y")] {
+        for ending in ["\n", "\r\n"] {
+            let file = format!("{good}{bad}\n").replace('\n', ending);
+            let warnings = corpus(&[file]).unwrap().citations().unwrap().warnings().concat();
+            assert!(warnings.contains("line 3"), "{warnings}");
+        }
+    }
+}
+
+#[test]
+fn wrapped_bibtex_loses_no_reference() {
+    for wrapped in ["\\\n   }", "\\\n   {"] {
+        let file = format!(
+            "@article{{ WOS:1,\nTitle = {{Hives}},\nJournal = {{BEE WORLD}},\nYear = {{2019}},\n\
+             Cited-References = {{Orm D, 2010, OIKOS, V119, DOI 10.1/a{wrapped}b.\n   \
+             Pell K, 1998, APIDOLOGIE, V29.}},\nUnique-ID = {{WOS:1}},\n}}\n"
+        );
+        let expected = [("APIDOLOGIE".to_owned(), 1.0), ("OIKOS".to_owned(), 1.0)];
+        assert_eq!(sources(&corpus(&[file]).unwrap()), expected);
+    }
+}
+
+#[test]
+fn a_paper_without_a_doi_in_both_databases_counts_once() {
+    let wos = tagged("", &["Orm D, 2010, OIKOS, V119"]).replace("DI \n", "TI Hives\n");
+    let other = scopus("", &["Orm D., Wax, Oikos, 119, 1, pp. 1-8, (2010)"]);
+    assert_eq!(corpus(&[wos, other]).unwrap().len(), 1);
+}
+
+#[test]
+fn an_abbreviation_joins_the_one_title_that_fits_it_and_its_volumes() {
+    let count = |cited: &[(&str, u32)]| {
+        let cite = |(name, volume): &(&str, u32)| {
+            format!("Orm, D., Wax (2010) {name}, {volume} (1), pp. 1-8")
+        };
+        let references: Vec<String> = cited.iter().map(cite).collect();
+        let references: Vec<&str> = references.iter().map(String::as_str).collect();
+        sources(&corpus(&[scopus("10.1/a", &references)]).unwrap()).len()
+    };
+    assert_eq!(count(&[("Journal of Apiculture", 12), ("J. Apic.", 12)]), 1);
+    assert_eq!(count(&[("Melittology", 12), ("Melittol.", 12)]), 1);
+    assert_eq!(count(&[("Meadows (Switzerland)", 12), ("Meadows", 12)]), 1);
+    assert_eq!(count(&[("Mifeng Xuebao/Acta Apica Sinica", 12), ("Acta Apica Sinica", 12)]), 1);
+    assert_eq!(count(&[("Journal of Apiculture", 12), ("J. Apic.", 97)]), 2);
+    assert_eq!(count(&[("Bee Physics", 12), ("Bee Physiology", 12), ("Bee Phys.", 12)]), 3);
+    assert_eq!(count(&[("Oikos", 12), ("undefined", 12), ("B", 12)]), 1);
+}
+
+#[test]
 fn a_preprint_server_is_one_source() {
     let references = [
         "Orm D, 2019, ARXIV190100001",
