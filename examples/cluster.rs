@@ -52,7 +52,7 @@ struct Arguments {
     #[arg(long, value_name = "SIDE", group = "from_tree", conflicts_with_all = ["k", "posteriors"])]
     newick: Option<Nodes>,
     /// Follow the communities through the times in this column: a header, or a position from 0
-    #[arg(long, value_name = "COLUMN", requires = "k", conflicts_with_all = ["posteriors", "graphml", "pajek"])]
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["posteriors", "roles", "graphml", "pajek", "from_tree"])]
     time: Option<String>,
     /// The length of a period: 5 or 5y for years, 3m for months, 7d for days [default: each time in the file]
     #[arg(long, value_name = "LENGTH", value_parser = span, requires = "time")]
@@ -72,6 +72,9 @@ struct Arguments {
     /// Add a column with the probability of each community, if the method is `refined`
     #[arg(long)]
     posteriors: bool,
+    /// Add each node's within-community degree z and participation coefficient: the hubs and the connectors
+    #[arg(long, conflicts_with_all = ["posteriors", "levels", "newick"])]
+    roles: bool,
     /// Also write the network with its communities as GraphML, for Gephi and Cytoscape
     #[arg(long, value_name = "FILE")]
     graphml: Option<PathBuf>,
@@ -95,7 +98,7 @@ enum Method {
     Bisc,
     Nbisc,
     Dhillon,
-    /// Each node's shares in K communities; K and L must be equal
+    /// Each node's shares in K communities; K and L must be equal, or left out
     Mixed,
     /// The same from the simplex alone
     Simplex,
@@ -231,12 +234,29 @@ impl Arguments {
         if self.posteriors {
             return io::write_labels_with_posteriors(output, network, fit);
         }
+        if self.roles {
+            return io::write_roles(output, network, fit);
+        }
         io::write_fit(output, fit)
     }
 
-    /// K and L, unless either is `auto`.
-    fn counts(&self) -> Option<(usize, usize)> {
-        Some((*self.k.as_ref()?.start(), *self.l.as_ref()?.start())).filter(|_| !self.is_auto())
+    /// K and L as they were given, or else those of the tree's main level.
+    fn sizes(&self, network: &dyn BipartiteNetwork, bar: &ProgressBar) -> Result<(usize, usize)> {
+        if self.is_auto() {
+            return Err(refusal(
+                "`auto` is for labels; leave K and L out to take them from the tree",
+            ));
+        }
+        if let Some((k, l)) = self.k.as_ref().zip(self.l.as_ref()) {
+            return Ok((*k.start(), *l.start()));
+        }
+        let tree = self.configure(BiScore::hierarchy(), bar).fit(network)?;
+        let [k, l] = Side::BOTH.map(|side| tree.main().side(side).community_count());
+        let test = tree.significance().map(|test| format!("; {test}")).unwrap_or_default();
+        bar.suspend(|| {
+            common::tell(format!("the tree's main level has K = {k} and L = {l}{test}"))
+        });
+        Ok((k, l))
     }
 
     fn mixed(
@@ -245,9 +265,16 @@ impl Arguments {
         bar: &ProgressBar,
         report: impl Fn(String),
     ) -> Result<()> {
-        let (k, _) = self.counts().filter(|(k, l)| k == l).ok_or_else(|| {
-            refusal("shares need one number of communities; give it as both K and L")
-        })?;
+        if self.roles || self.levels || self.cut.is_some() || self.newick.is_some() {
+            return Err(refusal("shares have no roles, levels or cuts"));
+        }
+        let (k, l) = self.sizes(network, bar)?;
+        if k != l && self.k.is_some() {
+            return Err(refusal(
+                "shares need one number of communities; give it as both K and L, or leave both out to take it from the tree",
+            ));
+        }
+        let k = k.min(l);
         let method = if self.method() == Method::Simplex {
             BiScore::mixed(k).simplex()
         } else {
@@ -260,15 +287,20 @@ impl Arguments {
     }
 
     fn over_time(&self, time: &str, bar: &ProgressBar) -> Result<()> {
-        let counts = self.counts().filter(|_| self.method() == Method::Refined);
-        let (k, l) = counts
-            .ok_or_else(|| refusal("--time needs numbers for K and L, and is always refined"))?;
+        if self.method() != Method::Refined {
+            return Err(refusal("--time is always refined, and takes no other method"));
+        }
         let reader = self.reading.apply(io::Reader::new());
         let periods = reader.read_periods_path(
             &self.file,
             reading::column(time),
             self.period.unwrap_or_default(),
         )?;
+        let edges = periods.iter().flat_map(|period| {
+            let [rows, cols] = Side::BOTH.map(|side| period.names(side));
+            period.matrix().triplet_iter().map(move |(row, col, &w)| (&rows[row], &cols[col], w))
+        });
+        let (k, l) = self.sizes(&NamedNetwork::from_edges(edges)?, bar)?;
         let history = self
             .configure(BiScore::new(k, l).over_time(), bar)
             .fit(&periods)?
@@ -311,15 +343,17 @@ impl Arguments {
         bar: &ProgressBar,
         report: impl Fn(String),
     ) -> Result<()> {
+        if matches!(self.method(), Method::Mixed | Method::Simplex) {
+            return self.mixed(network, bar, report);
+        }
         let Some(counts) = self.k.clone().zip(self.l.clone()) else {
             return self.tree(network, bar, report);
         };
         let (summary, fit) = match self.method() {
-            Method::Biscore | Method::Refined => self.fit::<Ratios>(counts, network, bar),
-            Method::Mixed | Method::Simplex => return self.mixed(network, bar, report),
             Method::Bisc => self.fit::<Vectors>(counts, network, bar),
             Method::Nbisc => self.fit::<UnitRows>(counts, network, bar),
             Method::Dhillon => self.fit::<NormalizedCut>(counts, network, bar),
+            _ => self.fit::<Ratios>(counts, network, bar),
         }?;
         report(summary);
         self.write(network, &fit)

@@ -14,6 +14,7 @@
 //! let fit = tree.main();
 //! assert_eq!(fit.rows().names_in(0), ["clover", "vetch"]);
 //! assert_eq!(fit.cols().label_of("beetle"), Some(1));
+//! println!("{tree}"); // each community's members, and where its weight goes
 //! # Ok::<(), biscore::Error>(())
 //! ```
 //!
@@ -30,8 +31,12 @@
 //! ```
 //!
 //! A network can be dense or sparse, in [any number type or container](input), or
-//! [your own type](BipartiteNetwork). Every result is or holds a [`Fit`], which prints as a summary. A label
-//! is `None` for a node without edges or in a stray [component](Components).
+//! [your own type](BipartiteNetwork). Each call below but `significance` gives a [`Fit`] or a result that holds
+//! some, and each result prints as a summary. A label is `None` for a node without edges, or in a
+//! [component](Components) with under a tenth of the largest one's edges.
+//!
+//! **The [tutorial] goes from a table of counts to a figure, and the [recipes] answer what comes next.** The
+//! [`manual`] has the other pages.
 //!
 //! **An unoptimised build is tens of times slower.** Use `--release`, or add this to your `Cargo.toml`:
 //!
@@ -40,9 +45,14 @@
 //! opt-level = 3
 //! ```
 //!
+//! [tutorial]: manual::tutorial
+//! [recipes]: manual::recipes
+//! [shares]: manual::mixed_membership
+//! [periods]: manual::time
+//!
 #![doc = include_str!("../docs/methods.md")]
 //!
-//! All are one [`Pipeline`], whose page has the settings. [`BiScore`] is the method of Xie, Pan and
+//! The methods are all one [`Pipeline`], whose page has the settings. [`BiScore`] is the method of Xie, Pan and
 //! Zhang, *Bi-SCORE for Weighted Bipartite Networks with Application in Knowledge Source Discovery*
 //! (2025), [arXiv:2508.21467](https://arxiv.org/abs/2508.21467).
 //!
@@ -77,6 +87,9 @@ pub mod input;
 #[cfg(feature = "io")]
 pub mod io;
 mod linalg;
+// The code in its pages needs these features.
+#[cfg(any(all(doc, not(doctest)), all(doctest, feature = "plot", feature = "serde")))]
+pub mod manual;
 pub mod metrics;
 mod mixed;
 mod model;
@@ -104,7 +117,7 @@ pub use cluster::{Clusterer, KMeans};
 #[doc(inline)]
 pub use embed::SpectralEmbedder;
 pub use error::{Error, Result};
-pub use fit::{Fit, Partition, Unassigned};
+pub use fit::{Fit, Link, Partition, Role, Unassigned};
 pub use history::{History, Move, OverTime};
 pub use mixed::{Mixed, Mixing};
 pub use model::{Model, Prediction};
@@ -121,7 +134,3 @@ pub use tree::{Branch, Hierarchy, Tree};
 #[cfg(all(doctest, feature = "io"))]
 #[doc = include_str!("../README.md")]
 struct Readme;
-
-#[cfg(all(doctest, feature = "plot"))]
-#[doc = include_str!("../docs/knowledge-sources.md")]
-struct KnowledgeSourcesPage;

@@ -30,7 +30,7 @@ pub use vectors::{UnitRows, Vectors};
 
 /// Turns a connected network into one point per node on each side.
 ///
-/// The pipeline checks the input, sets stray nodes aside, and calls this for each component.
+/// The pipeline checks the input, sets aside the nodes that get no label, and calls this for each component.
 ///
 /// ```
 /// use biscore::embed::{Component, Embedding, Scaling};

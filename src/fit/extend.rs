@@ -1,5 +1,7 @@
 //! A fit of some columns, extended to all.
 
+use std::collections::HashMap;
+
 use nalgebra::DMatrix;
 
 use super::partition::{Partition, Unassigned};
@@ -20,7 +22,7 @@ impl Fit {
         let own = self.cols();
         let labels: Vec<_> = proxies.iter().map(|&proxy| own.labels[proxy?]).collect();
         let mut whole = Fit::from_labels(network, self.rows().labels(), &labels)?;
-        let mut fit = Fit { fingerprint: whole.fingerprint, ..self.clone() };
+        let mut fit = self.clone();
         if !proxies.iter().copied().eq((0..own.labels.len()).map(Some)) {
             let followers = followers(proxies, own.labels.len());
             let patches =
@@ -62,11 +64,23 @@ impl Fit {
                     .unwrap_or(0)
             });
         }
+        fit.adopt(&whole);
         for side in Side::BOTH {
             let rank = |degree: f64| degree.abs().max(f64::MIN_POSITIVE).ln() as f32;
             fit.sides[side].typicality = network.degrees(side)?.into_iter().map(rank).collect();
         }
         Ok(fit)
+    }
+
+    /// Makes this a fit of the network of `same`, which has the same communities under any numbers.
+    pub(crate) fn adopt(&mut self, same: &Fit) {
+        let numbers = Both::new(|side| {
+            let pairs = same.sides[side].labels.iter().zip(&self.sides[side].labels);
+            pairs.filter_map(|(from, to)| from.zip(*to)).collect::<HashMap<usize, usize>>()
+        });
+        let number = |side: Side, community: usize| numbers[side].get(&community).copied();
+        self.blocks = same.blocks.as_ref().map(|blocks| blocks.renumbered(number));
+        self.fingerprint = same.fingerprint;
     }
 }
 

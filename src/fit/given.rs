@@ -1,6 +1,7 @@
 //! A fit from the user's labels, and one fit numbered like another.
 
 use super::fingerprint::Fingerprint;
+use super::links::BlockSums;
 use super::partition::{Partition, Unassigned};
 use super::posteriors::Posteriors;
 use super::result::Fit;
@@ -55,7 +56,8 @@ impl Fit {
                 sides[side].typicality = std::mem::take(&mut scores[side]);
             }
         }
-        Ok(Self::new(sides, Fingerprint::new(&packed)?))
+        let blocks = BlockSums::new(&packed, &|side, node| sides[side].labels[node])?;
+        Ok(Self { blocks, ..Self::new(sides, Fingerprint::new(&packed)?) })
     }
 
     /// This fit with its communities numbered to match those of `other`, so that as many nodes as
@@ -81,9 +83,11 @@ impl Fit {
     /// # Ok::<(), biscore::Error>(())
     /// ```
     pub fn renumbered_like(&self, other: &Fit) -> Result<Self> {
+        let numbers = Both::try_new(|side| numbers(&self.sides[side], other, side))?;
         let mut fit = self.clone();
+        fit.blocks = fit.blocks.map(|blocks| blocks.renumbered(|side, c| Some(numbers[side][c])));
         for side in Side::BOTH {
-            let (own, numbers) = (&mut fit.sides[side], numbers(&self.sides[side], other, side)?);
+            let (own, numbers) = (&mut fit.sides[side], &numbers[side]);
             let renumber = |community: &mut usize| *community = numbers[*community];
             own.labels.iter_mut().flatten().for_each(renumber);
             numbers

@@ -5,6 +5,7 @@ use std::fmt;
 use nalgebra::DMatrix;
 
 use super::fingerprint::Fingerprint;
+use super::links::{BlockSums, Link};
 use super::partition::Partition;
 use crate::error::{Result, ensure, invalid};
 use crate::metrics;
@@ -13,8 +14,8 @@ use crate::network::{BipartiteNetwork, check_labels};
 use crate::refine::{Rule, Weights};
 use crate::side::{Both, Side};
 
-/// The communities of both sides. It prints as a summary, with each community's leading members if
-/// the network has names. With the `serde` feature it can be stored.
+/// The communities of both sides. It prints as a summary, with each community's leading members and
+/// its [links](Self::links). With the `serde` feature it can be stored.
 ///
 /// Whatever takes a fit and a network fails unless it is the network that was fitted. If the nodes
 /// have names, that means the same names in the same order. If they have none, or only their
@@ -27,12 +28,18 @@ use crate::side::{Both, Side};
 /// let adj = dmatrix![5., 4., 1., 0.; 4., 5., 0., 1.; 1., 0., 5., 4.; 0., 1., 4., 5.];
 /// let fit = BiScore::new(2, 2).fit(&adj)?;
 /// assert_eq!(fit.side(Side::Row), fit.rows());
-/// assert_eq!(
-///     fit.to_string(),
-///     "4 rows in 2 communities of 2, 2\n\
-///      4 columns in 2 communities of 2, 2\n\
-///      singular values: 10, 8"
-/// );
+/// assert_eq!(fit.to_string(), "\
+/// 4 rows in 2 communities of 2, 2
+///   0: 2 rows
+///      90% of its weight goes to column community 0 (lift 1.8)
+///   1: 2 rows
+///      90% of its weight goes to column community 1 (lift 1.8)
+/// 4 columns in 2 communities of 2, 2
+///   0: 2 columns
+///      90% of its weight goes to row community 0 (lift 1.8)
+///   1: 2 columns
+///      90% of its weight goes to row community 1 (lift 1.8)
+/// singular values: 10, 8");
 /// # Ok::<(), biscore::Error>(())
 /// ```
 #[derive(Clone, PartialEq)]
@@ -47,6 +54,7 @@ pub struct Fit {
     /// The runs, and their agreement.
     pub(crate) consensus: Option<(usize, f64)>,
     pub(crate) fingerprint: Fingerprint,
+    pub(crate) blocks: Option<BlockSums>,
 }
 
 impl Fit {
@@ -60,6 +68,7 @@ impl Fit {
             weights: None,
             outliers: Vec::new(),
             consensus: None,
+            blocks: None,
             fingerprint,
         }
     }
@@ -79,13 +88,33 @@ impl Fit {
         &self.sides[side]
     }
 
+    /// Which row communities go with which column communities: the pairs that have more weight between them than
+    /// their totals would give, the highest [lift](Link::lift) first.
+    ///
+    /// There are none if the fit cannot know: it was stored by version 0.1.1, it is a [cut](crate::Tree::cut) below
+    /// the finest level, or K x L exceeds 16 million. For the first two, pass its labels to
+    /// [`from_labels`](Self::from_labels). Nor are there any if the weights of a pair have a negative sum.
+    ///
+    /// ```
+    /// use biscore::{BiScore, nalgebra::{self, dmatrix}};
+    ///
+    /// let fit = BiScore::new(2, 2).fit(&dmatrix![1., 19.; 9., 1.])?;
+    /// let link = fit.links()[0];
+    /// assert_eq!((link.row(), link.col(), link.weight()), (1, 0, 9.0));
+    /// assert!((link.lift() - 9.0 / (10.0 * 10.0 / 30.0)).abs() < 1e-6);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn links(&self) -> Vec<Link> {
+        self.blocks.as_ref().map(BlockSums::links).unwrap_or_default()
+    }
+
     /// The leading singular values, in decreasing order, of the matrix that the method decomposes,
     /// without the nodes that were set aside. Those under 3e-7 of the largest are given as 0.
     pub fn singular_values(&self) -> &[f64] {
         &self.singular_values
     }
 
-    /// How [refinement](crate::Pipeline::refined) read the weights; `None` for a plain fit.
+    /// How [refinement](crate::Pipeline::refined) read the weights; `None` for a fit without it.
     pub fn weights(&self) -> Option<Weights> {
         self.weights
     }

@@ -4,24 +4,39 @@
 //! one holds, raise the version, keep reading the old form, and add a fixture.
 
 use std::borrow::Cow;
+use std::fmt;
 
 use nalgebra::DMatrix;
-use serde::de::Error as _;
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{Error as _, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::fingerprint::Fingerprint;
+use super::links::BlockSums;
 use super::partition::{Partition, Unassigned};
 use super::posteriors::{Patch, Posteriors};
 use super::result::Fit;
 use crate::network::Roster;
 use crate::refine::{Rule, Weights};
 use crate::side::{Both, Side};
-use crate::support::stored::{Version, are_distinct};
+use crate::support::stored::{Version, are_distinct, next_field};
+
+const FIELDS: &[&str] = &[
+    "format_version",
+    "rows",
+    "cols",
+    "singular_values",
+    "weights",
+    "outliers",
+    "consensus",
+    "fingerprint",
+    "blocks",
+];
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Fit")]
 struct Stored<'a> {
-    format_version: Version<1>,
+    format_version: Version<2>,
     rows: Nodes<'a>,
     cols: Nodes<'a>,
     singular_values: Cow<'a, [f64]>,
@@ -29,6 +44,9 @@ struct Stored<'a> {
     outliers: Cow<'a, [(usize, usize)]>,
     consensus: Option<(usize, f64)>,
     fingerprint: Fingerprint,
+    /// Version 1 ends before this. A fit that has none is stored in that version.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    blocks: Option<Cow<'a, BlockSums>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -64,7 +82,7 @@ impl Serialize for Fit {
             }
         };
         let stored = Stored {
-            format_version: Version::CURRENT,
+            format_version: if self.blocks.is_some() { Version::CURRENT } else { Version(1) },
             rows: nodes(Side::Row),
             cols: nodes(Side::Col),
             singular_values: self.singular_values().into(),
@@ -72,16 +90,47 @@ impl Serialize for Fit {
             outliers: self.outliers().into(),
             consensus: self.consensus,
             fingerprint: self.fingerprint,
+            blocks: self.blocks.as_ref().map(Cow::Borrowed),
         };
         stored.serialize(serializer)
     }
 }
 
+/// In a format that does not name its fields, only the version says which follow.
+struct AnyVersion;
+
+impl<'de> Visitor<'de> for AnyVersion {
+    type Value = Stored<'static>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a stored fit")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Self::Value, A::Error> {
+        Stored::deserialize(MapAccessDeserializer::new(map))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
+        let fields = &mut fields;
+        let format_version: Version<2> = next_field(fields)?;
+        Ok(Stored {
+            format_version,
+            rows: next_field(fields)?,
+            cols: next_field(fields)?,
+            singular_values: next_field(fields)?,
+            weights: next_field(fields)?,
+            outliers: next_field(fields)?,
+            consensus: next_field(fields)?,
+            fingerprint: next_field(fields)?,
+            blocks: if format_version.0 > 1 { next_field(fields)? } else { None },
+        })
+    }
+}
+
 impl<'de> Deserialize<'de> for Fit {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Stored {
-            rows, cols, singular_values, weights, outliers, consensus, fingerprint, ..
-        } = Stored::deserialize(deserializer)?;
+        let stored = deserializer.deserialize_struct("Fit", FIELDS, AnyVersion)?;
+        let Stored { rows, cols, singular_values, outliers, consensus, blocks, .. } = stored;
         let damaged =
             |part: &str| D::Error::custom(format!("the stored fit is damaged in its {part}"));
         let mut sides = Both { rows, cols };
@@ -97,15 +146,21 @@ impl<'de> Deserialize<'de> for Fit {
         if !singular_values.iter().chain(consensus.as_ref().map(|c| &c.1)).all(|x| x.is_finite()) {
             return Err(damaged("singular values or its agreement"));
         }
+        let is_sound =
+            |blocks: &Cow<'_, BlockSums>| blocks.is_sound(|s, c| c < sides[s].communities);
+        if blocks.is_some() != (stored.format_version.0 > 1) || !blocks.iter().all(is_sound) {
+            return Err(damaged("blocks"));
+        }
         Ok(Self {
             requested: Both::new(|side| sides[side].requested),
             rules: Both::new(|side| std::mem::take(&mut sides[side].rules).into_owned()),
             sides: sides.map(Nodes::into_partition),
             singular_values: singular_values.into_owned(),
-            weights,
+            weights: stored.weights,
             outliers: outliers.into_owned(),
             consensus,
-            fingerprint,
+            fingerprint: stored.fingerprint,
+            blocks: blocks.map(Cow::into_owned),
         })
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::links::Link;
 use super::partition::{Partition, Unassigned};
 use super::result::Fit;
 use crate::side::Side;
@@ -11,6 +12,8 @@ use crate::support::{first_of, plural, rounded};
 const DIGITS: usize = 7;
 /// The most sizes, values or communities in a list.
 const SHOWN: usize = 30;
+/// The most links that are given for a community.
+const LINKS: usize = 3;
 /// The names that stand for a community.
 const LEADING: usize = 5;
 /// No name is begun after this many characters of them.
@@ -21,7 +24,7 @@ impl fmt::Display for Fit {
         let mut lines = Vec::new();
         for side in Side::BOTH {
             lines.push(headline(&self.sides[side], side, self.requested[side]));
-            lines.extend(members(&self.sides[side]));
+            lines.extend(self.communities(side));
         }
         lines.extend(self.notes());
         if !self.singular_values.is_empty() {
@@ -34,6 +37,21 @@ impl fmt::Display for Fit {
 }
 
 impl Fit {
+    /// The first communities of a side: who is in each, and where its weight goes.
+    pub(crate) fn communities(&self, side: Side) -> Vec<String> {
+        let (partition, links, mut lines) = (&self.sides[side], self.links(), Vec::new());
+        for (community, &size) in partition.sizes.iter().enumerate().take(SHOWN) {
+            let members = members(&partition.names_in(community), size, side);
+            lines.push(format!("  {community}: {members}"));
+            lines.extend(destinations(&links, side, community, |c| {
+                self.sides[side.other()].names_in(c)
+            }));
+        }
+        let rest = partition.community_count().saturating_sub(SHOWN);
+        lines.extend((rest > 0).then(|| format!("  and {rest} more")));
+        lines
+    }
+
     /// A line on how the weights were read, and one on how well the runs agree.
     pub(crate) fn notes(&self) -> impl Iterator<Item = String> {
         let weights = self.weights.map(|weights| match self.outliers.len() {
@@ -72,11 +90,35 @@ fn headline(partition: &Partition, side: Side, requested: usize) -> String {
     )
 }
 
-/// A line for each of the first communities, if the nodes have names.
-fn members(partition: &Partition) -> impl Iterator<Item = String> {
-    let shown = partition.names().map_or(0, |_| partition.community_count().min(SHOWN));
-    (0..shown)
-        .map(|community| format!("  {community}: {}", leading(&partition.names_in(community))))
+/// A line on a community's heaviest `links`, if it has any. `names` gives those in a community of the other side.
+pub(crate) fn destinations<'a>(
+    links: &[Link],
+    side: Side,
+    community: usize,
+    names: impl Fn(usize) -> Vec<&'a str>,
+) -> Option<String> {
+    let mut own: Vec<&Link> = links.iter().filter(|link| link.end(side) == community).collect();
+    own.sort_by(|a, b| b.weight().total_cmp(&a.weight()));
+    let clause = |(place, link): (usize, &&Link)| {
+        let (other, share) = (side.other(), rounded(100.0 * link.shares[side], 2));
+        let verb = if place == 0 {
+            format!("of its weight goes to {other} community")
+        } else {
+            "to".into()
+        };
+        let name = names(link.end(other)).first().map(|name| format!("{}; ", leading(&[name])));
+        // A lift just above 1 must not print as 1.
+        let lift = rounded(link.lift(), if link.lift() < 1.05 { 3 } else { 2 });
+        format!("{share}% {verb} {} ({}lift {lift})", link.end(other), name.unwrap_or_default())
+    };
+    let clauses: Vec<String> = own.iter().take(LINKS).enumerate().map(clause).collect();
+    (!clauses.is_empty()).then(|| format!("     {}", clauses.join(", ")))
+}
+
+/// Such as "clover, vetch (2 rows)", or without names "2 rows".
+pub(crate) fn members(names: &[&str], size: usize, side: Side) -> String {
+    let size = plural(size, side);
+    if names.is_empty() { size } else { format!("{} ({size})", leading(names)) }
 }
 
 /// The first of `names`, on one line.

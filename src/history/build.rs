@@ -7,7 +7,7 @@ use super::nodes::matched;
 use super::result::History;
 use crate::embed::{Component, SpectralEmbedder};
 use crate::error::{Error, Result, ensure, invalid};
-use crate::fit::{Fingerprint, Fit, Partition, Patch, Unassigned, typicality};
+use crate::fit::{BlockSums, Fingerprint, Fit, Partition, Patch, Unassigned, typicality};
 use crate::linalg::Input;
 use crate::network::{BipartiteNetwork, Roster, Signs};
 use crate::pipeline::{Job, Pipeline};
@@ -37,6 +37,22 @@ impl<E: SpectralEmbedder> Pipeline<E> {
     /// # Complexity
     ///
     /// Two refined fits, and some tens of sweeps, each O((K + L) edges + (K² + L²) nodes periods).
+    ///
+    /// # If you have no K and L
+    ///
+    /// Take them from the [tree](Pipeline::hierarchy) of all the periods' edges together:
+    ///
+    /// ```
+    /// use biscore::{BiScore, input};
+    ///
+    /// let may = [("ann", "chess", 30), ("bo", "chess", 20), ("cy", "polo", 40), ("cy", "chess", 1)];
+    /// let june = [("ann", "chess", 25), ("bo", "chess", 30), ("cy", "polo", 35), ("ann", "polo", 1)];
+    /// let main = BiScore::hierarchy().fit(&input::edges(may.iter().chain(&june))?)?.into_main();
+    /// let (k, l) = (main.rows().community_count(), main.cols().community_count());
+    /// let history = BiScore::new(k, l).over_time().fit(&[input::edges(may)?, input::edges(june)?])?;
+    /// assert_eq!(history.at(1).rows().sizes(), [2, 1]);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
     pub fn over_time(self) -> Pipeline<E, OverTime> {
         let counts = self.counts.into();
         self.refined().with_counts(OverTime { counts })
@@ -250,6 +266,8 @@ fn conclude((number, period): (usize, &Period), series: &Series<'_>, state: &Sta
     let Some(read) = &series.reads[number] else { return Ok(fit) };
     (fit.weights, fit.outliers) = (Some(read.weights), read.outliers.clone());
     fit.outliers.sort_unstable();
+    fit.blocks =
+        BlockSums::new(&read.component().packed, &|side, node| fit.side(side).labels()[node])?;
     let mut scores = Side::BOTH
         .iter()
         .any(|&side| period.rosters[side].is_some())

@@ -8,7 +8,7 @@ use super::chain::Appearances;
 use super::moves::{Move, moves};
 use super::nodes::matched;
 use crate::error::{Result, ensure};
-use crate::fit::{Fingerprint, Fit, Partition, leading};
+use crate::fit::{BlockSums, Fingerprint, Fit, Partition, destinations, leading};
 use crate::side::{Both, Side};
 use crate::support::plural;
 
@@ -167,6 +167,8 @@ impl Display for History {
         const MOVES: usize = 5;
         const SURE: f64 = 0.9;
         let (time, last) = (|period: usize| leading(&[&self.times[period]]), self.fits.len() - 1);
+        let blocks = self.fits.iter().flat_map(|fit| &fit.blocks).flat_map(BlockSums::iter);
+        let links = blocks.collect::<BlockSums>().links();
         let mut lines =
             vec![format!("{}, from {} to {}", plural(last + 1, "period"), time(0), time(last))];
         for side in Side::BOTH {
@@ -192,6 +194,9 @@ impl Display for History {
                     "  {community}: {span}{}{names}",
                     if names.is_empty() { "" } else { "; " }
                 ));
+                lines.extend(destinations(&links, side, community, |c| {
+                    self.names_in(side.other(), c)
+                }));
             }
             for (step, name) in
                 sure.iter().rev().filter_map(|step| Some((step, step.name()?))).take(MOVES)

@@ -8,7 +8,7 @@ use crate::embed::Ratios;
 use crate::error::{Result, ensure};
 use crate::fit::{Fit, Partition};
 use crate::network::{BipartiteNetwork, Signs};
-use crate::pipeline::{Job, Pipeline, Prepared, allocate, read_weights_by};
+use crate::pipeline::{Job, NO_K, Pipeline, Prepared, allocate, read_weights_by};
 use crate::refine::{Labels, Transformed, Weights};
 use crate::side::{Both, Side};
 use crate::support::Numbering;
@@ -34,7 +34,21 @@ impl Pipeline<Ratios> {
     ///
     /// # Complexity
     ///
-    /// A refined fit and up to 160 sweeps, each O(k edges + k² nodes). It takes a second packed copy of the edges.
+    /// A refined fit and up to 160 sweeps, each O(k edges + k² nodes). It takes a second copy of the edges.
+    ///
+    /// # If you have no k
+    ///
+    /// Take it from the [tree](Self::hierarchy), on the side that has fewer communities:
+    ///
+    /// ```
+    /// # use biscore::BiScore;
+    /// # let network = biscore::dcbm::HeavyTailed::new((200, 300), (3, 3)).mean_degree(60.0).model(1)?.sample(1);
+    /// let main = BiScore::hierarchy().fit(&network)?.into_main();
+    /// let k = main.rows().community_count().min(main.cols().community_count());
+    /// let mixed = BiScore::mixed(k).fit(&network)?;
+    /// assert_eq!(mixed.blocks().nrows(), 3);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
     pub fn mixed(k: usize) -> Pipeline<Ratios, Mixing> {
         Self::new(k, k).with_counts(Mixing { count: k, is_refined: true })
     }
@@ -62,7 +76,7 @@ impl Pipeline<Ratios, Mixing> {
         self
     }
 
-    /// Finds the shares in `network`. Nodes without edges and stray [components](crate::Components) have
+    /// Finds the shares in `network`. Nodes without edges and small [components](crate::Components) have
     /// none.
     ///
     /// # Errors
@@ -76,7 +90,7 @@ impl Pipeline<Ratios, Mixing> {
 impl Mixing {
     fn fit(self, job: Job<'_>, network: &dyn BipartiteNetwork) -> Result<Mixed> {
         let Self { count, is_refined } = self;
-        ensure!(count > 0, "k is 0, but there must be at least one community");
+        ensure!(count > 0, "k is 0, but there must be at least one community; {NO_K}");
         ensure!(job.settings.consensus.is_none(), "`consensus` is for labels, not for shares");
         job.with_prepared(network, Signs::NonNegative, count, |prepared| {
             let weights = job.settings.weights.or((!is_refined).then_some(Weights::Counts));
@@ -144,6 +158,7 @@ fn collect(
         requested: (requested, requested).into(),
         ..Fit::new(partitions, prepared.fingerprint)
     };
+    fit.blocks = prepared.block_sums(&fit)?;
     fit.weights = reads.first().map(|read| read.weights);
     fit.outliers = prepared.cells(reads.iter().map(|read| &read.outliers[..]));
 

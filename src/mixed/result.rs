@@ -5,7 +5,7 @@ use std::fmt;
 use nalgebra::DMatrix;
 
 use crate::error::{Result, invalid};
-use crate::fit::{Fit, leading};
+use crate::fit::{Fit, destinations, leading};
 use crate::model::summed;
 use crate::refine::Rule;
 use crate::side::{Both, Side};
@@ -168,7 +168,7 @@ impl fmt::Display for Mixed {
         const COMMUNITIES: usize = 30;
         const MIXED: usize = 5;
         const NOTABLE: f64 = 0.15;
-        let (mut lines, count) = (Vec::new(), self.blocks.nrows());
+        let (mut lines, count, links) = (Vec::new(), self.blocks.nrows(), self.fit.links());
         for side in Side::BOTH {
             let (partition, totals) = (
                 self.fit.side(side),
@@ -194,6 +194,8 @@ impl fmt::Display for Mixed {
                     100.0 * totals[community],
                     purest.unwrap_or_default()
                 ));
+                let names = |c| self.fit.side(side.other()).names_in(c);
+                lines.extend(destinations(&links, side, community, names));
             }
             for node in self.most_mixed(side).into_iter().take(MIXED) {
                 let parts = self.parts(side, node).into_iter().filter(|part| part.1 >= NOTABLE);

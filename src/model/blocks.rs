@@ -60,7 +60,7 @@ pub(crate) fn block_table(k: usize, l: usize) -> Result<DMatrix<f64>> {
 }
 
 /// Calls `visit(nodes, communities, weight)` for each edge whose two nodes have labels.
-pub(super) fn labelled_edges(
+pub(crate) fn labelled_edges(
     network: &dyn BipartiteNetwork,
     labels: Both<&[Option<usize>]>,
     mut visit: impl FnMut((usize, usize), (usize, usize), f64),

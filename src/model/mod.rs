@@ -22,7 +22,7 @@ use crate::network::BipartiteNetwork;
 use crate::refine::Rule;
 use crate::side::{Both, Side};
 
-pub(crate) use blocks::{Blocks, block_table};
+pub(crate) use blocks::{Blocks, block_table, labelled_edges};
 pub use predict::Prediction;
 pub(crate) use predict::summed;
 

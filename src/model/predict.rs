@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Model;
 use crate::error::{Result, ensure, invalid};
+use crate::network::{BipartiteNetwork, Signs, checked_edges};
 use crate::refine::Rule;
 use crate::side::Side;
 
@@ -35,7 +36,7 @@ impl Prediction {
 
 impl Model {
     /// The community of a new node of `side`, from its edges as (node of the other side, weight).
-    /// Repeats are summed.
+    /// Repeats are summed. [`predict_all`](Self::predict_all) takes many nodes, and any type of number.
     ///
     /// This is one E-step of [refinement](crate::Pipeline::refined), with nothing refitted. The
     /// nodes that a refined fit was made from get their own labels back. The weights are read as the
@@ -102,6 +103,47 @@ impl Model {
         let known: Vec<_> =
             edges.iter().filter_map(|&(name, w)| Some((*index.get(name)?, w))).collect();
         Ok(self.classify(side, &known, edges.len()))
+    }
+
+    /// As [`predict`](Self::predict), for every node on one `side` of a `new` network, in order. So the weights can
+    /// be of any type that [`input`](crate::input) takes.
+    ///
+    /// The neighbours are matched by name if both have names, and else by number.
+    ///
+    /// # Errors
+    ///
+    /// A weight is negative or not finite, or the neighbours are matched by number and there are not as many.
+    ///
+    /// ```
+    /// use biscore::{BiScore, Side, input};
+    ///
+    /// let words = input::edges([(1, "gene", 9), (1, "the", 5), (2, "bond", 8), (2, "the", 5)])?;
+    /// let model = BiScore::new(2, 3).fit(&words)?.model(&words)?;
+    /// let new = model.predict_all(Side::Row, &input::edges([(3, "bond", 3u8), (4, "gene", 2)])?)?;
+    /// assert_eq!([new[0].community(), new[1].community()], [Some(1), Some(0)]);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn predict_all(
+        &self,
+        side: Side,
+        new: &(impl BipartiteNetwork + ?Sized),
+    ) -> Result<Vec<Prediction>> {
+        let other = side.other();
+        let names = new.names(other).filter(|_| self.names(other).is_some());
+        let (given, fitted) = (other.pick(new.shape()), self.labels(other).len());
+        ensure!(
+            names.is_some() || given == fitted,
+            "without names on both, the new network needs the model's {fitted} {other}s, but it has {given}"
+        );
+        let mut nodes = vec![Vec::new(); side.pick(new.shape())];
+        checked_edges(new, Signs::NonNegative, |row, col, weight| {
+            nodes[side.pick((row, col))].push((other.pick((row, col)), weight));
+        })?;
+        let predict = |edges: Vec<(usize, f64)>| match names {
+            Some(names) => self.predict_named(side, edges.iter().map(|&(n, w)| (&*names[n], w))),
+            None => self.predict(side, edges),
+        };
+        nodes.into_iter().map(predict).collect()
     }
 
     /// `neighbors` counts the edges given, known or not.

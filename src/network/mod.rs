@@ -73,6 +73,19 @@ pub use view::NetworkView;
 /// assert_eq!(fit.rows().labels(), [Some(0), Some(0), Some(1), Some(1)]);
 /// # Ok::<(), biscore::Error>(())
 /// ```
+///
+/// Nested vectors are no network until [`input::rows`](crate::input::rows) has checked them, and the compiler says so:
+///
+/// ```compile_fail,E0277
+/// biscore::BiScore::new(2, 2).fit(&vec![vec![9u32, 1], vec![1, 9]]);
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a network",
+    label = "convert it with a function of `biscore::input`",
+    note = "for nested vectors or arrays, pass `&biscore::input::rows(&table)?`",
+    note = "for (row, column, weight) tuples, pass `&biscore::input::edges(list)?`",
+    note = "for a matrix of integers or `f32`, pass `&biscore::input::matrix(&matrix)`"
+)]
 pub trait BipartiteNetwork {
     /// The numbers of rows and of columns.
     fn shape(&self) -> (usize, usize);

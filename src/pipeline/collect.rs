@@ -70,6 +70,7 @@ pub(crate) fn collect(prepared: &Prepared, mut solved: Vec<Solved>, joint: bool)
         )?;
     }
     let mut fit = Fit { rules, ..Fit::new(sides, prepared.fingerprint) };
+    fit.blocks = prepared.block_sums(&fit)?;
     fit.singular_values.extend(solved.iter().flat_map(|s| &s.embedding.singular_values));
     fit.singular_values.sort_by(|a, b| b.total_cmp(a));
 

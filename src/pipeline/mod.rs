@@ -35,7 +35,7 @@ pub(crate) use prepare::{Part, Prepared};
 pub(crate) use refinement::{read_weights, read_weights_by};
 use settings::Refinement;
 pub(crate) use settings::Settings;
-pub(crate) use stages::Job;
+pub(crate) use stages::{Job, NO_K};
 
 /// A method and its settings. [`BiScore`], [`BiSc`], [`NBiSc`] and [`Dhillon`] are all this type,
 /// with different embedders.
@@ -101,7 +101,7 @@ impl<E: SpectralEmbedder> Pipeline<E> {
 
     /// Finds the communities of `network`.
     ///
-    /// Nodes without edges and stray components are left unassigned. The labels are the same on
+    /// Nodes without edges and small components are left unassigned. The labels are the same on
     /// every run and at any thread count.
     ///
     /// # Errors

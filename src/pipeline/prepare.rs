@@ -2,7 +2,7 @@
 
 use crate::embed::Component;
 use crate::error::{Error, Result};
-use crate::fit::{Fingerprint, Unassigned, typicality};
+use crate::fit::{BlockSums, Fingerprint, Fit, Unassigned, typicality};
 use crate::linalg::{Connectivity, Input, Nodes, Packed};
 use crate::network::Roster;
 use crate::refine::Labels;
@@ -127,6 +127,17 @@ impl Prepared {
     ) -> Result<Both<Vec<f32>>> {
         let is_named = self.rosters.rows.is_some() || self.rosters.cols.is_some();
         if is_named { typicality(&component.packed, labels) } else { Ok(Both::default()) }
+    }
+
+    /// The weight between each pair of a fit's communities.
+    pub(crate) fn block_sums(&self, fit: &Fit) -> Result<Option<BlockSums>> {
+        let of_part = |part: &Part| {
+            let label = |side, node| fit.side(side).labels()[part.node(side, node)];
+            BlockSums::new(&part.component.packed, &label)
+        };
+        let parts: Option<Vec<BlockSums>> =
+            self.parts.iter().map(of_part).collect::<Result<_>>()?;
+        Ok(parts.map(|parts| parts.iter().flat_map(BlockSums::iter).collect()))
     }
 
     /// One value for each node of the whole network, from those of each component.

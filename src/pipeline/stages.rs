@@ -18,6 +18,9 @@ use crate::side::{Both, Side};
 use crate::support::parallel;
 use crate::team::digest;
 
+/// What to do for want of a number of communities.
+pub(crate) const NO_K: &str = "if you have no number, take `community_count()` of each side of `BiScore::hierarchy().fit(..)?.main()`";
+
 /// Far more than help. Every run's posteriors are kept until the last has ended.
 const MAX_RUNS: usize = 1000;
 
@@ -75,7 +78,10 @@ impl Job<'_> {
 
     fn check(self, counts: Both<usize>) -> Result<()> {
         let (Settings { rank, joint, .. }, (k, l)) = (self.settings, counts.pair());
-        ensure!(k > 0 && l > 0, "K = {k} and L = {l}, but each side needs at least one community");
+        ensure!(
+            k > 0 && l > 0,
+            "K = {k} and L = {l}, but each side needs at least one community; {NO_K}"
+        );
         ensure!(!joint || k == l, "joint clustering needs K = L, but K = {k} and L = {l}");
         ensure!(
             self.settings.weights.is_none() || self.settings.refinement.is_some(),

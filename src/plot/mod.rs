@@ -7,6 +7,7 @@
 //! | [`in_degrees`] | the histogram of the columns' weighted degrees |
 //! | [`knowledge_sources`] | which column communities each row draws on |
 //! | [`matrix`] | the weights, reordered by community |
+//! | [`roles`] | the hubs, and the nodes that bridge communities |
 //! | [`shares`] | mixed memberships, as stacked bars |
 //! | [`alluvial`] | the communities through time |
 //! | [`points`] | the embedded points |
@@ -29,6 +30,7 @@
 
 mod axes;
 mod canvas;
+pub(crate) mod connectors;
 pub(crate) mod curves;
 pub(crate) mod dendrogram;
 mod flows;
@@ -44,6 +46,7 @@ pub(crate) mod stacks;
 mod words;
 
 pub(crate) use canvas::{percent, printable, short};
+pub use connectors::roles;
 pub use dendrogram::tree;
 pub use flows::alluvial;
 pub use histogram::in_degrees;

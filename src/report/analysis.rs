@@ -69,8 +69,8 @@ impl Analysis {
         self
     }
 
-    /// Sets whether Bi-SCORE is [refined](crate::Pipeline::refined). By default it is plain, as in the
-    /// paper, if both K and L are set, and refined otherwise.
+    /// Sets whether Bi-SCORE is [refined](crate::Pipeline::refined). By default it is not, as in the
+    /// paper, if both K and L are set, and otherwise it is.
     #[must_use]
     pub fn refined(mut self, refined: bool) -> Self {
         self.method.refined = Some(refined);
@@ -244,7 +244,7 @@ fn restored(all: &NamedNetwork, kept: &Level) -> Result<Level> {
         0..all.shape().0,
         kept.network.names(Side::Col).iter().filter_map(|name| roster.node(name)),
     )?;
-    let fingerprint =
-        Fit::from_labels(&network, kept.fit.rows().labels(), kept.fit.cols().labels())?.fingerprint;
-    Ok(Level { network, fit: Fit { fingerprint, ..kept.fit.clone() } })
+    let mut fit = kept.fit.clone();
+    fit.adopt(&Fit::from_labels(&network, kept.fit.rows().labels(), kept.fit.cols().labels())?);
+    Ok(Level { network, fit })
 }

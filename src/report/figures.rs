@@ -6,7 +6,9 @@ use super::fields::Level;
 use super::result::Report;
 use crate::error::Result;
 use crate::network::BipartiteNetwork;
-use crate::plot::{Words, capital, dendrogram, histogram, links, map, short, sources, stacks};
+use crate::plot::{
+    Words, capital, connectors, dendrogram, histogram, links, map, short, sources, stacks,
+};
 use crate::side::Side;
 
 /// Each figure's SVG, by the name of its file.
@@ -23,6 +25,9 @@ pub(super) fn all(report: &Report, inner: Option<&(usize, Level)>) -> Result<Fig
         ("network", links::draw(network, fit, words)?),
         ("received", histogram::draw(network, &received, &words.nodes.cols)?),
     ]);
+    if report.has_roles() {
+        figures.insert("roles", connectors::draw(network, fit, Side::Row, words)?);
+    }
     if let Some(tree) = &report.fields.tree {
         figures.insert("tree", dendrogram::draw(tree, Side::Col, words));
     } else if let Some((_, inner)) = inner.filter(|inner| inner.1.fit.cols().community_count() > 1)

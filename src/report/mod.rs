@@ -65,6 +65,7 @@ impl Report {
     /// | `subcommunities.csv` | node of the largest column community, and each row: its finer community |
     /// | `levels.csv` | node, as [`write_levels`](io::write_levels) writes it, if there is a tree |
     /// | `spanning.csv` | leading column that spans communities, and each of those |
+    /// | `roles.csv` | node, as [`write_roles`](io::write_roles) writes it, if there are several column communities |
     /// | `years.csv`, `moves.csv` | period and column community; column that changed community |
     /// | `likely_aliases.csv` | name that may be another journal, to edit and pass to [`Analysis::aliases`] |
     ///
@@ -87,6 +88,10 @@ impl Report {
             if path.is_none() || self.alias_files.iter().all(|f| f.canonicalize().ok() != path) {
                 create(directory, name, |file| table.write_csv(file, names))?;
             }
+        }
+        if self.has_roles() {
+            let Level { network, fit } = self.shown();
+            create(directory, "roles.csv", |file| io::write_roles(file, network, fit))?;
         }
         if let Some(tree) = &self.fields.tree {
             create(directory, "levels.csv", |file| io::write_levels(file, network, tree))?;

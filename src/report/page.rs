@@ -10,7 +10,7 @@ use super::tables::Cell::{self, Text};
 use super::tables::{self, LEADERS, name};
 use crate::citation::top_references;
 use crate::error::Result;
-use crate::fit::leading;
+use crate::fit::{Role, leading};
 use crate::network::BipartiteNetwork;
 use crate::plot::sources::Heatmap;
 use crate::plot::{Words, capital, color, percent, short};
@@ -31,6 +31,7 @@ pub(super) fn page(report: &Report, figures: &Figures) -> Result<String> {
     page.findings();
     let opening = std::mem::take(&mut page.html.body);
     page.sources()?;
+    page.bridges()?;
     page.spans();
     page.trend();
     page.members();
@@ -121,6 +122,37 @@ impl Page<'_> {
             );
             self.figure("subcommunities");
         }
+        Ok(())
+    }
+
+    fn bridges(&mut self) -> Result<()> {
+        if !self.report.has_roles() {
+            return Ok(());
+        }
+        let (words, Level { network, fit }) = (self.words, self.report.shown());
+        let (rows, fields) = (&words.nodes.rows, words.plural(Side::Col));
+        let roles = fit.roles(network, Side::Row)?.into_iter().enumerate();
+        let mut roles: Vec<_> = roles.filter_map(|(row, role)| Some((row, role?))).collect();
+        roles.retain(|role| role.1.participation() > 0.0);
+        roles.sort_by(|a, b| b.1.participation().total_cmp(&a.1.participation()));
+        let line = |&(row, role): &(usize, Role)| {
+            let values = [role.participation(), role.z()].map(|value| Text(format!("{value:.2}")));
+            [name(network, Side::Row, row)].into_iter().chain(values).collect()
+        };
+        let lines: Vec<Vec<Cell>> = roles.iter().take(LEADERS).map(line).collect();
+        self.html.section("bridges", &capital(&format!("{rows} that bridge {fields}")));
+        if lines.is_empty() {
+            self.html.text("p", "None draws on more than one.");
+        } else {
+            self.html.table(&[rows, "participation", "z"], &lines);
+        }
+        self.html.note(&format!(
+            "Participation is 0 for one that draws on a single {}, and nears 1 as it draws evenly on many. By \
+             convention, a connector has over 0.62, and a hub has a z over 2.5 (Guimerà and Amaral, 2005).",
+            words.community.cols
+        ));
+        self.folded_figure("Hubs and connectors", "roles");
+        self.html.files("Both sides:", &["roles.csv"]);
         Ok(())
     }
 

@@ -53,6 +53,11 @@ impl Report {
         self.restored.as_ref().unwrap_or(&self.fields.whole)
     }
 
+    /// Whether there are fields to bridge.
+    pub(super) fn has_roles(&self) -> bool {
+        self.fit().cols().community_count() > 1
+    }
+
     /// The largest column communities with their shares of all weight, the largest first.
     pub(super) fn findings(&self) -> Vec<(usize, f64)> {
         let (Level { network, fit }, share) = (self.shown(), notes::share_of(&self.all));

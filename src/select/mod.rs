@@ -30,7 +30,7 @@ impl<E: SpectralEmbedder + Default> Pipeline<E> {
     ///
     /// G − 0.01 G ln(K + L − 1) − ½ (K − 1)(L − 1) ln W − (K − 1) ln n − (L − 1) ln m.
     ///
-    /// So a further community must pay for its parameters, and gain a hundredth of what the average
+    /// So a further community must gain more than the penalty for its parameters, plus a hundredth of what the average
     /// one does. One community a side scores 0, and wins on pure noise. The weights are read as in
     /// refinement, and the score does not depend on the method, its rank or its clusterer, which only make the
     /// final fit, as does a [`consensus`](Self::consensus).

@@ -23,7 +23,7 @@ const LEVEL: f64 = 0.01;
 /// among nodes of like degree. So hubs, bursts and heavy tails do not count as communities. There are up to three
 /// such splits, and the least p-value is multiplied by three.
 ///
-/// The weights are read as in a [refined](crate::Pipeline::refined) fit, and stray
+/// The weights are read as in a [refined](crate::Pipeline::refined) fit, and small
 /// [components](crate::Components) are left out. Several large or dense components are communities
 /// in themselves. The seed is 0; for another, or other settings, take
 /// [`Tree::significance`](crate::Tree::significance).

@@ -53,7 +53,7 @@ impl Pipeline<Ratios> {
 }
 
 impl Pipeline<Ratios, Hierarchy> {
-    /// Finds the tree of `network`. Nodes without edges and stray [components](crate::Components) are
+    /// Finds the tree of `network`. Nodes without edges and small [components](crate::Components) are
     /// left unassigned, and there may be any number of others.
     ///
     /// # Errors
@@ -90,7 +90,16 @@ fn build(job: Job<'_>, prepared: &Prepared) -> Result<Tree> {
     }
     let sides = Both::new(|side| join(prepared, side, &limbs[side]));
     let significance = Some(Significance::of_components(prepared, &tests));
-    Ok(Tree { main: collect(prepared, solved, false)?, sides, significance })
+    let tree = Tree { main: collect(prepared, solved, false)?, sides, significance, blocks: None };
+    let finest = tree.finest();
+    let firsts = Both::new(|side| {
+        let mut firsts = vec![None; finest.side(side).community_count()];
+        let nodes = finest.side(side).labels().iter().enumerate().rev();
+        nodes.for_each(|(node, label)| label.iter().for_each(|&c| firsts[c] = Some(node)));
+        firsts
+    });
+    let blocks = prepared.block_sums(&finest)?.unwrap_or_default();
+    Ok(Tree { blocks: Some(blocks.renumbered(|side, community| firsts[side][community])), ..tree })
 }
 
 /// A component's communities at every level.

@@ -2,15 +2,15 @@
 
 use super::dendrogram::Dendrogram;
 use crate::error::{Error, Result, ensure};
-use crate::fit::{Fit, Partition};
+use crate::fit::{BlockSums, Fit, Partition};
 use crate::side::{Both, Side};
 use crate::significance::Significance;
 use crate::support::Numbering;
 
 /// Nested communities of both sides, from [`BiScore::hierarchy`](crate::Pipeline::hierarchy).
 ///
-/// It prints as an outline, with each branch's leading names, down to one step below the main level.
-/// `{:#}` goes down to the finest. With the `serde` feature it can be stored.
+/// It prints its main communities, each with its leading members and its [links](Fit::links). `{:#}` adds the whole
+/// tree as an outline. With the `serde` feature it can be stored.
 ///
 /// ```
 /// use biscore::{BiScore, Side, dcbm::HeavyTailed, metrics::error_rate};
@@ -29,6 +29,8 @@ pub struct Tree {
     pub(super) main: Fit,
     pub(super) sides: Both<Dendrogram>,
     pub(super) significance: Option<Significance>,
+    /// Those of the finest level, where a community goes by the number of its first node.
+    pub(super) blocks: Option<BlockSums>,
 }
 
 impl Tree {
@@ -64,7 +66,8 @@ impl Tree {
     ///
     /// Below the [finest](Self::finest) level, communities are halved by their nodes' singular
     /// vectors, which may be noise. Nodes that are alike stay together, so there can be fewer than
-    /// asked for. Above the components, the smaller ones share a community. A cut has no posteriors.
+    /// asked for. Above the components, the smaller ones share a community. A cut has no posteriors, and
+    /// below the finest level no [links](Fit::links).
     ///
     /// # Errors
     ///
@@ -106,7 +109,11 @@ impl Tree {
             }
         });
         let Fit { weights, ref outliers, fingerprint, .. } = self.main;
+        let is_known =
+            Side::BOTH.iter().all(|&s| sides[s].community_count() <= self.finest_count(s));
+        let blocks = self.blocks.as_ref().filter(|_| is_known);
         Fit {
+            blocks: blocks.map(|blocks| blocks.renumbered(|side, node| sides[side].labels[node])),
             requested: counts,
             weights,
             outliers: outliers.clone(),
@@ -138,7 +145,7 @@ impl Tree {
         for side in Side::BOTH {
             self.sides[side].typicality = main.side(side).typicality.clone();
         }
-        Self { main, ..self }
+        Self { main, blocks: None, ..self }
     }
 
     /// Names are ranked as at the main level, and below it as at the finest.

@@ -12,12 +12,12 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::dendrogram::Dendrogram;
 use super::result::Tree;
-use crate::fit::{Fit, Partition};
+use crate::fit::{BlockSums, Fit, Partition};
 use crate::side::{Both, Side};
 use crate::significance::Significance;
 use crate::support::stored::{Version, next_field};
 
-const FIELDS: &[&str] = &["format_version", "main", "rows", "cols", "significance"];
+const FIELDS: &[&str] = &["format_version", "main", "rows", "cols", "significance", "blocks"];
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Tree")]
@@ -29,6 +29,8 @@ struct Stored<'a> {
     /// Version 1 ends before this. A tree that was opened from it is stored in it again.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     significance: Option<Test>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    blocks: Option<Cow<'a, BlockSums>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -42,8 +44,8 @@ impl Serialize for Tree {
         let (rows, cols) = Both::new(|side| Cow::Borrowed(&self.sides[side])).pair();
         let significance = self.significance.map(|test| Test { p_value: test.p_value });
         let format_version = if significance.is_some() { Version::CURRENT } else { Version(1) };
-        Stored { format_version, main: Cow::Borrowed(&self.main), rows, cols, significance }
-            .serialize(serializer)
+        let (main, blocks) = (Cow::Borrowed(&self.main), self.blocks.as_ref().map(Cow::Borrowed));
+        Stored { format_version, main, rows, cols, significance, blocks }.serialize(serializer)
     }
 }
 
@@ -66,13 +68,14 @@ impl<'de> Visitor<'de> for AnyVersion {
         let format_version: Version<2> = next_field(fields)?;
         let (main, rows, cols) = (next_field(fields)?, next_field(fields)?, next_field(fields)?);
         let significance = if format_version.0 > 1 { next_field(fields)? } else { None };
-        Ok(Stored { format_version, main, rows, cols, significance })
+        let blocks = if format_version.0 > 1 { next_field(fields)? } else { None };
+        Ok(Stored { format_version, main, rows, cols, significance, blocks })
     }
 }
 
 impl<'de> Deserialize<'de> for Tree {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Stored { format_version, main, rows, cols, significance } =
+        let Stored { format_version, main, rows, cols, significance, blocks } =
             deserializer.deserialize_struct("Tree", FIELDS, AnyVersion)?;
         let significance = significance.map(|Test { p_value }| Significance { p_value });
         let p_value = significance.and_then(|test| test.p_value);
@@ -81,12 +84,19 @@ impl<'de> Deserialize<'de> for Tree {
         {
             return Err(D::Error::custom("the stored tree is damaged in its significance"));
         }
+        let blocks = blocks.map(Cow::into_owned);
+        let has_label = |side, node| matches!(main.side(side).labels.get(node), Some(Some(_)));
+        if blocks.is_some() != significance.is_some()
+            || !blocks.iter().all(|b| b.is_sound(has_label))
+        {
+            return Err(D::Error::custom("the stored tree is damaged in its blocks"));
+        }
         let sides = Both { rows, cols }.map(Cow::into_owned);
         match Side::BOTH.into_iter().find(|&side| !is_sound(&sides[side], main.side(side))) {
             Some(side) => {
                 Err(D::Error::custom(format!("the stored tree is damaged in its {side}s")))
             }
-            None => Ok(Self { main: main.into_owned(), sides, significance }),
+            None => Ok(Self { main: main.into_owned(), sides, significance, blocks }),
         }
     }
 }

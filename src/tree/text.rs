@@ -1,15 +1,12 @@
-//! A tree as an outline, and as Newick.
+//! A tree as a summary, as an outline, and as Newick.
 
 use std::fmt;
 
 use super::branch::Branch;
 use super::result::Tree;
-use crate::fit::leading;
+use crate::fit::members;
 use crate::side::Side;
 use crate::support::plural;
-
-/// The most lines of a side in the short outline.
-const LINES: usize = 100;
 
 impl fmt::Display for Tree {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -37,30 +34,26 @@ impl fmt::Display for Tree {
                 },
                 main.left_out()
             ));
-            let is_whole = f.alternate();
-            let open =
-                |branch: &Branch<'_>| is_whole || branch.community().is_none() || branch.is_main();
-            // The headline stands for the root, unless that is all there is.
-            let mut branches = self.root(side).walk(open).skip(usize::from(count > 1));
-            let shown = branches.by_ref().take(if is_whole { usize::MAX } else { LINES });
-            lines.extend(
-                shown.map(|(branch, depth)| line(&branch, depth + usize::from(count == 1))),
-            );
-            lines.extend(branches.next().map(|_| "  …".to_owned()));
+            lines.extend(self.main.communities(side));
         }
         lines.extend(self.main.notes());
         lines.extend(test.map(|test| test.to_string()));
+        for side in Side::BOTH.into_iter().filter(|_| f.alternate()) {
+            lines.push(format!(
+                "the tree of the {side}s, with a number for a main community and a dash for any other branch"
+            ));
+            let branches = self.root(side).walk(|_| true);
+            lines.extend(branches.map(|(branch, depth)| line(&branch, side, depth + 1)));
+        }
         f.write_str(&lines.join("\n"))
     }
 }
 
-/// A main community has its number, and any other a dash.
-fn line(branch: &Branch<'_>, depth: usize) -> String {
+fn line(branch: &Branch<'_>, side: Side, depth: usize) -> String {
     let number = branch.community().filter(|_| branch.is_main());
     let marker = number.map_or_else(|| "-".to_owned(), |number| format!("{number}:"));
-    let names = leading(&branch.names());
-    let gap = if names.is_empty() { "" } else { " " };
-    format!("{}{marker} {names}{gap}({})", "  ".repeat(depth), branch.size())
+    let members = members(&branch.names(), branch.size(), side);
+    format!("{}{marker} {members}", "  ".repeat(depth))
 }
 
 impl Tree {

@@ -9,6 +9,7 @@ mod extension;
 mod history;
 mod input;
 mod invariance;
+mod links;
 mod metrics;
 mod mixed;
 mod model;

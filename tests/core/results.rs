@@ -102,8 +102,11 @@ fn a_fit_is_made_from_labels() {
     assert_labels(&found, "001-", "0011");
     assert_eq!(found.rows().unassigned(), [(3, Unassigned::NoLabel)]);
     assert_eq!(
-        found.to_string(),
-        "4 rows in 2 communities of 2, 1; 1 unassigned, without a label\n4 columns in 2 communities of 2, 2"
+        found.to_string().lines().filter(|line| !line.starts_with(' ')).collect::<Vec<_>>(),
+        [
+            "4 rows in 2 communities of 2, 1; 1 unassigned, without a label",
+            "4 columns in 2 communities of 2, 2"
+        ]
     );
     assert_fails(Fit::from_labels(&clean(), &[0], &[0; 4]), &["4 rows", "1 row labels"]);
     assert_fails(Fit::from_labels(&clean(), &[None::<u8>; 4], &[0; 4]), &["no row has a label"]);

@@ -1,7 +1,7 @@
 //! Stored models, fits and trees. A fixture is never edited: it is what a release wrote.
 
 use biscore::dcbm::HeavyTailed;
-use biscore::{BiScore, Dhillon, Fit, Model, NamedNetwork, Side, Tree, Unassigned, Weights};
+use biscore::{BiScore, Dhillon, Fit, Link, Model, NamedNetwork, Side, Tree, Unassigned, Weights};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
@@ -100,6 +100,7 @@ fn a_newer_or_damaged_model_is_refused() {
 
 /// A refined fit of [`spiked`], with a million.
 const FIT_1: &str = include_str!("../fixtures/fit_v1.json");
+const FIT_2: &str = include_str!("../fixtures/fit_v2.json");
 /// The tree of the same network without its spike, as a consensus of two.
 const TREE_1: &str = include_str!("../fixtures/tree_v1.json");
 /// The tree of a 20 x 20 table of 6s and 1s, in which even nodes go with even ones.
@@ -146,7 +147,22 @@ fn version_2_of_a_tree_has_its_significance_and_version_1_has_none() {
 
     let old: Tree = postcard::from_bytes(include_bytes!("../fixtures/tree_v1.postcard")).unwrap();
     assert!(old.significance().is_none() && old == serde_json::from_str(TREE_1).unwrap());
+    assert_eq!(tree.finest().links().iter().map(Link::weight).collect::<Vec<_>>(), [600.0; 2]);
+    assert!(old.main().links().is_empty() && old.finest().links().is_empty());
     assert_reads_back((old, tree));
+}
+
+#[test]
+fn version_2_of_a_fit_has_its_links_and_version_1_has_none() {
+    let [old, found] = [FIT_1, FIT_2].map(|text| serde_json::from_str::<Fit>(text).unwrap());
+    assert_labels(&found, "00001111-", "00001111");
+    // The spike outweighs all else, and the other block of 1s is then far above chance.
+    let links = found.links();
+    let links: Vec<_> = links.iter().map(|link| (link.row(), link.col(), link.weight())).collect();
+    assert_eq!(links, [(1, 0, 16.0), (0, 1, 1e6 + 15.0)]);
+    assert_eq!(serde_json::to_string(&found).unwrap(), FIT_2.trim_end());
+    assert!(old.links().is_empty());
+    assert_reads_back((old, found));
 }
 
 #[track_caller]
@@ -197,7 +213,7 @@ fn a_damaged_fit_or_tree_is_refused_or_harmless() {
         assert!(!found.to_string().is_empty() && found.renumbered_like(found).is_ok());
     };
     let mut refused = 0;
-    for text in [FIT_1, TREE_1, TREE_2] {
+    for text in [FIT_1, FIT_2, TREE_1, TREE_2] {
         let whole: Value = serde_json::from_str(text).unwrap();
         for place in places(&whole, "") {
             for value in

@@ -202,18 +202,21 @@ fn it_prints_as_an_outline_and_as_newick() {
     let adj = dmatrix![90., 9., 1.; 80., 8., 1.; 9., 90., 1.; 1., 1., 90.];
     let network = NamedNetwork::new(&adj, ["a", "it's", "c\n", "d"], ["x", "y", "z"]).unwrap();
     let tree = grow(&network);
-    let mut lines: Vec<String> = tree.to_string().lines().take(5).map(str::to_owned).collect();
-    lines.sort();
+    let (short, whole) = (tree.to_string(), format!("{tree:#}"));
+    let lines: Vec<&str> = short.lines().filter(|line| !line.contains("goes to")).take(4).collect();
     assert_eq!(
         lines,
         [
-            "    0: a, it's (2)",
-            "    1: c  (1)",
-            "  - c , a, it's (3)",
-            "  2: d (1)",
-            "4 rows in 3 main communities"
+            "4 rows in 3 main communities",
+            "  0: a, it's (2 rows)",
+            "  1: c  (1 row)",
+            "  2: d (1 row)"
         ]
     );
+    let outline = whole.strip_prefix(&short).unwrap();
+    for line in ["    - c , a, it's (3 rows)", "      0: a, it's (2 rows)", "    2: d (1 row)"] {
+        assert!(outline.lines().any(|found| found == line), "{outline}");
+    }
     // Siblings may come in either order.
     let [a, c, d] = ["('a','it''s')community_0", "('c ')community_1", "('d')community_2"];
     let either = |a: &str, b: &str| [format!("({a},{b})"), format!("({b},{a})")];

@@ -1,8 +1,8 @@
 //! The fields of a corpus. All records are invented.
 
-use biscore::Side;
 use biscore::citation::Corpus;
 use biscore::report::{Analysis, Report};
+use biscore::{BipartiteNetwork, Side};
 
 use crate::common::*;
 use crate::*;

@@ -82,6 +82,8 @@ fn cluster_needs_no_counts() {
             "side,node,community,p0,p1,p2\nrow,AOAS,0,0.",
             "with shares in 3",
         ),
+        (&["--method", "mixed"], "side,node,community,p0,p1,p2,p3\n", "K = 4 and L = 5"),
+        (&["--roles"], "side,node,community,z,participation\nrow,AOAS,0,", "goes to column"),
         (&["--newick", "cols"], "((", "main communities"),
     ] {
         let (succeeded, output, message) = run("cluster", &[&[COUNTS], flags].concat());
@@ -115,6 +117,8 @@ fn cluster_follows_a_column_of_times() {
         output.contains("2021,row,bo,1\n") && summary.contains("8 edges of total weight 182\n")
     );
     assert!(summary.contains("moved in 2021: bo, from 0 to 1"), "{summary}");
+    let (succeeded, _, summary) = run("cluster", &[file.to_str().unwrap(), "--time", "year"]);
+    assert!(succeeded && summary.contains("the tree's main level has K = "), "{summary}");
 }
 
 #[test]

@@ -28,7 +28,10 @@ fn the_papers_counts_give_their_tables() {
         .split("<figure>\n")
         .skip(1)
         .map(|rest| labels_of(rest.split("\n</figure>").next().unwrap()));
-    assert_eq!(figures.count(), 6);
+    assert_eq!(figures.count(), 7);
+    assert!(
+        page.contains("that bridge") && text(&folder, "roles.csv").lines().count() == 1 + 8 + 29
+    );
     // The page loads nothing, and every link leads to a heading or to a file beside it.
     assert!(!page.contains("src="));
     for link in page.split("href=\"").skip(1).map(|rest| rest.split('"').next().unwrap()) {

@@ -6,7 +6,7 @@ use std::io::{Read, Write};
 
 use super::sheet::{Sheet, exact, unguard};
 use crate::error::{Result, ensure};
-use crate::fit::Fit;
+use crate::fit::{Fit, Role};
 use crate::history::History;
 use crate::io::delimited::records::read_records;
 use crate::io::text::{fault, quoted, refusal};
@@ -172,6 +172,34 @@ pub fn write_shares(
         Extra::new(format!("p{c}"), move |side, node| Some(exact(mixed.shares(side)[(node, c)])))
     };
     write(output, &network, mixed.fit(), (0..mixed.blocks().nrows()).map(column).collect())
+}
+
+/// As [`write_labels`], and then each node's [role](Fit::roles) in the columns `z` and `participation`.
+///
+/// # Errors
+///
+/// As for [`Fit::roles`], or writing fails.
+///
+/// ```
+/// use biscore::{BiScore, io, nalgebra::{self, dmatrix}};
+///
+/// let (adj, mut csv) = (dmatrix![3., 1.; 1., 3.], Vec::new());
+/// io::write_roles(&mut csv, &adj, &BiScore::new(2, 2).fit(&adj)?)?;
+/// assert!(csv.starts_with(b"side,node,community,z,participation\nrow,1,0,0,0.375\n"));
+/// # Ok::<(), biscore::Error>(())
+/// ```
+pub fn write_roles(
+    output: impl Write,
+    network: &(impl BipartiteNetwork + ?Sized),
+    fit: &Fit,
+) -> Result<()> {
+    let roles = &Both::try_new(|side| fit.roles(network, side))?;
+    let column = |header: &str, value: fn(&Role) -> f64| {
+        let cell = move |side, node: usize| roles[side][node].as_ref().map(value).map(exact);
+        Extra::new(header.to_owned(), cell)
+    };
+    let columns = vec![column("z", Role::z), column("participation", Role::participation)];
+    write(output, &network, fit, columns)
 }
 
 /// Writes CSV with the header `time,side,node,community`, and the lines of [`write_labels`] for each period.

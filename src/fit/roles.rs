@@ -1,0 +1,110 @@
+//! Which nodes are hubs, and which bridge communities.
+
+use super::result::{Fit, partners};
+use crate::error::Result;
+use crate::model::{Blocks, block_table, labelled_edges};
+use crate::network::BipartiteNetwork;
+use crate::side::Side;
+
+/// A node's place within its community and between communities (Guimerà and Amaral, 2005). It comes from
+/// [`Fit::roles`], which has the definitions and an example.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Role {
+    z: f64,
+    participation: f64,
+}
+
+impl Role {
+    /// The within-community degree, as a z-score. By convention, a hub has over 2.5.
+    pub fn z(&self) -> f64 {
+        self.z
+    }
+
+    /// The participation coefficient: 0 if all the node's strength goes to one community of the other side, and
+    /// 1 − 1/L if it goes evenly to L. By convention, a connector has over 0.62.
+    pub fn participation(&self) -> f64 {
+        self.participation
+    }
+}
+
+impl Fit {
+    /// The role of each node of one side; `None` for a node without a label, or without a neighbour that has one.
+    ///
+    /// These are the values of `czvalues(weighted = TRUE)` in R's bipartite package. A node's *strength* is the sum of
+    /// its weights, each as a share of the neighbour's total.
+    ///
+    /// - With sₜ the share of that strength which goes to community t of the other side, the participation is
+    ///   1 − Σ sₜ².
+    /// - A community's *module* is the sub-network between it and the one community of the other side with which it
+    ///   has most weight beyond chance. z is a node's strength in that sub-network, standardised over the community.
+    ///   It is 0 where all members have the same.
+    ///
+    /// Unlike R, a neighbour with no edge in the module is left out, and does not set every z there to 0.
+    ///
+    /// # Errors
+    ///
+    /// `network` is not the one that was fitted, a weight is negative, or nodes x communities exceeds 100 million.
+    ///
+    /// ```
+    /// use biscore::{BiScore, Side, nalgebra::{self, dmatrix}};
+    ///
+    /// let adj = dmatrix![9., 9., 0., 0.; 0., 0., 9., 9.; 6., 6., 3., 3.];
+    /// let roles = BiScore::new(2, 2).fit(&adj)?.roles(&adj, Side::Row)?;
+    /// assert_eq!(roles[0].unwrap().participation(), 0.0);
+    /// assert!(roles[2].unwrap().participation() > 0.4);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn roles(
+        &self,
+        network: &(impl BipartiteNetwork + ?Sized),
+        side: Side,
+    ) -> Result<Vec<Option<Role>>> {
+        self.roles_in(&network, side)
+    }
+
+    fn roles_in(&self, network: &dyn BipartiteNetwork, side: Side) -> Result<Vec<Option<Role>>> {
+        self.check(network)?;
+        let (Blocks { weights, degrees, scale }, other) =
+            (Blocks::new(network, self.labels())?, side.other());
+        let blocks = if side == Side::Row { weights.transpose() } else { weights };
+        let (modules, labels) = (partners(&blocks), self.sides[side].labels());
+
+        // Each neighbour's weight into each community of this side.
+        let mut totals = block_table(degrees[other].len(), blocks.ncols())?;
+        labelled_edges(network, self.labels(), |nodes, communities, weight| {
+            totals[(other.pick(nodes), side.pick(communities))] += weight / scale;
+        })?;
+        let mut strengths = block_table(labels.len(), blocks.nrows())?;
+        let mut within = vec![0.0; labels.len()];
+        labelled_edges(network, self.labels(), |nodes, communities, weight| {
+            let (node, neighbor, own) =
+                (side.pick(nodes), other.pick(nodes), side.pick(communities));
+            let share = |total: f64| if total > 0.0 { weight / scale / total } else { 0.0 };
+            strengths[(node, other.pick(communities))] += share(degrees[other][neighbor]);
+            if modules[own] == other.pick(communities) {
+                within[node] += share(totals[(neighbor, own)]);
+            }
+        })?;
+
+        let mut members = vec![Vec::new(); blocks.ncols()];
+        for (label, &strength) in labels.iter().zip(&within) {
+            label.iter().for_each(|&label| members[label].push(strength));
+        }
+        let moments: Vec<_> = members.iter().map(|values| mean_and_deviation(values)).collect();
+        let role = |node: usize| {
+            let ((mean, deviation), total) = (moments[labels[node]?], strengths.row(node).sum());
+            // Equal strengths differ by their rounding.
+            let z = if deviation > 1e-9 * mean { (within[node] - mean) / deviation } else { 0.0 };
+            let squares: f64 = strengths.row(node).iter().map(|s| (s / total).powi(2)).sum();
+            (total > 0.0).then(|| Role { z, participation: (1.0 - squares).max(0.0) })
+        };
+        Ok((0..labels.len()).map(role).collect())
+    }
+}
+
+/// The deviation is that of a sample.
+fn mean_and_deviation(values: &[f64]) -> (f64, f64) {
+    let mean = values.iter().sum::<f64>() / values.len().max(1) as f64;
+    let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+    (mean, (squares / (values.len().max(2) - 1) as f64).sqrt())
+}
