@@ -39,7 +39,8 @@ impl Fit {
     ///   has most weight beyond chance. z is a node's strength in that sub-network, standardised over the community.
     ///   It is 0 where all members have the same.
     ///
-    /// Unlike R, a neighbour with no edge in the module is left out, and does not set every z there to 0.
+    /// So no node passes 0.62 where the other side has under three communities, nor a z of 2.5 in a community of
+    /// under nine. Unlike in R, a neighbour with no edge in the module is left out, and does not set every z there to 0.
     ///
     /// # Errors
     ///

@@ -106,7 +106,8 @@ pub(crate) fn destinations<'a>(
         } else {
             "to".into()
         };
-        let name = names(link.end(other)).first().map(|name| format!("{}; ", leading(&[name])));
+        let name =
+            names(link.end(other)).first().map(|name| format!("led by {}; ", leading(&[name])));
         // A lift just above 1 must not print as 1.
         let lift = rounded(link.lift(), if link.lift() < 1.05 { 3 } else { 2 });
         format!("{share}% {verb} {} ({}lift {lift})", link.end(other), name.unwrap_or_default())

@@ -263,11 +263,12 @@ fn conclude((number, period): (usize, &Period), series: &Series<'_>, state: &Sta
     let labels: Labels = posteriors.map(|posteriors| posteriors.labels());
     let mut fit =
         period.fit(series.counts, |side, node| is_seen(side, node).then_some(labels[side][node]));
-    let Some(read) = &series.reads[number] else { return Ok(fit) };
+    let (Some(read), Some(given)) = (&series.reads[number], &period.component) else {
+        return Ok(fit);
+    };
     (fit.weights, fit.outliers) = (Some(read.weights), read.outliers.clone());
     fit.outliers.sort_unstable();
-    fit.blocks =
-        BlockSums::new(&read.component().packed, &|side, node| fit.side(side).labels()[node])?;
+    fit.blocks = BlockSums::new(&given.packed, &|side, node| fit.side(side).labels()[node])?;
     let mut scores = Side::BOTH
         .iter()
         .any(|&side| period.rosters[side].is_some())

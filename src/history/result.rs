@@ -169,8 +169,12 @@ impl Display for History {
         let (time, last) = (|period: usize| leading(&[&self.times[period]]), self.fits.len() - 1);
         let blocks = self.fits.iter().flat_map(|fit| &fit.blocks).flat_map(BlockSums::iter);
         let links = blocks.collect::<BlockSums>().links();
-        let mut lines =
-            vec![format!("{}, from {} to {}", plural(last + 1, "period"), time(0), time(last))];
+        let mut lines = vec![format!(
+            "{}: the first is {}, and the last {}",
+            plural(last + 1, "period"),
+            time(0),
+            time(last)
+        )];
         for side in Side::BOTH {
             let count = self.nothing.side(side).community_count();
             let sure: Vec<&Move> =
@@ -178,7 +182,7 @@ impl Display for History {
             let (moves, rate) =
                 (plural(self.moves(side).len(), "move"), 100.0 * self.switching(side));
             lines.push(format!(
-                "{side}s in {}; {rate:.1}% switch in a step; {moves}, {} of them sure",
+                "{side}s in {}; {rate:.1}% switch from one period to the next; {moves}, {} with a certainty of {SURE} or more",
                 plural(count, "community"),
                 sure.len()
             ));
@@ -187,7 +191,7 @@ impl Display for History {
                 let lived =
                     (0..=last).find(|&t| size(t) > 0).zip((0..=last).rfind(|&t| size(t) > 0));
                 let span = lived.map_or("always empty".to_owned(), |(a, b)| {
-                    format!("{} in {}, {} in {}", size(a), time(a), size(b), time(b))
+                    format!("{} in {}, {} in {}", plural(size(a), side), time(a), size(b), time(b))
                 });
                 let names = leading(&self.names_in(side, community));
                 lines.push(format!(

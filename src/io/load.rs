@@ -45,7 +45,8 @@ impl Reader {
     ///
     /// # Errors
     ///
-    /// [`Error::Io`] if the stream fails, and [`Error::Parse`] if its content is malformed,
+    /// [`Error::Io`](crate::Error::Io) if the stream fails, and
+    /// [`Error::Parse`](crate::Error::Parse) if its content is malformed,
     /// ambiguous or past a limit.
     pub fn read(&self, mut input: impl Read) -> Result<Loaded> {
         let mut dialect = Dialect::new();

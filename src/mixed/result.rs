@@ -188,7 +188,7 @@ impl fmt::Display for Mixed {
                 });
                 let purest = names
                     .filter(|names| !names.is_empty())
-                    .map(|names| format!("; purest: {}", leading(&names)));
+                    .map(|names| format!("; led by {}", leading(&names)));
                 lines.push(format!(
                     "  {community}: {:.0}% of the weight{}",
                     100.0 * totals[community],

@@ -108,11 +108,12 @@ impl Model {
     /// As [`predict`](Self::predict), for every node on one `side` of a `new` network, in order. So the weights can
     /// be of any type that [`input`](crate::input) takes.
     ///
-    /// The neighbours are matched by name if both have names, and else by number.
+    /// The neighbours are matched by name, or by position if `new` has no names. Those that the model does not know
+    /// are [ignored](Prediction::ignored).
     ///
     /// # Errors
     ///
-    /// A weight is negative or not finite, or the neighbours are matched by number and there are not as many.
+    /// A weight is negative or not finite, only `new` has names, or it has none and another number of neighbours.
     ///
     /// ```
     /// use biscore::{BiScore, Side, input};
@@ -129,11 +130,15 @@ impl Model {
         new: &(impl BipartiteNetwork + ?Sized),
     ) -> Result<Vec<Prediction>> {
         let other = side.other();
-        let names = new.names(other).filter(|_| self.names(other).is_some());
+        let names = new.names(other);
+        ensure!(
+            names.is_none() || self.names(other).is_some(),
+            "the model's {other}s have no names; to match them by position, pass the new network's `matrix()`"
+        );
         let (given, fitted) = (other.pick(new.shape()), self.labels(other).len());
         ensure!(
             names.is_some() || given == fitted,
-            "without names on both, the new network needs the model's {fitted} {other}s, but it has {given}"
+            "without names, the new network needs the model's {fitted} {other}s, but it has {given}"
         );
         let mut nodes = vec![Vec::new(); side.pick(new.shape())];
         checked_edges(new, Signs::NonNegative, |row, col, weight| {

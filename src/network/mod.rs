@@ -34,8 +34,8 @@ pub use view::NetworkView;
 /// | storage | read in place | node names |
 /// |---|---|---|
 /// | [`DMatrix<f64>`](nalgebra::DMatrix) and every other owned nalgebra matrix | yes | no |
-/// | [`CsrMatrix<f64>`](nalgebra_sparse::CsrMatrix), [`CscMatrix<f64>`](nalgebra_sparse::CscMatrix) | yes | no |
-/// | [`CooMatrix<f64>`](nalgebra_sparse::CooMatrix) | no | no |
+/// | `CsrMatrix<f64>`, `CscMatrix<f64>` | yes | no |
+/// | `CooMatrix<f64>` | no | no |
 /// | [`NetworkView`]: borrowed slices, from ndarray, sprs or anywhere | yes | no |
 /// | other number types, nested vectors, views and tuples, through [`input`](crate::input) | if compressed | if tuples |
 /// | [`NamedNetwork`]: built from edges or read from a file | yes | yes |

@@ -131,8 +131,11 @@ impl Page<'_> {
         }
         let (words, Level { network, fit }) = (self.words, self.report.shown());
         let (rows, fields) = (&words.nodes.rows, words.plural(Side::Col));
-        let roles = fit.roles(network, Side::Row)?.into_iter().enumerate();
-        let mut roles: Vec<_> = roles.filter_map(|(row, role)| Some((row, role?))).collect();
+        /// A lighter row can seem to bridge fields by a reference or two.
+        const HEAVIEST: usize = 50;
+        let (roles, leading) = (fit.roles(network, Side::Row)?, heaviest(network, Side::Row)?);
+        let leading = leading.into_iter().take(HEAVIEST);
+        let mut roles: Vec<_> = leading.filter_map(|row| Some((row, roles[row]?))).collect();
         roles.retain(|role| role.1.participation() > 0.0);
         roles.sort_by(|a, b| b.1.participation().total_cmp(&a.1.participation()));
         let line = |&(row, role): &(usize, Role)| {
@@ -147,9 +150,10 @@ impl Page<'_> {
             self.html.table(&[rows, "participation", "z"], &lines);
         }
         self.html.note(&format!(
-            "Participation is 0 for one that draws on a single {}, and nears 1 as it draws evenly on many. By \
-             convention, a connector has over 0.62, and a hub has a z over 2.5 (Guimerà and Amaral, 2005).",
-            words.community.cols
+            "Only the {HEAVIEST} heaviest are considered. Participation is 0 for one that draws on a single {}, and \
+             nears 1 as it draws evenly on many. By convention, a connector has over 0.62, and a hub has a z over 2.5 \
+             (Guimerà and Amaral, 2005). The {} that no other links to keep it low, and a threshold leaves them out.",
+            words.community.cols, words.nodes.cols
         ));
         self.folded_figure("Hubs and connectors", "roles");
         self.html.files("Both sides:", &["roles.csv"]);

@@ -15,7 +15,8 @@ impl fmt::Display for Tree {
         if !self.has_structure() {
             let verdict =
                 test.take_if(|test| test.p_value().is_some()).map(|test| test.to_string());
-            let verdict = verdict.as_deref().unwrap_or("no communities stand out from noise");
+            let verdict =
+                verdict.as_deref().unwrap_or("no communities stand out by their likelihood");
             lines.push(format!(
                 "{verdict}, so the main level is one community; the tree can still be cut"
             ));

@@ -59,8 +59,7 @@ fn there_are_no_links_in_chance_or_with_negative_sums() {
 fn the_summary_says_where_the_weight_goes() {
     let plays = [("ann", "rock", 2), ("bo", "rock", 18), ("ann", "jazz", 18), ("bo", "jazz", 2)];
     let summary = BiScore::new(2, 2).fit(&input::edges(plays).unwrap()).unwrap().to_string();
-    let expected =
-        "  0: ann (1 row)\n     90% of its weight goes to column community 1 (jazz; lift 1.8)\n";
+    let expected = "  0: ann (1 row)\n     90% of its weight goes to column community 1 (led by jazz; lift 1.8)\n";
     assert!(summary.contains(expected), "{summary}");
 }
 
@@ -115,4 +114,6 @@ fn a_whole_network_is_predicted_by_name_or_by_number() {
         }
     }
     assert_fails(model.predict_all(Side::Row, &clean()), &["29 columns", "has 4"]);
+    let unnamed = fit("refined", (2, 2), &clean()).unwrap().model(&clean()).unwrap();
+    assert_fails(unnamed.predict_all(Side::Row, &journals()), &["no names"]);
 }

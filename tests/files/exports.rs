@@ -108,7 +108,7 @@ fn a_bad_record_is_a_warning_with_its_line() {
 fn exports_without_usable_references_are_named() {
     for (file, name) in [
         ("Lens ID,Title,Source Title,References\n001-1,Hives,Bee World,002-2; 003-3\n", "Lens"),
-        ("id,display_name,referenced_works\nW1,Hives,W2|W3\n", "OpenAlex"),
+        ("id,display_name,referenced_works\nhttps://openalex.org/W1,Hives,W2|W3\n", "OpenAlex"),
     ] {
         assert_fails(corpus(&[file]), &[name, "Scopus"]);
     }

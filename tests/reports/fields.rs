@@ -4,23 +4,31 @@ use biscore::citation::Corpus;
 use biscore::report::{Analysis, Report};
 use biscore::{BipartiteNetwork, Side};
 
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
 use crate::common::*;
 use crate::*;
 
 const TOPICS: [&str; 2] = ["BEES", "MOSS"];
 
 /// So many journals, with 20 papers in each of two years. A paper cites 10 of the 25 sources on the topic that
-/// `topic(journal, paper)` gives, one of the other topic, and a book that nobody else cites.
+/// `topic(journal, paper)` gives, one of the other topic, and a book that nobody else cites. DRIFT is cited
+/// with bees in the first year, and with moss in the second.
 fn corpus(journals: usize, topic: impl Fn(usize, usize) -> usize) -> Corpus {
     let (mut text, mut corpus) = (String::new(), Corpus::new());
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     for (journal, paper) in (0..journals).flat_map(|j| (0..40).map(move |paper| (j, paper))) {
         let (own, id) = (topic(journal, paper), 40 * journal + paper);
-        let (year, step) = (2010 + paper / 20, [1, 2, 3, 4, 6, 7, 8][id % 7]);
+        let year = 2010 + paper / 20;
         text += &format!("PT J\nTI Paper {id}\nSO JOURNAL {journal}X\nPY {year}\nDI 10.1/{id}\n");
         text += &format!("CR Orm D, 2001, {} BOOK {id}X\n", TOPICS[own]);
         for cited in 0..11 {
             let topic = TOPICS[if cited < 10 { own } else { 1 - own }];
-            text += &format!("   Orm D, 2001, {topic} {}X, V1\n", (id * 11 + cited * step) % 25);
+            text += &format!("   Orm D, 2001, {topic} {}X, V1\n", random.random_range(0..25));
+        }
+        if own == paper / 20 && random.random_bool(0.5) {
+            text += "   Orm D, 2001, DRIFT, V1\n";
         }
         text += "ER\n";
     }
@@ -31,7 +39,7 @@ fn corpus(journals: usize, topic: impl Fn(usize, usize) -> usize) -> Corpus {
 fn assert_fields_are_topics(report: &Report) {
     let (names, fields) = (report.network().names(Side::Col), report.fit().cols());
     assert_eq!(fields.community_count(), 2);
-    for name in names {
+    for name in names.iter().filter(|name| *name != "DRIFT") {
         assert_eq!(fields.label_of(name), fields.label_of(&format!("{} 0X", &name[..4])), "{name}");
     }
 }
@@ -39,7 +47,7 @@ fn assert_fields_are_topics(report: &Report) {
 #[test]
 fn sources_that_are_cited_once_join_the_fields_of_the_others() {
     let report = Analysis::new().of_corpus(&corpus(24, |journal, _| journal % 2)).unwrap();
-    assert_eq!(report.network().shape(), (24, 50 + 24 * 40));
+    assert_eq!(report.network().shape(), (24, 51 + 24 * 40));
     assert_fields_are_topics(&report);
 }
 
@@ -53,12 +61,12 @@ fn the_papers_of_one_journal_are_the_rows() {
 }
 
 #[test]
-fn only_the_journal_that_changed_its_topic_moves() {
-    let corpus = corpus(24, |journal, paper| if journal == 0 { paper / 20 } else { journal % 2 });
+fn only_the_source_that_changed_its_topic_moves() {
+    let corpus = corpus(24, |journal, _| journal % 2);
     let folder = scratch("moves");
     Analysis::new().of_corpus(&corpus).unwrap().write(&folder).unwrap();
     let moves = text(&folder, "moves.csv");
-    assert!(moves.lines().count() == 2 && moves.contains("JOURNAL 0X"), "{moves}");
+    assert!(moves.lines().count() == 2 && moves.contains("DRIFT,2011,"), "{moves}");
 }
 
 #[test]
@@ -69,7 +77,7 @@ fn a_field_is_named_by_a_member() {
     let analysis = Analysis::new().k(4).l(5).field_names(&names);
     let report = analysis.of_files([COUNTS]).unwrap();
     report.write(&folder).unwrap();
-    for file in ["report.html", "knowledge_sources.svg", "community_summary.csv"] {
+    for file in ["report.html", "shares.svg", "community_summary.csv"] {
         assert!(text(&folder, file).contains("Economics"), "{file}");
     }
     assert!(report.to_string().contains("No Such Journal"));

@@ -50,9 +50,9 @@ fn the_heatmap_has_the_counts_written_in() {
     let labels = labels_of(
         &plot::knowledge_sources(&network, &BiScore::new(4, 5).fit(&network).unwrap()).unwrap(),
     );
-    // JASA comes first. Of its ten references, six are in methodology, one is applied, one is
-    // computational and two are in econometrics.
-    assert_eq!(labels[2..7], ["6", "1", "0", "1", "2"]);
+    // JASA comes first, and the fields by their weight. Of its ten references, six are in methodology, two are in
+    // econometrics, one is computational and one is applied.
+    assert_eq!(labels[2..7], ["6", "2", "1", "1", "0"]);
 }
 
 #[test]
