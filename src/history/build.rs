@@ -45,8 +45,8 @@ impl<E: SpectralEmbedder> Pipeline<E> {
     /// ```
     /// use biscore::{BiScore, input};
     ///
-    /// let may = [("ann", "chess", 30), ("bo", "chess", 20), ("cy", "polo", 40), ("cy", "chess", 1)];
-    /// let june = [("ann", "chess", 25), ("bo", "chess", 30), ("cy", "polo", 35), ("ann", "polo", 1)];
+    /// let may = [("ann", "chess", 30), ("bo", "chess", 20), ("cy", "polo", 40), ("cy", "golf", 20), ("cy", "chess", 1)];
+    /// let june = [("ann", "chess", 25), ("bo", "chess", 30), ("cy", "polo", 35), ("cy", "golf", 20), ("ann", "polo", 1), ("bo", "golf", 2)];
     /// let main = BiScore::hierarchy().fit(&input::edges(may.iter().chain(&june))?)?.into_main();
     /// let (k, l) = (main.rows().community_count(), main.cols().community_count());
     /// let history = BiScore::new(k, l).over_time().fit(&[input::edges(may)?, input::edges(june)?])?;

@@ -40,9 +40,7 @@ impl Spectrum {
         };
         let mut rank = RANK.max(communities + SPARE_AXES / 2).min(most);
         let shape = component.packed.shape();
-        // With two singular values, whatever lies beyond the degrees would all be taken for noise.
-        let is_thin =
-            rank == most && (shape.rows.max(shape.cols) >= ELONGATION * most || most == 2);
+        let is_thin = rank == most && shape.rows.max(shape.cols) >= ELONGATION * most;
         let least = if is_thin { most } else { communities.max(2) };
         let svd = loop {
             let svd = component.rough_svd(noise.factors.clone(), (rank, least), &signal)?;

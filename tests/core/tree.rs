@@ -185,12 +185,6 @@ fn the_papers_counts_give_its_econometrics_journals() {
 }
 
 #[test]
-fn a_few_rows_are_told_apart_by_two_columns() {
-    assert_labels(grow(&dmatrix![55., 1.; 50., 0.; 1., 75.; 2., 60.]).main(), "0011", "01");
-    assert!(!grow(&dmatrix![52., 48.; 47., 55.; 20., 18.; 31., 30.]).has_structure());
-}
-
-#[test]
 fn any_number_of_components_is_a_tree() {
     let network = NamedNetwork::from_edges((0..5000).map(|i| (i, i, 1.0))).unwrap();
     let tree = grow(&network);

@@ -13,9 +13,13 @@ use crate::*;
 const TOPICS: [&str; 2] = ["BEES", "MOSS"];
 
 /// So many journals, with 20 papers in each of two years. A paper cites 10 of the 25 sources on the topic that
-/// `topic(journal, paper)` gives, one of the other topic, and a book that nobody else cites. DRIFT is cited
-/// with bees in the first year, and with moss in the second.
-fn corpus(journals: usize, topic: impl Fn(usize, usize) -> usize) -> Corpus {
+/// `topic(journal, paper)` gives, and a book that nobody else cites. Every fifth also cites the other topic. A
+/// `drifting` source is cited with bees in the first year, and with moss in the second.
+fn corpus(
+    journals: usize,
+    drifting: Option<&str>,
+    topic: impl Fn(usize, usize) -> usize,
+) -> Corpus {
     let (mut text, mut corpus) = (String::new(), Corpus::new());
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     for (journal, paper) in (0..journals).flat_map(|j| (0..40).map(move |paper| (j, paper))) {
@@ -23,12 +27,12 @@ fn corpus(journals: usize, topic: impl Fn(usize, usize) -> usize) -> Corpus {
         let year = 2010 + paper / 20;
         text += &format!("PT J\nTI Paper {id}\nSO JOURNAL {journal}X\nPY {year}\nDI 10.1/{id}\n");
         text += &format!("CR Orm D, 2001, {} BOOK {id}X\n", TOPICS[own]);
-        for cited in 0..11 {
+        for cited in 0..10 + usize::from(paper % 5 == 0) {
             let topic = TOPICS[if cited < 10 { own } else { 1 - own }];
             text += &format!("   Orm D, 2001, {topic} {}X, V1\n", random.random_range(0..25));
         }
-        if own == paper / 20 && random.random_bool(0.5) {
-            text += "   Orm D, 2001, DRIFT, V1\n";
+        if let Some(name) = drifting.filter(|_| own == paper / 20 && random.random_bool(0.5)) {
+            text += &format!("   Orm D, 2001, {name}, V1\n");
         }
         text += "ER\n";
     }
@@ -39,32 +43,33 @@ fn corpus(journals: usize, topic: impl Fn(usize, usize) -> usize) -> Corpus {
 fn assert_fields_are_topics(report: &Report) {
     let (names, fields) = (report.network().names(Side::Col), report.fit().cols());
     assert_eq!(fields.community_count(), 2);
-    for name in names.iter().filter(|name| *name != "DRIFT") {
+    for name in names {
         assert_eq!(fields.label_of(name), fields.label_of(&format!("{} 0X", &name[..4])), "{name}");
     }
 }
 
 #[test]
 fn sources_that_are_cited_once_join_the_fields_of_the_others() {
-    let report = Analysis::new().of_corpus(&corpus(24, |journal, _| journal % 2)).unwrap();
-    assert_eq!(report.network().shape(), (24, 51 + 24 * 40));
+    let report = Analysis::new().of_corpus(&corpus(24, None, |journal, _| journal % 2)).unwrap();
+    assert_eq!(report.network().shape(), (24, 50 + 24 * 40));
     assert_fields_are_topics(&report);
 }
 
 #[test]
 fn the_papers_of_one_journal_are_the_rows() {
-    let report = Analysis::new().of_corpus(&corpus(1, |_, paper| paper % 2)).unwrap();
+    let report = Analysis::new().of_corpus(&corpus(1, None, |_, paper| paper % 2)).unwrap();
     assert_eq!(report.network().shape().0, 40);
     assert_fields_are_topics(&report);
-    let asked = Analysis::new().by_paper(true).of_corpus(&corpus(4, |_, paper| paper % 2)).unwrap();
+    let asked =
+        Analysis::new().by_paper(true).of_corpus(&corpus(4, None, |_, paper| paper % 2)).unwrap();
     assert_eq!(asked.network().shape().0, 160);
 }
 
 #[test]
 fn only_the_source_that_changed_its_topic_moves() {
-    let corpus = corpus(24, |journal, _| journal % 2);
+    let corpus = corpus(24, Some("DRIFT"), |journal, _| journal % 2);
     let folder = scratch("moves");
-    Analysis::new().of_corpus(&corpus).unwrap().write(&folder).unwrap();
+    Analysis::new().k(2).l(2).of_corpus(&corpus).unwrap().write(&folder).unwrap();
     let moves = text(&folder, "moves.csv");
     assert!(moves.lines().count() == 2 && moves.contains("DRIFT,2011,"), "{moves}");
 }
