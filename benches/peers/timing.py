@@ -1,6 +1,5 @@
 """Time and memory. The contestants take turns, and every figure is a median over the rounds."""
 
-import subprocess
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache, partial
@@ -15,7 +14,6 @@ from harness import (
     SCRATCH,
     Network,
     Result,
-    built,
     call,
     drawn,
     header,
@@ -26,7 +24,6 @@ from harness import (
 )
 
 ROUNDS = 5
-RELEASE = "3ddcbba"  # 0.1.1
 
 
 Rounds = list[dict[str, Result]]
@@ -155,25 +152,16 @@ def passes() -> None:
 
 
 def communities() -> None:
-    """The cost in K, beside the last release."""
-    (release := SCRATCH / "release").mkdir(exist_ok=True)
-    archive = subprocess.run(["git", "archive", RELEASE], stdout=subprocess.PIPE, check=True)
-    subprocess.run(["tar", "-xC", release], input=archive.stdout, check=True)
-    workers = {"old": built("worker", release), "new": OURS}
-    header("network", "K = L", "edges", "method", "time", "0.1.1's time / ours", "error", "0.1.1's")
+    """The cost in K."""
+    header("network", "K = L", "edges", "method", "time", "error")
     networks = [
         drawn(f"clear {count}", "planted", 6000, count, 15, 3 * count) for count in (25, 50, 100, 200)
     ]
     for network in [*networks, drawn("faint 200", "heavy", 6000, 6000, 200, 200, 15, 2)]:
-
-        def fit(worker: list[str], method: str, network: Network = network) -> Result:
-            return call(worker, "fit", network.folder, method, *network.counts) | {"error": network.error()}
-
-        for method in ("biscore", "refined"):
-            runs = take_turns({name: partial(fit, worker, method) for name, worker in workers.items()})
-            errors = [f"{runs[0][name]['error']:.3f}" for name in ("new", "old")]
-            times = [seconds(medians(runs)["new"]), ratio(runs, "old", "new")]
-            line([*network.name.split(), f"{network.edges():,}", method, *times, *errors])
+        runs = [{m: scored(network, m, seed) for m in ("biscore", "refined")} for seed in range(ROUNDS)]
+        for method, result in medians(runs).items():
+            cells = [f"{network.edges():,}", method, seconds(result), f"{result['error']:.3f}"]
+            line([*network.name.split(), *cells])
 
 
 def stages() -> None:
