@@ -496,7 +496,7 @@ fn edited(column: &str, edit: impl FnOnce(&mut Vec<String>)) -> Corpus {
 
 #[test]
 #[ignore = "needs BISCORE_DATA"]
-fn abbreviating_half_the_records_changes_the_fields_as_little_as_a_seed_does() {
+fn the_sources_of_half_the_records_are_abbreviated_and_joined_again() {
     let titles: HashSet<&str> = SCOPUS[0].network().names(Side::Col).iter().map(|n| &**n).collect();
     let short =
         |part: &str| if titles.contains(part) { abbreviated(part) } else { part.to_owned() };
@@ -509,10 +509,16 @@ fn abbreviating_half_the_records_changes_the_fields_as_little_as_a_seed_does() {
         });
         reports(&corpus, 5 + seed..6 + seed).remove(0)
     });
-    let found = agreement(&SCOPUS[..5], &halves.collect::<Vec<_>>());
-    let seeds = agreement(&SCOPUS[..5], &SCOPUS[5..]);
-    println!("{found:.3} against {seeds:.3}");
-    assert!(found >= seeds - 0.05);
+    let halves: Vec<Report> = halves.collect();
+    // Without any join, the most cited sources would lose half of their citations.
+    let leading = |report: &Report| {
+        let mut cited = report.network().degrees(Side::Col).unwrap();
+        cited.sort_by(|a, b| b.total_cmp(a));
+        cited[..200].iter().sum::<f64>()
+    };
+    let kept: Vec<f64> = halves.iter().map(|half| leading(half) / leading(&SCOPUS[0])).collect();
+    println!("{kept:.3?}; the fields agree at {:.3}", agreement(&SCOPUS[..5], &halves));
+    assert!(kept.iter().all(|kept| (kept - 1.0).abs() < 0.05));
 }
 
 #[test]

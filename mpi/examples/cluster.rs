@@ -2,6 +2,7 @@
 //!
 //! `mpirun -n RANKS cluster FILE... [--counts K L [--refined]]`
 
+use std::io::{Write, stderr};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -39,7 +40,8 @@ fn run(arguments: &Arguments, world: &World) -> Result<()> {
         (tree.to_string(), tree.into_main())
     };
     if world.process() == 0 {
-        eprintln!("read {}\n{summary}", network.dialect());
+        // Unlike `eprintln!`, this does not panic if the output has been closed.
+        _ = writeln!(stderr(), "read {}\n{summary}", network.dialect());
         io::write_fit(std::io::stdout().lock(), &fit)?;
     }
     Ok(())
@@ -50,7 +52,7 @@ fn main() -> Result<ExitCode> {
     let Err(error) = run(&arguments, &world) else { return Ok(ExitCode::SUCCESS) };
     // Every rank has the same error.
     if world.process() == 0 {
-        eprintln!("error: {error}");
+        _ = writeln!(stderr(), "error: {error}");
     }
     Ok(ExitCode::FAILURE)
 }
