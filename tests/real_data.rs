@@ -410,7 +410,8 @@ fn exports_give_the_counts_of_a_search_in_their_text() {
     let scopus = Corpus::read(&files[..1]).unwrap().citations().unwrap();
     assert!(scopus.unusable_references() as f64 <= 0.07 * scopus.references() as f64);
     // 127 DOIs are in both files, and Scopus has references for 123 of them.
-    assert_eq!(Corpus::read(&files).unwrap().len(), 318 + 146 - 127);
+    // Twelve more papers have the same title and year in both, and a DOI in at most one.
+    assert_eq!(Corpus::read(&files).unwrap().len(), 318 + 146 - 127 - 12);
 }
 
 const EDUCATION: [&str; 2] = ["scopus_style_b.csv", "wos_data_science_education.txt"];
