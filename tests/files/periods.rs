@@ -117,3 +117,10 @@ fn the_other_options_apply_to_every_period() {
     let periods = reader.read_periods(file.as_bytes(), 2, Span::Each).unwrap();
     assert_eq!(periods[1], NamedNetwork::from_edges([("bo", "go", 1.0)]).unwrap());
 }
+
+#[test]
+fn an_end_is_no_time() {
+    let file = "source,target,date\nann,go,2021-05-01\nbo,polo,2020-12-31\n";
+    let error = Reader::new().read_periods(file.as_bytes(), "source", Span::Each).unwrap_err();
+    assert!(error.to_string().contains("cannot also be an end"), "{error}");
+}

@@ -57,6 +57,11 @@ pub(super) fn choose(
         }
         [Reading::Edges { ends, weight }] => {
             let time = reader.time.as_ref().map(|column| position(sample, column)).transpose()?;
+            if time.is_some_and(|time| time == ends.0 || time == ends.1) {
+                return Err(
+                    sample.refusal("the column of times cannot also be an end of the edges")
+                );
+            }
             Ok(Plan::EdgeList(edge_list(sample, ends, (weight, time), reader, notes)))
         }
         [] => {
