@@ -4,11 +4,9 @@
 //! one holds, raise the version, keep reading the old form, and add a fixture.
 
 use std::borrow::Cow;
-use std::fmt;
 
 use nalgebra::DMatrix;
-use serde::de::value::MapAccessDeserializer;
-use serde::de::{Error as _, MapAccess, SeqAccess, Visitor};
+use serde::de::{Error as _, SeqAccess};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::fingerprint::Fingerprint;
@@ -19,7 +17,7 @@ use super::result::Fit;
 use crate::network::Roster;
 use crate::refine::{Rule, Weights};
 use crate::side::{Both, Side};
-use crate::support::stored::{Version, are_distinct, next_field};
+use crate::support::stored::{AnyVersion, Version, Versioned, are_distinct, next_field};
 
 const FIELDS: &[&str] = &[
     "format_version",
@@ -96,21 +94,10 @@ impl Serialize for Fit {
     }
 }
 
-/// In a format that does not name its fields, only the version says which follow.
-struct AnyVersion;
+impl Versioned for Stored<'static> {
+    const WHAT: &'static str = "a stored fit";
 
-impl<'de> Visitor<'de> for AnyVersion {
-    type Value = Stored<'static>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a stored fit")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Self::Value, A::Error> {
-        Stored::deserialize(MapAccessDeserializer::new(map))
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
+    fn from_sequence<'de, A: SeqAccess<'de>>(mut fields: A) -> Result<Self, A::Error> {
         let fields = &mut fields;
         let format_version: Version<2> = next_field(fields)?;
         Ok(Stored {
@@ -129,7 +116,8 @@ impl<'de> Visitor<'de> for AnyVersion {
 
 impl<'de> Deserialize<'de> for Fit {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let stored = deserializer.deserialize_struct("Fit", FIELDS, AnyVersion)?;
+        let stored: Stored<'_> =
+            deserializer.deserialize_struct("Fit", FIELDS, AnyVersion::new())?;
         let Stored { rows, cols, singular_values, outliers, consensus, blocks, .. } = stored;
         let damaged =
             |part: &str| D::Error::custom(format!("the stored fit is damaged in its {part}"));

@@ -7,14 +7,13 @@ use std::borrow::Cow;
 use std::fmt;
 
 use nalgebra::{DMatrix, DVector};
-use serde::de::value::MapAccessDeserializer;
-use serde::de::{Error, MapAccess, SeqAccess, Visitor};
+use serde::de::{Error, SeqAccess};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Model, Nodes};
 use crate::refine::{Limits, Rule, Scales};
 use crate::side::{Both, Side};
-use crate::support::stored::{Version, next_field};
+use crate::support::stored::{AnyVersion, Version, Versioned, next_field};
 
 const FIELDS: &[&str] = &["format_version", "b", "log_likelihood", "rows", "cols"];
 
@@ -45,7 +44,7 @@ impl Serialize for Model {
 impl<'de> Deserialize<'de> for Model {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let Stored { format_version, b, log_likelihood, rows, cols } =
-            deserializer.deserialize_struct("Model", FIELDS, AnyVersion)?;
+            deserializer.deserialize_struct("Model", FIELDS, AnyVersion::new())?;
         let damaged = |part: fmt::Arguments<'_>| {
             D::Error::custom(format_args!("the stored model is damaged in {part}"))
         };
@@ -115,22 +114,10 @@ impl From<FirstRule> for Rule {
     }
 }
 
-/// A format that names its fields shows which are missing. In one that does not, such as postcard,
-/// only the version says what follows.
-struct AnyVersion;
+impl Versioned for Stored<'static> {
+    const WHAT: &'static str = "a stored model";
 
-impl<'de> Visitor<'de> for AnyVersion {
-    type Value = Stored<'static>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a stored model")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Self::Value, A::Error> {
-        Stored::deserialize(MapAccessDeserializer::new(map))
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
+    fn from_sequence<'de, A: SeqAccess<'de>>(mut fields: A) -> Result<Self, A::Error> {
         let format_version: Version<2> = next_field(&mut fields)?;
         let (b, log_likelihood) = (next_field(&mut fields)?, next_field(&mut fields)?);
         let mut side = || -> Result<Nodes, A::Error> {

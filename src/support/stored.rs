@@ -1,8 +1,11 @@
 //! What the stored formats share.
 
 use std::collections::HashSet;
+use std::fmt;
+use std::marker::PhantomData;
 
-use serde::de::{Error as _, SeqAccess};
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{DeserializeOwned, Error as _, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
 /// The field `format_version` of a type whose latest format is `LATEST`. It comes first, so that
@@ -37,4 +40,38 @@ pub(crate) fn next_field<'de, T: Deserialize<'de>, A: SeqAccess<'de>>(
     fields: &mut A,
 ) -> Result<T, A::Error> {
     fields.next_element()?.ok_or_else(|| A::Error::custom("the stored data is cut short"))
+}
+
+/// A stored form whose fields differ between its versions.
+pub(crate) trait Versioned: DeserializeOwned {
+    /// What an error says was expected.
+    const WHAT: &'static str;
+
+    /// From a format that does not name its fields, such as postcard, where only the version says which follow.
+    fn from_sequence<'de, A: SeqAccess<'de>>(fields: A) -> Result<Self, A::Error>;
+}
+
+/// Reads any version of `T`. A format that names its fields shows by itself which are missing.
+pub(crate) struct AnyVersion<T>(PhantomData<T>);
+
+impl<T> AnyVersion<T> {
+    pub(crate) fn new() -> Self {
+        Self(PhantomData)
+    }
+}
+
+impl<'de, T: Versioned> Visitor<'de> for AnyVersion<T> {
+    type Value = T;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(T::WHAT)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<T, A::Error> {
+        T::deserialize(MapAccessDeserializer::new(map))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, fields: A) -> Result<T, A::Error> {
+        T::from_sequence(fields)
+    }
 }

@@ -4,10 +4,8 @@
 //! [`Dendrogram`], raise the version, keep reading the old form, and add a fixture.
 
 use std::borrow::Cow;
-use std::fmt;
 
-use serde::de::value::MapAccessDeserializer;
-use serde::de::{Error as _, MapAccess, SeqAccess, Visitor};
+use serde::de::{Error as _, SeqAccess};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::dendrogram::Dendrogram;
@@ -15,7 +13,7 @@ use super::result::Tree;
 use crate::fit::{BlockSums, Fit, Partition};
 use crate::side::{Both, Side};
 use crate::significance::Significance;
-use crate::support::stored::{Version, next_field};
+use crate::support::stored::{AnyVersion, Version, Versioned, next_field};
 
 const FIELDS: &[&str] = &["format_version", "main", "rows", "cols", "significance", "blocks"];
 
@@ -49,21 +47,10 @@ impl Serialize for Tree {
     }
 }
 
-/// In a format that does not name its fields, only the version says which follow.
-struct AnyVersion;
+impl Versioned for Stored<'static> {
+    const WHAT: &'static str = "a stored tree";
 
-impl<'de> Visitor<'de> for AnyVersion {
-    type Value = Stored<'static>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a stored tree")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Self::Value, A::Error> {
-        Stored::deserialize(MapAccessDeserializer::new(map))
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
+    fn from_sequence<'de, A: SeqAccess<'de>>(mut fields: A) -> Result<Self, A::Error> {
         let fields = &mut fields;
         let format_version: Version<2> = next_field(fields)?;
         let (main, rows, cols) = (next_field(fields)?, next_field(fields)?, next_field(fields)?);
@@ -76,7 +63,7 @@ impl<'de> Visitor<'de> for AnyVersion {
 impl<'de> Deserialize<'de> for Tree {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let Stored { format_version, main, rows, cols, significance, blocks } =
-            deserializer.deserialize_struct("Tree", FIELDS, AnyVersion)?;
+            deserializer.deserialize_struct("Tree", FIELDS, AnyVersion::new())?;
         let significance = significance.map(|Test { p_value }| Significance { p_value });
         let p_value = significance.and_then(|test| test.p_value);
         if significance.is_some() != (format_version.0 > 1)
