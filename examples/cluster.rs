@@ -240,16 +240,22 @@ impl Arguments {
         io::write_fit(output, fit)
     }
 
-    /// K and L as they were given, or else those of the tree's main level.
-    fn sizes(&self, network: &dyn BipartiteNetwork, bar: &ProgressBar) -> Result<(usize, usize)> {
+    /// K and L, if they were given.
+    fn counts(&self) -> Result<Option<(usize, usize)>> {
         if self.is_auto() {
             return Err(refusal(
                 "`auto` is for labels; leave K and L out to take them from the tree",
             ));
         }
-        if let Some((k, l)) = self.k.as_ref().zip(self.l.as_ref()) {
-            return Ok((*k.start(), *l.start()));
-        }
+        Ok(self.k.as_ref().zip(self.l.as_ref()).map(|(k, l)| (*k.start(), *l.start())))
+    }
+
+    /// K and L of the tree's main level.
+    fn counts_from_tree(
+        &self,
+        network: &dyn BipartiteNetwork,
+        bar: &ProgressBar,
+    ) -> Result<(usize, usize)> {
         let tree = self.configure(BiScore::hierarchy(), bar).fit(network)?;
         let [k, l] = Side::BOTH.map(|side| tree.main().side(side).community_count());
         let test = tree.significance().map(|test| format!("; {test}")).unwrap_or_default();
@@ -268,7 +274,7 @@ impl Arguments {
         if self.roles || self.levels || self.cut.is_some() || self.newick.is_some() {
             return Err(refusal("shares have no roles, levels or cuts"));
         }
-        let (k, l) = self.sizes(network, bar)?;
+        let (k, l) = self.counts()?.map_or_else(|| self.counts_from_tree(network, bar), Ok)?;
         if k != l && self.k.is_some() {
             return Err(refusal(
                 "shares need one number of communities; give it as both K and L, or leave both out to take it from the tree",
@@ -300,7 +306,10 @@ impl Arguments {
             let [rows, cols] = Side::BOTH.map(|side| period.names(side));
             period.matrix().triplet_iter().map(move |(row, col, &w)| (&rows[row], &cols[col], w))
         });
-        let (k, l) = self.sizes(&NamedNetwork::from_edges(edges)?, bar)?;
+        let (k, l) = match self.counts()? {
+            Some(counts) => counts,
+            None => self.counts_from_tree(&NamedNetwork::from_edges(edges)?, bar)?,
+        };
         let history = self
             .configure(BiScore::new(k, l).over_time(), bar)
             .fit(&periods)?
