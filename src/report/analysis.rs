@@ -24,6 +24,7 @@ const LEAST_JOURNALS: usize = 4;
 #[derive(Clone, Debug, Default)]
 pub struct Analysis {
     method: Method,
+    observer: Observer,
     threshold: Option<Threshold>,
     by_paper: Option<bool>,
     field_names: Option<PathBuf>,
@@ -90,7 +91,7 @@ impl Analysis {
         mut self,
         callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
     ) -> Self {
-        self.method.observer = Observer::new(callback);
+        self.observer = Observer::new(callback);
         self
     }
 
@@ -182,7 +183,7 @@ impl Analysis {
         let mut data = vec![format!("The network has {}.", notes::size(&all, &words))];
         data.extend(threshold.map(|threshold| notes::removed(threshold, &all, &network, &words)));
         let votes = voters.map(|papers| votes(papers, &all, &network)).transpose()?;
-        let fields = Fields::find(self.method.clone(), network, votes.as_ref())?;
+        let fields = Fields::find(self.method, &self.observer, network, votes.as_ref())?;
         let mut warnings = notes::warnings(&fields, &words)?;
         words.names =
             names::assign(&given.unwrap_or_default(), fields.whole.fit.cols(), &mut warnings);

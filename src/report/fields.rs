@@ -24,6 +24,9 @@ const MOST_INNER: usize = 5;
 /// This many citations place a source even if one journal gives them all, and a core needs this many sources.
 pub(super) const ENOUGH: usize = 20;
 
+/// The numbers of communities to try on each side.
+type Ranges = Both<RangeInclusive<usize>>;
+
 /// A network and its communities.
 #[derive(Clone, Debug)]
 pub(super) struct Level {
@@ -31,12 +34,11 @@ pub(super) struct Level {
     pub(super) fit: Fit,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Method {
     pub(super) counts: Both<Option<usize>>,
     pub(super) refined: Option<bool>,
     pub(super) seed: u64,
-    pub(super) observer: Observer,
 }
 
 #[derive(Clone, Debug)]
@@ -60,6 +62,7 @@ impl Fields {
     /// `votes` has the edges of `network`, each weighted by its independent sources of evidence.
     pub(super) fn find(
         method: Method,
+        observer: &Observer,
         network: NamedNetwork,
         votes: Option<&NamedNetwork>,
     ) -> Result<Self> {
@@ -76,16 +79,17 @@ impl Fields {
         let fit = if method.counts == Both::default() && method.is_refined() {
             // Citation data is sparse, so it takes more runs than most networks do. A run's time follows the nodes.
             let runs = (160_000 / (rows + kept.len()).max(1)).clamp(4, 96);
-            let found = method.seeded(BiScore::hierarchy()).consensus(runs).fit(&core)?;
+            let found = method.seeded(BiScore::hierarchy(), observer).consensus(runs).fit(&core)?;
             tree.insert(found.with_main_of_at_most(MOST)).main().clone()
         } else {
             let fit;
-            (fit, selection) = method.fit(&core, method.ranges(), &mut pieces)?;
+            (fit, selection) = method.fit(&core, method.ranges(), observer, &mut pieces)?;
             fit
         };
         let tested = tree.as_ref().and_then(|tree| tree.significance().copied());
         let count = fit.cols().community_count();
-        let mixed = (count > 1).then(|| method.seeded(BiScore::mixed(count.min(rows))).fit(&core));
+        let mixed = (count > 1)
+            .then(|| method.seeded(BiScore::mixed(count.min(rows)), observer).fit(&core));
         let mixed = mixed.map(unless_unfit).transpose()?.flatten();
         let mut spans =
             mixed.map(|mixed| spans(&core, &fit, &mixed)).transpose()?.unwrap_or_default();
@@ -126,7 +130,7 @@ impl Fields {
                     fit.cols().members(field).map(|col| finest.cols().labels()[col]).collect();
                 Fit::from_labels(&network, finest.rows().labels(), &cols)?
             }
-            None => self.method.fit(&network, Both::new(|_| 1..=MOST_INNER), &mut None)?.0,
+            None => self.fit_later(&network, Both::new(|_| 1..=MOST_INNER))?.0,
         };
         Ok(Some((field, Level { network, fit })))
     }
@@ -136,8 +140,17 @@ impl Fields {
         if self.tree.is_none() {
             return Ok(self.selection.clone());
         }
-        Ok(unless_unfit(self.method.fit(&self.core, self.method.ranges(), &mut None))?
+        Ok(unless_unfit(self.fit_later(&self.core, self.method.ranges()))?
             .and_then(|found| found.1))
+    }
+
+    /// A fit for the written report. A result keeps no callback, so nobody observes it.
+    fn fit_later(
+        &self,
+        network: &NamedNetwork,
+        ranges: Ranges,
+    ) -> Result<(Fit, Option<Selection>)> {
+        self.method.fit(network, ranges, &Observer::default(), &mut None)
     }
 }
 
@@ -168,24 +181,26 @@ impl Method {
         self.refined.unwrap_or(self.counts.rows.is_none() || self.counts.cols.is_none())
     }
 
-    fn ranges(&self) -> Both<RangeInclusive<usize>> {
+    fn ranges(&self) -> Ranges {
         self.counts.map(|count| count.map_or(1..=MOST, |count| count..=count))
     }
 
     fn fit(
         &self,
         network: &NamedNetwork,
-        ranges: Both<RangeInclusive<usize>>,
+        ranges: Ranges,
+        observer: &Observer,
         pieces: &mut Option<usize>,
     ) -> Result<(Fit, Option<Selection>)> {
         let attempt = |components| {
             let (ks, ls) = ranges.clone().pair();
             if ks.start() == ks.end() && ls.start() == ls.end() {
                 let method = BiScore::new(*ks.start(), *ls.start()).components(components);
-                return Ok((self.seeded(method).fit(network)?, None));
+                return Ok((self.seeded(method, observer).fit(network)?, None));
             }
-            let selection =
-                self.seeded(BiScore::select(ks, ls).components(components)).fit(network)?;
+            let selection = self
+                .seeded(BiScore::select(ks, ls).components(components), observer)
+                .fit(network)?;
             Ok((selection.best_fit().clone(), Some(selection)))
         };
         match attempt(Components::Large) {
@@ -197,8 +212,8 @@ impl Method {
         }
     }
 
-    fn seeded<N>(&self, method: Pipeline<Ratios, N>) -> Pipeline<Ratios, N> {
-        let method = method.seed(self.seed).observed_by(self.observer.clone());
+    fn seeded<N>(&self, method: Pipeline<Ratios, N>, observer: &Observer) -> Pipeline<Ratios, N> {
+        let method = method.seed(self.seed).observed_by(observer.clone());
         if self.is_refined() { method.refined() } else { method }
     }
 }

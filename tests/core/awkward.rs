@@ -216,9 +216,13 @@ fn inconsistent_slices_are_refused() {
 
 #[test]
 fn errors_and_results_cross_threads() {
+    use biscore::{Fit, Model, Selection, Tree};
     fn is_shareable<T: Send + Sync + 'static>() {}
-    is_shareable::<(Error, BiScore, biscore::Fit, biscore::Model, biscore::Selection, NamedNetwork)>(
-    );
+    fn is_plain_data<T: Send + Sync + std::panic::UnwindSafe + std::panic::RefUnwindSafe>() {}
+    is_shareable::<(Error, BiScore)>();
+    is_plain_data::<(Fit, Model, Selection, Tree, NamedNetwork)>();
+    #[cfg(feature = "plot")]
+    is_plain_data::<biscore::report::Report>();
 }
 
 proptest! {
