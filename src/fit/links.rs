@@ -60,7 +60,7 @@ impl BlockSums {
     /// Those of one component, in one pass over its edges. `None` if it has too many communities.
     pub(crate) fn new(
         network: &Packed,
-        label: &dyn Fn(Side, usize) -> Option<usize>,
+        label: impl Fn(Side, usize) -> Option<usize>,
     ) -> Result<Option<Self>> {
         // The labels that occur, among which `None` may be, and each node's place among them.
         let sides = Both::new(|side| {
@@ -79,7 +79,8 @@ impl BlockSums {
         if pairs > MOST_PAIRS {
             return Ok(None);
         }
-        let sums = network.tally(pairs, |row, col, weight| {
+        let (row_places, col_places) = (&row_places[..], &col_places[..]);
+        let sums = network.tally(pairs, move |row, col, weight| {
             (row_places[row] as usize * width + col_places[col] as usize, [weight.into()])
         })?;
         let block = |(at, [sum]): (usize, [f64; 1])| {

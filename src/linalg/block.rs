@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::error::{Error, Result};
-use crate::support::simd::{Simd, add_multiple, vectorized};
+use crate::support::simd::{Simd, add_multiple, held, vectorized};
 use crate::support::{Buffer, parallel, random};
 
 /// `W` vectors, stored node after node.
@@ -47,14 +47,18 @@ pub(super) fn inner_products<const W: usize>(
 }
 
 #[inline(always)]
-fn inner_product<const W: usize>(simd: impl Simd, v: &[[f64; W]], w: &[[f64; W]]) -> Square<W> {
-    let mut sum = [[0.0; W]; W];
-    for (v, w) in v.iter().zip(w) {
-        for a in 0..W {
-            sum[a] = add_multiple(simd, sum[a], v[a], *w);
+fn inner_product<S: Simd, const W: usize>(simd: S, v: &[[f64; W]], w: &[[f64; W]]) -> Square<W> {
+    let (mut product, held) = ([[0.0; W]; W], const { held::<S, [f64; W]>(W) });
+    for first in (0..W / held).map(|pass| pass * held) {
+        let mut sum = [[0.0; W]; W];
+        for (v, w) in v.iter().zip(w) {
+            for a in 0..held {
+                sum[a] = add_multiple(simd, sum[a], v[first + a], *w);
+            }
         }
+        product[first..][..held].copy_from_slice(&sum[..held]);
     }
-    sum
+    product
 }
 
 /// Subtracts V C from `w` for each block V of `basis` and its coefficients C.

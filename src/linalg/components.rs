@@ -32,7 +32,7 @@ impl Connectivity {
             let count = |links: &mut usize, row, col, _| {
                 *links += usize::from(forest.join(row, rows + col))
             };
-            trees -= network.fold_portion(portion, || 0, count).into_iter().sum::<usize>();
+            trees -= network.fold_portion((portion, 1), || 0, count).into_iter().sum::<usize>();
             if trees == 1 && !network.is_shared() {
                 return Ok(None);
             }
@@ -59,7 +59,7 @@ impl Connectivity {
             }
             run.1 += 1;
         };
-        network.fold(|| (0, 0), count).into_iter().for_each(record);
+        network.fold(1, || (0, 0), count).into_iter().for_each(record);
         let mut edges: Vec<u64> = counts.into_iter().map(AtomicU64::into_inner).collect();
         network.combine(&mut edges, |sum, edges| *sum += edges)?;
 

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::normalizer::Normalizer;
 use crate::side::Side;
 use crate::support::simd::{self, LANES, Lanes, Real, Simd, vectorized};
-use crate::support::{Buffer, parallel, warm};
+use crate::support::{Buffer, parallel, prefetch};
 
 const GROUPS: usize = 16;
 const PANEL: usize = GROUPS * LANES;
@@ -202,7 +202,12 @@ const HELD: usize = 4;
 
 /// Sets `y`, a panel's part of the long side, to the panel's product with `x`.
 #[inline(always)]
-fn spread<T: Real, const W: usize>(simd: impl Simd, panel: &[Run], x: &[[T; W]], y: &mut [[T; W]]) {
+fn spread<S: Simd, T: Real, const W: usize>(
+    simd: S,
+    panel: &[Run],
+    x: &[[T; W]],
+    y: &mut [[T; W]],
+) {
     if is_thin(panel) {
         for (at, y) in y.chunks_mut(HELD).enumerate().take(PANEL / HELD) {
             let mut sums = [[T::zeroed(); W]; HELD];
@@ -217,19 +222,24 @@ fn spread<T: Real, const W: usize>(simd: impl Simd, panel: &[Run], x: &[[T; W]],
         return;
     }
     /// The runs that are added in registers before a sum goes back to memory.
-    const BATCH: usize = 8;
+    const BATCH: usize = GROUPS;
+    let held = const { simd::held::<S, [T; LANES]>(W) };
     let part = &mut Part::<T, W>([[[T::zeroed(); LANES]; W]; GROUPS]).0;
     for (runs, x) in panel.chunks(BATCH).zip(x.chunks(BATCH)) {
-        warm(runs);
         for (group, stored) in part.iter_mut().enumerate().take(y.len().div_ceil(LANES)) {
-            let mut sums = *stored;
-            for (run, x) in runs.iter().zip(x) {
-                let weights = widen::<T>(&run[group]);
-                for lane in 0..W {
-                    sums[lane] = T::add_product(simd, sums[lane], weights, [x[lane]; LANES]);
+            // The next batch comes from memory meanwhile, in order.
+            prefetch(runs.as_ptr().wrapping_add(BATCH + group));
+            for first in (0..W / held).map(|pass| pass * held) {
+                let mut sums = [[T::zeroed(); LANES]; W];
+                (0..held).for_each(|lane| sums[lane] = stored[first + lane]);
+                for (run, x) in runs.iter().zip(x) {
+                    let weights = widen::<T>(&run[group]);
+                    for lane in 0..held {
+                        sums[lane] = simd::add_multiple(simd, sums[lane], x[first + lane], weights);
+                    }
                 }
+                (0..held).for_each(|lane| stored[first + lane] = sums[lane]);
             }
-            *stored = sums;
         }
     }
     for (y, sums) in y.chunks_mut(LANES).zip(&*part) {
@@ -241,7 +251,12 @@ fn spread<T: Real, const W: usize>(simd: impl Simd, panel: &[Run], x: &[[T; W]],
 
 /// Adds to `y`, on the short side, the panel's product with `x`, its part of the long side.
 #[inline(always)]
-fn gather<T: Real, const W: usize>(simd: impl Simd, panel: &[Run], x: &[[T; W]], y: &mut [[T; W]]) {
+fn gather<S: Simd, T: Real, const W: usize>(
+    simd: S,
+    panel: &[Run],
+    x: &[[T; W]],
+    y: &mut [[T; W]],
+) {
     if is_thin(panel) {
         let (whole, rest) = x.as_chunks::<HELD>();
         for (run, y) in panel.iter().zip(y) {
@@ -266,16 +281,20 @@ fn gather<T: Real, const W: usize>(simd: impl Simd, panel: &[Run], x: &[[T; W]],
             (0..W).for_each(|lane| group[lane][i] = x[lane]);
         }
     }
+    let held = const { simd::held::<S, [T; LANES]>(W) };
     for (run, y) in panel.iter().zip(y) {
-        let mut sums = [[T::zeroed(); LANES]; W];
-        for (weights, x) in run.iter().zip(&part[..x.len().div_ceil(LANES)]) {
-            let weights = widen::<T>(weights);
-            for lane in 0..W {
-                sums[lane] = T::add_product(simd, sums[lane], weights, x[lane]);
+        prefetch(std::ptr::from_ref(run).wrapping_add(4));
+        for first in (0..W / held).map(|pass| pass * held) {
+            let mut sums = [[T::zeroed(); LANES]; W];
+            for (weights, x) in run.iter().zip(&part[..x.len().div_ceil(LANES)]) {
+                let weights = widen::<T>(weights);
+                for lane in 0..held {
+                    sums[lane] = T::add_product(simd, sums[lane], weights, x[first + lane]);
+                }
             }
-        }
-        for lane in 0..W {
-            y[lane] += simd::sum(sums[lane]);
+            for lane in 0..held {
+                y[first + lane] += simd::sum(sums[lane]);
+            }
         }
     }
 }

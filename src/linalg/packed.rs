@@ -10,8 +10,9 @@ use super::portion::Portion;
 use super::survey::{Nodes, Source, Survey};
 use super::tiles::Tiles;
 use crate::error::{Error, Result};
-use crate::network::{Layout, NetworkView, Signs};
+use crate::network::{NetworkView, Signs};
 use crate::side::{Both, Side};
+use crate::support::parallel;
 use crate::support::simd::Real;
 use crate::team::Crew;
 
@@ -48,20 +49,18 @@ impl Packed {
     }
 
     fn pack(source: &Source<'_>, signs: Signs) -> Result<Self> {
-        let survey = Survey::new(source, signs)?;
-        let (Source { view, shape, .. }, Survey { edges, scale, .. }) = (source, &survey);
-        if *edges == 0 {
-            return Err(Error::Empty { rows: shape.rows, cols: shape.cols });
-        }
-        let normalizer = Normalizer::new(*scale);
-        // A quarter full, a dense copy takes 16 bytes an edge and is already the faster one.
-        let storage = match view.layout {
-            Layout::Dense(weights) if 4 * edges >= weights.len() && source.is_whole() => {
-                Storage::Dense(Dense::new(weights, view.shape, view.major, normalizer))
+        let (view, shape) = (source.view, source.shape);
+        let (storage, edges, scale) = if let Some((cells, edges, scale)) = source.as_full(signs)? {
+            let dense = Dense::new(cells, view.shape, view.major, Normalizer::new(scale));
+            (Storage::Dense(dense), edges, scale)
+        } else {
+            let survey = Survey::new(source, signs)?;
+            if survey.edges == 0 {
+                return Err(Error::Empty { rows: shape.rows, cols: shape.cols });
             }
-            _ => Storage::Tiles(Tiles::new(source, &survey, normalizer)),
+            let tiles = Tiles::new(source, &survey, Normalizer::new(survey.scale));
+            (Storage::Tiles(tiles), survey.edges, survey.scale)
         };
-        let (shape, edges, scale) = (*shape, *edges, *scale);
         Ok(Self {
             storage,
             shape,
@@ -207,51 +206,59 @@ impl Packed {
         Self { storage, degrees: Both::default(), crew: self.crew.clone(), ..*self }
     }
 
-    /// Folds `visit(state, row, column, weight)` over the edges, in parallel. Returns the state of
-    /// each share of the edges, in a fixed order.
+    /// Folds `visit(state, row, column, weight)` over the edges, in parallel. Returns the state of each task, in a
+    /// fixed order. There are fewer tasks where a state is large: it has `size` items.
     pub(crate) fn fold<S: Send>(
         &self,
+        size: usize,
         start: impl Fn() -> S + Sync,
-        visit: impl Fn(&mut S, usize, usize, f32) + Sync,
+        visit: impl Fn(&mut S, usize, usize, f32) + Sync + Copy,
     ) -> Vec<S> {
-        self.fold_portion(Portion::All, start, visit)
+        self.fold_portion((Portion::All, size), start, visit)
     }
 
     /// Sums over the edges in `bins` bins. `term(row, column, weight)` gives an edge's bin, and what
-    /// it adds there.
+    /// it adds there. It is faster if it has captured slices by value.
     pub(crate) fn tally<const N: usize>(
         &self,
         bins: usize,
-        term: impl Fn(usize, usize, f32) -> (usize, [f64; N]) + Sync,
+        term: impl Fn(usize, usize, f32) -> (usize, [f64; N]) + Sync + Copy,
     ) -> Result<Vec<[f64; N]>> {
-        /// With more bins than this, a copy for each share costs more than threads save.
-        const SHARED: usize = 1 << 16;
         let add = |sum: &mut [f64; N], terms: [f64; N]| (0..N).for_each(|i| sum[i] += terms[i]);
-        let visit = |sums: &mut Vec<[f64; N]>, row, col, weight| {
+        // Neighbouring edges go to different copies of a bin, or each would wait for the sum before it.
+        let copies = if self.room() / 16 >= bins { 4 } else { 1 };
+        let visit = move |sums: &mut Vec<[f64; N]>, row: usize, col: usize, weight| {
             let (bin, terms) = term(row, col, weight);
-            add(&mut sums[bin], terms);
+            add(&mut sums[bin * copies + ((row + col) & (copies - 1))], terms);
         };
         let mut total = vec![[0.0; N]; bins];
-        if bins > SHARED {
-            self.for_each(|row, col, weight| visit(&mut total, row, col, weight));
-        } else {
-            for share in self.fold(|| vec![[0.0; N]; bins], visit) {
-                total.iter_mut().zip(share).for_each(|(sum, terms)| add(sum, terms));
+        for sums in self.fold(bins * copies, || vec![[0.0; N]; bins * copies], visit) {
+            for (sum, copies) in total.iter_mut().zip(sums.chunks(copies)) {
+                copies.iter().for_each(|&terms| add(sum, terms));
             }
         }
         self.combine(total.as_flattened_mut(), |sum, term| *sum += term)?;
         Ok(total)
     }
 
+    /// The items that all of a fold's states may have, and still cost little time or memory beside the edges.
+    fn room(&self) -> usize {
+        (self.edges / 16).min(1 << 23)
+    }
+
     pub(super) fn fold_portion<S: Send>(
         &self,
-        portion: Portion,
+        (portion, size): (Portion, usize),
         start: impl Fn() -> S + Sync,
-        visit: impl Fn(&mut S, usize, usize, f32) + Sync,
+        visit: impl Fn(&mut S, usize, usize, f32) + Sync + Copy,
     ) -> Vec<S> {
-        crate::support::parallel::map(self.edges, 0..self.shares(), |share| {
-            let mut state = start();
-            self.for_share(share, portion, |row, col, weight| visit(&mut state, row, col, weight));
+        let each = self.shares().div_ceil((self.room() / size).max(1)).max(1);
+        parallel::map(self.edges, parallel::ranges(self.shares(), each), |shares| {
+            // With its own copy of `visit`, a task can keep what that has captured in registers.
+            let (mut state, visit) = (start(), visit);
+            for share in shares {
+                self.for_share(share, portion, |row, col, w| visit(&mut state, row, col, w));
+            }
             state
         })
     }

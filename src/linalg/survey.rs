@@ -1,7 +1,7 @@
 //! The first pass over the input: check the weights, find their scale, count them by tile.
 
 use crate::error::{Error, Result};
-use crate::network::{NetworkView, Scratch, Signs};
+use crate::network::{Layout, NetworkView, Scratch, Signs};
 use crate::side::Both;
 use crate::support::parallel;
 use crate::support::simd::vectorized;
@@ -41,7 +41,19 @@ impl<'a> Source<'a> {
         Self { view, part, shape: Both::new(|side| nodes[side].len()) }
     }
 
-    pub(super) fn is_whole(&self) -> bool {
+    /// The cells of a dense network, its edges and its largest weight, if it is worth keeping dense. A quarter
+    /// full, such a copy takes 16 bytes an edge and is already the faster one.
+    pub(super) fn as_full(&self, signs: Signs) -> Result<Option<(&'a [f64], usize, f64)>> {
+        let (Layout::Dense(cells), None) = (self.view.layout, self.part) else { return Ok(None) };
+        let parts = parallel::map(cells.len(), cells.chunks(1 << 14), |cells| {
+            vectorized!((Extremes::of(cells), cells.iter().filter(|&&cell| cell != 0.0).count()))
+        });
+        let scale = Extremes::scale(parts.iter().map(|part| part.0), self.view, signs)?;
+        let edges: usize = parts.iter().map(|part| part.1).sum();
+        Ok((4 * edges >= cells.len()).then_some((cells, edges, scale)))
+    }
+
+    fn is_whole(&self) -> bool {
         self.part.is_none()
     }
 
@@ -144,11 +156,7 @@ impl Survey {
             });
             (extremes, counts)
         });
-        let extremes = parts.iter().fold(Extremes::default(), |all, part| all.with(part.0));
-        let scale = f64::from_bits(extremes.magnitude);
-        if !scale.is_finite() || (signs == Signs::NonNegative && extremes.has_negative) {
-            first_fault(source.view, signs)?;
-        }
+        let scale = Extremes::scale(parts.iter().map(|part| part.0), source.view, signs)?;
         let counts: Vec<usize> = parts.into_iter().flat_map(|part| part.1).collect();
         Ok(Self { stripes, edges: counts.iter().sum(), scale, counts })
     }
@@ -181,6 +189,20 @@ struct Extremes {
 }
 
 impl Extremes {
+    /// The largest absolute weight in all `parts` of `view`, unless some weight is not admitted.
+    fn scale(
+        parts: impl Iterator<Item = Self>,
+        view: NetworkView<'_>,
+        signs: Signs,
+    ) -> Result<f64> {
+        let all = parts.fold(Self::default(), Self::with);
+        let scale = f64::from_bits(all.magnitude);
+        if !scale.is_finite() || (signs == Signs::NonNegative && all.has_negative) {
+            first_fault(view, signs)?;
+        }
+        Ok(scale)
+    }
+
     #[inline(always)]
     fn of(weights: &[f64]) -> Self {
         let (mut largest, mut smallest, mut signed) = (0, u64::MAX, 0);

@@ -133,7 +133,7 @@ impl Prepared {
     pub(crate) fn block_sums(&self, fit: &Fit) -> Result<Option<BlockSums>> {
         let of_part = |part: &Part| {
             let label = |side, node| fit.side(side).labels()[part.node(side, node)];
-            BlockSums::new(&part.component.packed, &label)
+            BlockSums::new(&part.component.packed, label)
         };
         let parts: Option<Vec<BlockSums>> =
             self.parts.iter().map(of_part).collect::<Result<_>>()?;

@@ -161,8 +161,8 @@ impl State {
         if merger.groups.len() == atoms.len() {
             return;
         }
-        merger.polish(&atoms);
-        let (groups, old, before) = (&merger.groups, self.posteriors(side), self.profiles(side));
+        let groups = merger.polished(&atoms);
+        let (old, before) = (self.posteriors(side), self.profiles(side));
         let posteriors = Memberships::from_fn(old.nodes, groups.len(), |node, new| {
             groups[new].members.iter().map(|&k| old.get(node, k)).sum()
         });

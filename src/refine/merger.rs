@@ -6,7 +6,9 @@ use nalgebra::DMatrix;
 
 use super::prior::EMPTY;
 use super::tuning::FEW;
+use crate::support::math::x_ln_x;
 use crate::support::parallel;
+use crate::support::simd::vectorized;
 
 /// Groups of communities, and the loss of merging each pair.
 ///
@@ -66,8 +68,8 @@ impl Merger {
 
     /// Moves each of the `atoms` that the groups were made from to the group where it loses least.
     /// Greedy merges cannot undo an early mistake, and this does.
-    pub(crate) fn polish(&mut self, atoms: &[Group]) {
-        let mut groups = std::mem::take(&mut self.groups);
+    pub(super) fn polished(self, atoms: &[Group]) -> Vec<Group> {
+        let mut groups = self.groups;
         for (number, atom) in atoms.iter().enumerate() {
             let Some(home) = groups.iter().position(|group| group.members.contains(&number)) else {
                 continue;
@@ -82,7 +84,7 @@ impl Merger {
             let best = losses.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(home, |best| best.0);
             groups[best] = groups[best].with(atom);
         }
-        *self = Self::new(groups);
+        groups
     }
 }
 
@@ -100,7 +102,7 @@ pub(crate) struct Group {
 
 impl Group {
     fn new(members: Vec<usize>, profile: Vec<f64>, moments: [f64; 2]) -> Self {
-        Self { value: value(profile.iter().copied(), moments), members, profile, moments }
+        Self { value: value(profile.clone(), moments), members, profile, moments }
     }
 
     /// A group for each column of `profiles`, with its `moments`.
@@ -119,7 +121,7 @@ impl Group {
 
     fn with(&self, other: &Self) -> Self {
         let members = [&self.members[..], &other.members].concat();
-        Self::new(members, self.sum(other).collect(), self.moments(other))
+        Self::new(members, self.sum(other), self.moments(other))
     }
 
     /// The loss with each of `others`, as a [`Merger`] of that many `nodes` counts it.
@@ -137,15 +139,22 @@ impl Group {
         self.value + other.value - value(self.sum(other), self.moments(other))
     }
 
-    fn sum<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = f64> + 'a {
-        self.profile.iter().zip(&other.profile).map(|(a, b)| a + b)
+    fn sum(&self, other: &Self) -> Vec<f64> {
+        self.profile.iter().zip(&other.profile).map(|(a, b)| a + b).collect()
     }
 }
 
 /// Σ x ln(x / total) for the edges, plus what the group's mean explains of the covariate.
-fn value(profile: impl Iterator<Item = f64>, [size, sum]: [f64; 2]) -> f64 {
-    let x_ln_x = |x: f64| if x > 0.0 { x * libm::log(x) } else { 0.0 };
-    let (terms, total) =
-        profile.fold((0.0, 0.0), |(terms, total), x| (terms + x_ln_x(x), total + x));
-    terms - x_ln_x(total) + 0.5 * sum * sum / size.max(EMPTY)
+fn value(mut profile: Vec<f64>, [size, sum]: [f64; 2]) -> f64 {
+    // Four sums at a time, so that none waits for the one before.
+    let total_of = |all: &[f64]| {
+        let (fours, rest) = all.as_chunks::<4>();
+        let sums = fours.iter().fold([0.0; 4], |a, b| [0, 1, 2, 3].map(|i| a[i] + b[i]));
+        sums.iter().chain(rest).sum::<f64>()
+    };
+    let total = total_of(&profile);
+    vectorized!(for x in &mut profile {
+        *x = x_ln_x(*x);
+    });
+    total_of(&profile) - x_ln_x(total) + 0.5 * sum * sum / size.max(EMPTY)
 }

@@ -36,7 +36,7 @@ impl Sample {
             .collect();
         let mut places = vec![u32::MAX; long];
         (0..).zip(&nodes).for_each(|(place, &node)| places[node] = place);
-        let shares = network.fold(Vec::new, |edges, row, col, weight| {
+        let shares = network.fold(1, Vec::new, |edges, row, col, weight| {
             let (node, neighbor) = side.orient((row, col));
             if places[node] != u32::MAX {
                 edges.push([places[node], neighbor as u32, weight.to_bits()]);

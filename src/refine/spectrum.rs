@@ -119,8 +119,9 @@ impl Noise {
     pub(crate) fn new(component: &Component) -> Result<Self> {
         let network = &component.packed;
         let factors = Both::try_new(|side| component.factors(Scaling::Regularized, side))?;
-        let [squares, variance] = network.tally(1, |row, col, weight| {
-            let scaled = (factors.rows[row] * factors.cols[col]).powi(2) * f64::from(weight);
+        let (rows, cols) = (&factors.rows[..], &factors.cols[..]);
+        let [squares, variance] = network.tally(1, move |row, col, weight| {
+            let scaled = (rows[row] * cols[col]).powi(2) * f64::from(weight);
             (0, [scaled * f64::from(weight), scaled])
         })?[0];
         // For even noise that is 1 / √n + 1 / √m. Where nodes differ, the noisier ones count for more.

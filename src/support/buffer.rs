@@ -15,6 +15,19 @@ pub(crate) fn warm<T: Pod>(items: &[T]) {
     }
 }
 
+/// Asks for `item` to be brought into cache, without waiting for it. Any address will do.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+#[allow(unsafe_code, reason = "a dense product otherwise waits for memory a third of the time")]
+pub(crate) fn prefetch<T>(item: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    for line in 0..size_of::<T>() / CACHE_LINE {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 has SSE, and this hint neither reads nor faults.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(item.cast::<i8>().wrapping_add(line * CACHE_LINE)) };
+    }
+}
+
 /// `len` default values. A large vector asks Linux for huge pages, which spares most page faults
 /// and address-translation misses.
 pub(crate) fn huge_vec<T: Clone + Default>(len: usize) -> Vec<T> {

@@ -1,5 +1,4 @@
-//! Exponentials and logarithms in single precision, in operations that vectorise and give the same bits
-//! on every processor.
+//! Exponentials and logarithms in operations that vectorise, and give the same bits on every processor.
 
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
@@ -27,6 +26,21 @@ pub(crate) fn ln(x: f32) -> f32 {
     exponent as f32 * LN_2 + s * (2.0 + square * tail)
 }
 
+/// `x` ln `x` for `x` ≥ 0, to within 1e-15 of its size. It works as [`ln`] does.
+#[inline(always)]
+pub(crate) fn x_ln_x(x: f64) -> f64 {
+    use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
+    let bits = x.to_bits();
+    let exponent = (bits.wrapping_sub(FRAC_1_SQRT_2.to_bits()) >> 32) as i32 >> 20;
+    let m = f64::from_bits(bits.wrapping_sub((exponent as u64) << 52));
+    let s = (m - 1.0) / (m + 1.0);
+    let mut series = 0.0;
+    for odd in [19.0, 17.0, 15.0, 13.0, 11.0, 9.0, 7.0, 5.0, 3.0, 1.0] {
+        series = 2.0 / odd + s * s * series;
+    }
+    x * (f64::from(exponent) * LN_2 + s * series)
+}
+
 /// ln(1 + `x`) for `x` ≥ 0, as accurate for a tiny `x` as for any.
 #[inline(always)]
 pub(crate) fn ln_1p(x: f32) -> f32 {
@@ -44,6 +58,11 @@ mod tests {
             for y in [x.exp(), (-x).exp()] {
                 let (ln, ln_1p) = (f64::from(y).ln(), f64::from(y).ln_1p());
                 assert!((f64::from(super::ln(y)) - ln).abs() <= 3e-7 * ln.abs(), "ln({y})");
+                let error = super::x_ln_x(y.into()) / f64::from(y) - ln;
+                assert!(
+                    error.abs() <= 1e-15 * ln.abs() && super::x_ln_x(0.0) == 0.0,
+                    "{y} ln({y})"
+                );
                 assert!((f64::from(super::ln_1p(y)) - ln_1p).abs() <= 3e-7 * ln_1p, "ln(1 + {y})");
             }
         }

@@ -14,6 +14,6 @@ pub(crate) mod stored;
 pub(crate) mod transpose;
 pub(crate) mod words;
 
-pub(crate) use buffer::{Buffer, CACHE_LINE, huge_vec, warm};
+pub(crate) use buffer::{Buffer, CACHE_LINE, huge_vec, prefetch, warm};
 pub(crate) use numbering::{Numbering, renumber};
 pub(crate) use words::{first_of, plural, rounded};

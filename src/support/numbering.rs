@@ -14,7 +14,12 @@ impl Numbering {
     /// Labels below this, which is nearly all, are looked up without hashing.
     const SMALL: usize = 1 << 12;
 
+    #[inline]
     pub(crate) fn number(&mut self, label: usize) -> usize {
+        self.small.get(label).copied().flatten().unwrap_or_else(|| self.insert(label))
+    }
+
+    fn insert(&mut self, label: usize) -> usize {
         let slot = if label < Self::SMALL {
             if label >= self.small.len() {
                 self.small.resize(label + 1, None);

@@ -124,18 +124,25 @@ pub(crate) fn add_multiple<T: Real, const N: usize>(
     T::add_product(simd, sum, [factor; N], values)
 }
 
+/// How many of `count` sums of type `T` a loop should keep at a time, so that they take half of the registers.
+/// That is all of them, or a power of two.
+#[inline(always)]
+pub(crate) const fn held<S: Simd, T>(count: usize) -> usize {
+    let most = S::REGISTER_COUNT * size_of::<S::f32s>() / (2 * size_of::<T>());
+    if most >= count { count } else { 1 << (most | 1).ilog2() }
+}
+
 /// Bit i is set if the i-th of up to 64 values is not zero.
 #[inline(always)]
 pub(crate) fn nonzero(values: &[Lanes]) -> u64 {
-    let mut all = 0;
-    for (group, lanes) in values.iter().enumerate().take(4) {
-        let mut bits = 0u32;
-        for (i, &lane) in lanes.iter().enumerate() {
-            bits |= u32::from(lane != 0.0) << i;
-        }
-        all |= u64::from(bits) << (group * LANES);
+    let mut bytes = [0u8; 64];
+    for (byte, &value) in bytes.iter_mut().zip(values.as_flattened()) {
+        *byte = u8::from(value != 0.0);
     }
-    all
+    // The product has the lowest bit of each byte in its top byte.
+    let packed =
+        |bytes| (u64::from_le_bytes(bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
+    u64::from_le_bytes(bytemuck::cast::<_, [[u8; 8]; 8]>(bytes).map(packed))
 }
 
 /// The largest of the lanes, none of which may be NaN.

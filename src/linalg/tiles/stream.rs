@@ -93,6 +93,10 @@ impl Census {
         // Over a power of four, whole weights and their sums stay exact.
         let unit = libm::exp2(2.0 * (libm::log2(self.largest) / 2.0).ceil().clamp(-511.0, 511.0));
         let (mut edges, mut free) = (Buffer::<Edge>::zeroed(total), draft.tiles.clone());
+        // One thread reads the network, so all of them first have the system clear the pages.
+        parallel::map(total, edges.chunks_mut(FEW), |part| {
+            part.iter_mut().step_by(512).for_each(|edge| edge.weight = 1.0);
+        });
         let (normalizer, slots, mut checksum) =
             (Normalizer::new(unit), &mut edges[..], Checksum::default());
         own_edges(network, crew, |row, col, weight| {

@@ -124,15 +124,18 @@ fn store(simd: impl Simd, strips: &[Strip], width: usize, values: &mut [f32]) {
 }
 
 #[inline(always)]
-fn log_odds(simd: impl Simd, x: &[Strip], coefficients: &[f32], scores: &mut [Strip]) {
+fn log_odds<S: Simd>(simd: S, x: &[Strip], coefficients: &[f32], scores: &mut [Strip]) {
+    let held = const { simd::held::<S, Lanes>(GROUPS) };
     for (score, coefficients) in scores.iter_mut().zip(coefficients.chunks_exact(x.len())) {
-        let mut sum = Strip::default();
-        for (x, &coefficient) in x.iter().zip(coefficients) {
-            for g in 0..GROUPS {
-                sum.0[g] = f32::add_product(simd, sum.0[g], x.0[g], [coefficient; LANES]);
+        for first in (0..GROUPS / held).map(|pass| pass * held) {
+            let mut sum = Strip::default();
+            for (x, &coefficient) in x.iter().zip(coefficients) {
+                for g in 0..held {
+                    sum.0[g] = simd::add_multiple(simd, sum.0[g], coefficient, x.0[first + g]);
+                }
             }
+            score.0[first..][..held].copy_from_slice(&sum.0[..held]);
         }
-        *score = sum;
     }
 }
 

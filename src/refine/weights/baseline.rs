@@ -34,8 +34,8 @@ impl<'a> Baseline<'a> {
         let blocks = if (k, l) == (1, 1) {
             vec![[degrees.rows.iter().sum()]]
         } else {
-            network
-                .tally(k * l, |row, col, w| (labels.cols[col] * k + labels.rows[row], [w.into()]))?
+            let (rows, cols) = (&labels.rows[..], &labels.cols[..]);
+            network.tally(k * l, move |row, col, w| (cols[col] * k + rows[row], [w.into()]))?
         };
         let blocks = DMatrix::from_vec(k, l, blocks.into_flattened());
         let totals = Both { rows: blocks.column_sum(), cols: blocks.row_sum_tr() };
@@ -59,12 +59,24 @@ impl<'a> Baseline<'a> {
     }
 
     /// Sums `term(weight, μ)` over the edges.
-    fn sum<const N: usize>(&self, term: impl Fn(f64, f64) -> [f64; N] + Sync) -> Result<[f64; N]> {
+    fn sum<const N: usize>(
+        &self,
+        term: impl Fn(f64, f64) -> [f64; N] + Sync + Copy,
+    ) -> Result<[f64; N]> {
         let Self { network, labels, blocks, shares } = self;
         let (k, blocks) = (blocks.nrows(), blocks.as_slice());
-        let sums = network.tally(1, |row, col, weight| {
-            let block = blocks[labels.cols[col] * k + labels.rows[row]];
-            (0, term(weight.into(), shares.rows[row] * shares.cols[col] * block))
+        // A node's place among the blocks lies beside its share, which halves the reads.
+        let nodes = Both::new(|side| -> Vec<_> {
+            labels[side]
+                .iter()
+                .map(|label| label * side.pick((1, k)))
+                .zip(shares[side].iter().copied())
+                .collect()
+        });
+        let (rows, cols) = (&nodes.rows[..], &nodes.cols[..]);
+        let sums = network.tally(1, move |row, col, weight| {
+            let (row, col) = (rows[row], cols[col]);
+            (0, term(weight.into(), row.1 * col.1 * blocks[row.0 + col.0]))
         })?;
         Ok(sums[0])
     }
@@ -73,7 +85,7 @@ impl<'a> Baseline<'a> {
     /// have next to none there.
     pub(super) fn excess(&self, median: f64) -> Result<f64> {
         let [excess] =
-            self.sum(|weight, mean| [(weight - FAR_ABOVE * (mean + median)).max(0.0)])?;
+            self.sum(move |weight, mean| [(weight - FAR_ABOVE * (mean + median)).max(0.0)])?;
         Ok(excess / self.blocks.sum())
     }
 

@@ -27,28 +27,25 @@ impl Outliers {
         if network.edges() < TINY_NETWORK || OUTLYING * median >= 1.0 {
             return Ok(None);
         }
-        let mut heaviest = network.shape().map(|nodes| vec![Heaviest::new(median as f32); nodes]);
-        network.for_each(|row, col, weight| {
-            heaviest.rows[row].add(weight);
-            heaviest.cols[col].add(weight);
-        });
-        for side in Side::BOTH {
-            network.combine(&mut heaviest[side], |own, other| {
-                other.0.into_iter().for_each(|weight| own.add(weight))
-            })?;
+        let heaviest = Heaviest::of_nodes(network, median as f32)?;
+        let has_suspect =
+            |node: &Heaviest| lowered(node.0[0].into(), node.mark()) < node.0[0].into();
+        if !Side::BOTH.into_iter().all(|side| heaviest[side].iter().any(has_suspect)) {
+            return Ok(None);
         }
         let mut marks: Both<Vec<f32>> =
             Both::new(|side| heaviest[side].iter().map(Heaviest::mark).collect());
         let kept = |marks: &Both<Vec<f32>>, (row, col, weight): (usize, usize, f32)| {
             lowered(weight.into(), marks.rows[row].max(marks.cols[col]))
         };
-        let shares = network.fold(<(Vec<_>, f32)>::default, |(suspects, top), row, col, weight| {
-            if kept(&marks, (row, col, weight)) < f64::from(weight) {
-                suspects.push([row as u32, col as u32, weight.to_bits()]);
-            } else {
-                *top = top.max(weight);
-            }
-        });
+        let shares =
+            network.fold(1, <(Vec<_>, f32)>::default, |(suspects, top), row, col, weight| {
+                if kept(&marks, (row, col, weight)) < f64::from(weight) {
+                    suspects.push([row as u32, col as u32, weight.to_bits()]);
+                } else {
+                    *top = top.max(weight);
+                }
+            });
         let mut top = [f64::from(shares.iter().fold(0.0, |top, share| share.1.max(top)))];
         network.combine(&mut top, |top, other| *top = top.max(other))?;
         let suspects = network.gather(shares.into_iter().flat_map(|share| share.0).collect())?;
@@ -99,6 +96,24 @@ pub(crate) struct Heaviest([f32; 3]);
 impl Heaviest {
     pub(crate) fn new(least: f32) -> Self {
         Self([least; 3])
+    }
+
+    fn of_nodes(network: &Packed, least: f32) -> Result<Both<Vec<Self>>> {
+        let shape = network.shape();
+        let start = || shape.map(|nodes| vec![Self::new(least); nodes]);
+        let mut parts = network.fold(shape.rows + shape.cols, start, |nodes, row, col, weight| {
+            nodes.rows[row].add(weight);
+            nodes.cols[col].add(weight);
+        });
+        let join = |own: &mut Self, other: Self| other.0.into_iter().for_each(|w| own.add(w));
+        let mut all = parts.pop().unwrap_or_else(start);
+        for side in Side::BOTH {
+            for part in &parts {
+                all[side].iter_mut().zip(&part[side]).for_each(|(own, &other)| join(own, other));
+            }
+            network.combine(&mut all[side], join)?;
+        }
+        Ok(all)
     }
 
     #[inline]
