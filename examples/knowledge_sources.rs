@@ -97,7 +97,9 @@ fn main() -> ExitCode {
             given.join(" ")
         ));
 
-        let report = analysis.on_progress(common::reporter(bar)).of_files(&arguments.files)?;
+        // With no callback, the runs of the consensus can go side by side.
+        bar.set_message("finding the fields");
+        let report = analysis.of_files(&arguments.files)?;
         report.write(&arguments.out)?;
         bar.finish_and_clear();
         let (summary, page) = (report.to_string(), arguments.out.join("report.html"));

@@ -80,6 +80,10 @@ impl Observer {
         Self { callback: Some(Arc::new(f)), crew: None }
     }
 
+    pub(crate) fn is_present(&self) -> bool {
+        self.callback.is_some() || self.crew.is_some()
+    }
+
     /// Tells the callback, and fails with [`Error::Cancelled`] if it asks to stop.
     pub(crate) fn report(&self, stage: Stage, done: usize, total: Option<usize>) -> Result<()> {
         match &self.callback {

@@ -61,7 +61,7 @@ class Network:
     def error(self) -> float:
         """The last fit's error rate, on the worse of the sides that have true labels."""
         sides = [side for side in store.SIDES if (self.folder / f"{side}_truth").exists()]
-        return max(error_rate(*self.labels(side)) for side in sides)
+        return max(error_rate(*pair) for pair in map(self.labels, sides) if len(pair[0]))
 
     def edges(self) -> int:
         return (self.folder / "weights").stat().st_size // 8

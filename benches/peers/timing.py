@@ -116,9 +116,10 @@ def speed() -> None:
     for network in workloads():
         # Those that are compared run next to each other.
         methods = ["arpack", "propack", "biscore", "coclustering", "refined", "louvain", "tree"]
-        runs = [{method: scored(network, method, seed) for method in methods} for seed in range(ROUNDS)]
+        slow = ["lsa"] * (network.name in ("text", "large"))
+        runs = [{method: scored(network, method, seed) for method in methods + slow} for seed in range(ROUNDS)]
         results = medians(runs)
-        for method in ["biscore", "refined", "tree", *peers]:
+        for method in ["biscore", "refined", "tree", *peers, *slow]:
             name, result = PEERS.get(method, f"**{method}**"), results[method]
             times = [seconds(result), "" if method == "biscore" else ratio(runs, method, "biscore")]
             line([network.name, name, *times, megabytes(result), f"{result['error']:.4f}"])

@@ -51,6 +51,7 @@ pub(crate) fn run(job: impl FnOnce(&ProgressBar) -> biscore::Result<()>) -> Exit
 }
 
 /// A progress callback that moves `bar`.
+#[allow(dead_code, reason = "not every example has a callback")]
 pub(crate) fn reporter(
     bar: &ProgressBar,
 ) -> impl Fn(Progress) -> ControlFlow<()> + Send + Sync + use<> {

@@ -56,7 +56,7 @@ impl Fit {
                 sides[side].typicality = std::mem::take(&mut scores[side]);
             }
         }
-        let blocks = BlockSums::new(&packed, &|side, node| sides[side].labels[node])?;
+        let blocks = BlockSums::new(&packed, |side, node| sides[side].labels[node])?;
         Ok(Self { blocks, ..Self::new(sides, Fingerprint::new(&packed)?) })
     }
 

@@ -268,7 +268,7 @@ fn conclude((number, period): (usize, &Period), series: &Series<'_>, state: &Sta
     };
     (fit.weights, fit.outliers) = (Some(read.weights), read.outliers.clone());
     fit.outliers.sort_unstable();
-    fit.blocks = BlockSums::new(&given.packed, &|side, node| fit.side(side).labels()[node])?;
+    fit.blocks = BlockSums::new(&given.packed, |side, node| fit.side(side).labels()[node])?;
     let mut scores = Side::BOTH
         .iter()
         .any(|&side| period.rosters[side].is_some())

@@ -197,6 +197,7 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
     /// [stability](crate::Partition::stability) and the [agreement](Fit::agreement) of the runs, and
     /// its posteriors are the runs' mean. Its [model](Fit::model) predicts from the labels, as that of
     /// a plain fit does. Eight runs are usually enough, and take up to eight times as long as one.
+    /// On a small network they run side by side, unless there is a [callback](Self::on_progress).
     ///
     /// `fit` fails if `runs` is not from 1 to 1,000, or the fit is a plain one.
     ///

@@ -151,8 +151,8 @@ impl Job<'_> {
         };
         let start = |seed| given.clone().map_or_else(|| spectral(seed), Ok);
         let search = Search::new(&read, share.counts, Purpose::Labelling)?;
-        let estimates = consensus(self.settings.runs(), &component.observer, |seed| {
-            Path::new(&search, seed)?.refined(share.counts, Some(start(seed)?))
+        let (estimates, _) = consensus(self.settings.runs(), component, |seed| {
+            Ok((Path::new(&search, seed)?.refined(share.counts, Some(start(seed)?))?, ()))
         })?;
         Solved::refined(prepared, embedding, read, estimates)
     }

@@ -9,11 +9,11 @@ use super::estimate::{Estimate, Votes};
 use super::labels::count_labels;
 use super::memberships::Memberships;
 use super::tuning::{CONSENSUS_STARTS, CONSENSUS_STEPS};
+use crate::embed::Component;
 use crate::error::Result;
-use crate::progress::{Observer, Stage};
+use crate::progress::Stage;
 use crate::side::Both;
-use crate::support::renumber;
-use crate::support::{parallel, random};
+use crate::support::{parallel, random, renumber};
 
 /// How often to run, and from which seed.
 #[derive(Clone, Copy)]
@@ -23,23 +23,34 @@ pub(crate) struct Runs {
     pub(crate) consensus: Option<usize>,
 }
 
-/// The estimates of `run(seed)`, or those that its runs agree on.
-pub(crate) fn consensus(
+/// The estimates of `run(seed)` on `component`, or those that its runs agree on, and what else each run gave.
+pub(crate) fn consensus<T: Send>(
     runs: Runs,
-    observer: &Observer,
-    mut run: impl FnMut(u64) -> Result<Both<Estimate>>,
-) -> Result<Both<Estimate>> {
-    let Some(total) = runs.consensus else { return run(runs.seed) };
-    let mut all = Both::<Vec<Memberships>>::default();
-    for done in 0..total {
-        observer.report(Stage::Repeating, done, Some(total))?;
+    component: &Component,
+    run: impl Fn(u64) -> Result<(Both<Estimate>, T)> + Sync,
+) -> Result<(Both<Estimate>, Vec<T>)> {
+    /// Runs on a small network cannot keep several threads busy, so this many go side by side. Not under a
+    /// callback, though, which must be able to stop the work at once.
+    const AT_ONCE: usize = 16;
+    let Some(total) = runs.consensus else {
+        return run(runs.seed).map(|(estimates, rest)| (estimates, vec![rest]));
+    };
+    let Component { packed, observer, .. } = component;
+    let at_once = if packed.is_large(AT_ONCE / 2) || observer.is_present() { 1 } else { AT_ONCE };
+    let (mut all, mut rests) = (Both::<Vec<Memberships>>::default(), Vec::new());
+    observer.report(Stage::Repeating, 0, Some(total))?;
+    for numbers in parallel::ranges(total, at_once) {
         // Neighbouring seeds must not share runs, or their results would agree for no reason.
-        let found = run(random::derive(runs.seed, done as u64))?;
-        all.rows.push(found.rows.posteriors);
-        all.cols.push(found.cols.posteriors);
+        let seeds = numbers.map(|number| random::derive(runs.seed, number as u64));
+        for found in parallel::map((at_once - 1) << 20, seeds, &run) {
+            let (estimates, rest) = found?;
+            all.rows.push(estimates.rows.posteriors);
+            all.cols.push(estimates.cols.posteriors);
+            rests.push(rest);
+            observer.report(Stage::Repeating, rests.len(), Some(total))?;
+        }
     }
-    observer.report(Stage::Repeating, total, Some(total))?;
-    Ok(all.map(|posteriors| combine(&posteriors)))
+    Ok((all.map(|posteriors| combine(&posteriors)), rests))
 }
 
 fn combine(posteriors: &[Memberships]) -> Estimate {

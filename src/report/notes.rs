@@ -58,7 +58,7 @@ pub(super) fn method(fields: &Fields, words: &Words) -> Vec<String> {
     if fields.is_by_votes {
         notes.push("The search counted a paper once for each source that it cites.".to_owned());
     }
-    notes.extend(fit.notes().take(1).map(|note| format!("The fit took the {note}.")));
+    notes.extend(fit.notes().take(1).map(|note| format!("It was fitted with the {note}.")));
     for side in Side::BOTH.into_iter().filter(|&side| !fit.side(side).unassigned().is_empty()) {
         notes.push(format!("Of the {}:{}.", nodes[side], &fit.side(side).left_out()[1..]));
     }

@@ -114,13 +114,10 @@ struct Nested {
 fn nest(read: &Transformed<'_>, runs: Runs, significance: Significance) -> Result<Nested> {
     let (component, search) =
         (read.component(), Search::new(read, (1, 1).into(), Purpose::Selection)?);
-    // Each run's finest labels.
-    let mut all = Vec::new();
-    let main = consensus(runs, &component.observer, |seed| {
+    let (main, mut all) = consensus(runs, component, |seed| {
         let path = Path::new(&search, seed)?;
         let Levels { main, finest } = Levels::new(&path, significance.is_significant())?;
-        all.push(numbered(finest));
-        Ok(main)
+        Ok((main, numbered(finest)))
     })?;
     // The run with the median number of finest communities speaks for them all.
     all.sort_by_cached_key(|run| run.rows.iter().max().copied());
