@@ -24,6 +24,8 @@ macro_rules! links {
          [shares]: crate::manual::mixed_membership\n\
          [periods]: crate::manual::time\n\
          [formats]: crate::manual::formats\n\
+         [storing]: crate::manual::storing\n\
+         [data]: crate::manual::data\n\
          [knowledge sources]: crate::manual::knowledge_sources\n\n"
     };
 }
@@ -31,8 +33,10 @@ macro_rules! links {
 page!(tutorial, "tutorial.md", "journals.svg");
 page!(recipes, "recipes.md");
 page!(accuracy, "accuracy.md", "error_rate.svg", "ari.svg");
+page!(data, "data.md");
 page!(performance, "performance.md");
 page!(mixed_membership, "mixed.md");
 page!(time, "time.md");
 page!(formats, "formats.md");
+page!(storing, "storing.md");
 page!(knowledge_sources, "knowledge-sources.md");

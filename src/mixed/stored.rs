@@ -1,4 +1,4 @@
-//! The stored form of shares. `docs/formats.md` describes it.
+//! The stored form of shares. `docs/storing.md` describes it.
 //!
 //! What a release has written, every later one must read. To change a field here, raise the version, keep
 //! reading the old form, and add a fixture.

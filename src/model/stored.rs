@@ -1,4 +1,4 @@
-//! The stored form of a model. `docs/formats.md` describes it.
+//! The stored form of a model. `docs/storing.md` describes it.
 //!
 //! What a release has written, every later one must read. To change a field of [`Stored`],
 //! [`Nodes`] or a rule, raise the version, keep reading the old form, and add a fixture.

@@ -1,4 +1,4 @@
-//! The stored form of a tree. `docs/formats.md` describes it.
+//! The stored form of a tree. `docs/storing.md` describes it.
 //!
 //! What a release has written, every later one must read. To change a field here or of a
 //! [`Dendrogram`], raise the version, keep reading the old form, and add a fixture.

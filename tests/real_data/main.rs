@@ -1,6 +1,6 @@
 //! Real networks and files, which cannot ship with the crate.
 //!
-//! Set `BISCORE_DATA` to a folder with `data` and `files`, as `docs/accuracy.md` describes, and run
+//! Set `BISCORE_DATA` to a folder with `data` and `files`, as `docs/data.md` describes, and run
 //! `cargo test --release --all-features --test real_data -- --ignored`.
 
 #[path = "../common/mod.rs"]
