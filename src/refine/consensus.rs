@@ -42,7 +42,7 @@ pub(crate) fn consensus<T: Send>(
     for numbers in parallel::ranges(total, at_once) {
         // Neighbouring seeds must not share runs, or their results would agree for no reason.
         let seeds = numbers.map(|number| random::derive(runs.seed, number as u64));
-        for found in parallel::map((at_once - 1) << 20, seeds, &run) {
+        for found in parallel::map(if at_once > 1 { usize::MAX } else { 0 }, seeds, &run) {
             let (estimates, rest) = found?;
             all.rows.push(estimates.rows.posteriors);
             all.cols.push(estimates.cols.posteriors);

@@ -74,7 +74,7 @@ impl Report {
     ///
     /// # Errors
     ///
-    /// Writing fails, or the callback stops the fit behind `scores.csv` or `subcommunities.csv`.
+    /// Writing fails, or the fit behind `scores.csv` or `subcommunities.csv` does.
     pub fn write(&self, directory: impl AsRef<Path>) -> Result<()> {
         let (directory, Level { network, fit }) = (directory.as_ref(), &self.fields.whole);
         let (inner, names) = (self.fields.inner()?, &self.words.names);

@@ -136,7 +136,10 @@ fn doubtful_files_are_refused_with_the_option_that_settles_them() {
         named(dmatrix![5.0; 7.0], &["a", "b"], &["x"])
     );
     assert_eq!(read_with(reader.unweighted(), file).unwrap().matrix().values(), [1.0; 2]);
-    assert_fails(read_with(Reader::new().names("a", "z"), "a,b\n1,2\n"), &[r#"called "z""#]);
+    assert_fails(
+        read_with(Reader::new().names("a", "z"), "a,b\n1,2\n"),
+        &["line 1", r#"called "z""#],
+    );
 }
 
 #[test]

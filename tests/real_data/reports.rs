@@ -113,6 +113,20 @@ fn the_sources_of_half_the_records_are_abbreviated_and_joined_again() {
     let kept: Vec<f64> = halves.iter().map(|half| leading(half) / leading(&SCOPUS[0])).collect();
     println!("{kept:.3?}; the fields agree at {:.3}", agreement(&SCOPUS[..5], &halves));
     assert!(kept.iter().all(|kept| (kept - 1.0).abs() < 0.05));
+
+    // For comparison: no abbreviation, but one reference in fifty is lost.
+    let thinned = (0..5).map(|seed| {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let corpus = edited("References", |cells| {
+            for cell in cells {
+                let kept = cell.split("; ").filter(|_| random.random_bool(0.98));
+                *cell = kept.collect::<Vec<_>>().join("; ");
+            }
+        });
+        reports(&corpus, 5 + seed..6 + seed).remove(0)
+    });
+    let thinned: Vec<Report> = thinned.collect();
+    println!("without 2% of the references, at {:.3}", agreement(&SCOPUS[..5], &thinned));
 }
 
 #[test]

@@ -18,6 +18,9 @@ use crate::team::Crew;
 /// Up to this many edges are kept in the first pass, which takes 4 MB and spares the second.
 const FEW: usize = 1 << 18;
 
+/// The edges in a page of memory.
+const PAGE: usize = 4096 / size_of::<Edge>();
+
 /// What the first pass finds.
 pub(in crate::linalg) struct Census {
     /// All the edges, if they are few and no other process has any.
@@ -93,9 +96,9 @@ impl Census {
         // Over a power of four, whole weights and their sums stay exact.
         let unit = libm::exp2(2.0 * (libm::log2(self.largest) / 2.0).ceil().clamp(-511.0, 511.0));
         let (mut edges, mut free) = (Buffer::<Edge>::zeroed(total), draft.tiles.clone());
-        // One thread reads the network, so all of them first have the system clear the pages.
+        // Only one thread can read the network. All can touch the pages first, so that the system clears them.
         parallel::map(total, edges.chunks_mut(FEW), |part| {
-            part.iter_mut().step_by(512).for_each(|edge| edge.weight = 1.0);
+            part.iter_mut().step_by(PAGE).for_each(|edge| edge.weight = 1.0);
         });
         let (normalizer, slots, mut checksum) =
             (Normalizer::new(unit), &mut edges[..], Checksum::default());

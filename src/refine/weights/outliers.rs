@@ -28,6 +28,7 @@ impl Outliers {
             return Ok(None);
         }
         let heaviest = Heaviest::of_nodes(network, median as f32)?;
+        // An outlier is among the two heaviest edges of its row, and of its column.
         let has_suspect =
             |node: &Heaviest| lowered(node.0[0].into(), node.mark()) < node.0[0].into();
         if !Side::BOTH.into_iter().all(|side| heaviest[side].iter().any(has_suspect)) {

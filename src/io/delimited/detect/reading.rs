@@ -159,7 +159,7 @@ fn table(
         columns: cells.iter().enumerate().map(name).chain(left_out.map(str::to_owned)).collect(),
         names,
         cells,
-        header_line: sample.head.line_at(sample.start).saturating_sub(1).max(1),
+        header_line: sample.header_line(),
     }
 }
 

@@ -7,7 +7,7 @@ use super::words;
 use crate::error::Result;
 use crate::io::Column;
 use crate::io::reader::Reader;
-use crate::io::text::quoted;
+use crate::io::text::{fault, quoted};
 
 /// Without an option or a header that names them, the ends and the weight lie within so many columns.
 pub(super) const SEARCHED: usize = 100;
@@ -194,7 +194,7 @@ pub(super) fn position(sample: &Sample<'_>, column: &Column) -> Result<usize> {
             |c| if sample.header.is_some() { sample.name(c) } else { sample.records[0].get(c) };
         let line =
             quoted(&(0..sample.width.min(SEARCHED)).map(shown).collect::<Vec<_>>().join(", "));
-        sample
-            .refusal(format!("expected a column {wanted}, found {} columns: {line}", sample.width))
+        let message = format!("expected a column {wanted}, found {} columns: {line}", sample.width);
+        fault(Some(sample.header_line()), None, message)
     })
 }

@@ -123,6 +123,12 @@ impl<'a> Sample<'a> {
         self.head.line_at(record.start)
     }
 
+    /// The header's last line, or without one, the first record's.
+    pub(super) fn header_line(&self) -> u64 {
+        let line = |_| self.head.line_at(self.start).saturating_sub(1).max(1);
+        self.header.as_ref().map_or_else(|| self.line(&self.records[0]), line)
+    }
+
     /// Refuses the file, at its first record.
     pub(super) fn refusal(&self, message: impl Into<String>) -> Error {
         fault(Some(self.line(&self.records[0])), None, message)
