@@ -283,6 +283,7 @@ fn gather<S: Simd, T: Real, const W: usize>(
     }
     let held = const { simd::held::<S, [T; LANES]>(W) };
     for (run, y) in panel.iter().zip(y) {
+        // Memory answers in about the time that four runs take.
         prefetch(std::ptr::from_ref(run).wrapping_add(4));
         for first in (0..W / held).map(|pass| pass * held) {
             let mut sums = [[T::zeroed(); LANES]; W];

@@ -252,7 +252,7 @@ impl Packed {
         start: impl Fn() -> S + Sync,
         visit: impl Fn(&mut S, usize, usize, f32) + Sync + Copy,
     ) -> Vec<S> {
-        let each = self.shares().div_ceil((self.room() / size).max(1)).max(1);
+        let each = self.shares().div_ceil((self.room() / size.max(1)).max(1)).max(1);
         parallel::map(self.edges, parallel::ranges(self.shares(), each), |shares| {
             // With its own copy of `visit`, a task can keep what that has captured in registers.
             let (mut state, visit) = (start(), visit);
