@@ -117,7 +117,9 @@ def speed() -> None:
         # Those that are compared run next to each other.
         methods = ["arpack", "propack", "biscore", "coclustering", "refined", "louvain", "tree"]
         slow = ["lsa"] * (network.name in ("text", "large"))
-        runs = [{method: scored(network, method, seed) for method in methods + slow} for seed in range(ROUNDS)]
+        runs = [
+            {method: scored(network, method, seed) for method in methods + slow} for seed in range(ROUNDS)
+        ]
         results = medians(runs)
         for method in ["biscore", "refined", "tree", *peers, *slow]:
             name, result = PEERS.get(method, f"**{method}**"), results[method]
