@@ -65,18 +65,11 @@ impl<'a> Baseline<'a> {
     ) -> Result<[f64; N]> {
         let Self { network, labels, blocks, shares } = self;
         let (k, blocks) = (blocks.nrows(), blocks.as_slice());
-        // A node's place among the blocks lies beside its share, which halves the reads.
-        let nodes = Both::new(|side| -> Vec<_> {
-            labels[side]
-                .iter()
-                .map(|label| label * side.pick((1, k)))
-                .zip(shares[side].iter().copied())
-                .collect()
-        });
-        let (rows, cols) = (&nodes.rows[..], &nodes.cols[..]);
+        let labels = Both::new(|side| &labels[side][..]);
+        let shares = Both::new(|side| &shares[side][..]);
         let sums = network.tally(1, move |row, col, weight| {
-            let (row, col) = (rows[row], cols[col]);
-            (0, term(weight.into(), row.1 * col.1 * blocks[row.0 + col.0]))
+            let block = blocks[labels.cols[col] * k + labels.rows[row]];
+            (0, term(weight.into(), shares.rows[row] * shares.cols[col] * block))
         })?;
         Ok(sums[0])
     }
