@@ -97,3 +97,31 @@ fn number_of_threads() {
     let one = run(1);
     assert!(run(2) == one && run(7) == one);
 }
+
+#[test]
+fn number_of_threads_in_a_tree_a_test_and_a_consensus() {
+    let draw = |shape, communities| {
+        HeavyTailed::new(shape, communities).mean_degree(12.0).model(1).unwrap().sample(1)
+    };
+    // Large and small networks take different paths, and so do those with and without communities.
+    let networks = [
+        draw((9000, 7000), (4, 5)),
+        draw((4000, 3000), (1, 1)),
+        draw((90, 130), (3, 3)),
+        draw((40, 60), (1, 1)),
+    ];
+    let run = |threads| {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+            networks.each_ref().map(|adj| {
+                (
+                    BiScore::hierarchy().fit(adj).unwrap(),
+                    biscore::significance(adj).unwrap(),
+                    BiScore::hierarchy().consensus(3).fit(adj).unwrap(),
+                    BiScore::new(3, 3).refined().consensus(3).fit(adj).unwrap(),
+                )
+            })
+        })
+    };
+    let one = run(1);
+    assert!(run(2) == one && run(7) == one);
+}

@@ -3,7 +3,7 @@
 
 use biscore::dcbm::{HeavyTailed, Setting};
 use biscore::nalgebra_sparse::CsrMatrix;
-use biscore::{BiScore, Fit};
+use biscore::{BiScore, Fit, significance};
 
 use crate::common::*;
 
@@ -60,4 +60,38 @@ fn labels_under_another_seed() {
         [0, 7].map(|seed| of_fit(&BiScore::new(9, 9).seed(seed).fit(&heavy()).unwrap())),
         [11_411_376_391_239_253_162, 15_898_443_741_269_675_460]
     );
+}
+
+#[test]
+fn levels_of_a_tree() {
+    let trees = [BiScore::hierarchy().fit(&heavy()), BiScore::hierarchy().fit(&journals())];
+    let levels = trees.map(Result::unwrap).map(|tree| {
+        [tree.main(), &tree.finest(), &tree.cut(7, 12).unwrap()].map(|fit| of_fit(fit) as u32)
+    });
+    assert_eq!(
+        levels,
+        [
+            [2_644_893_280, 2_644_893_280, 310_659_914],
+            [2_284_591_815, 2_284_591_815, 4_172_611_703]
+        ]
+    );
+}
+
+#[test]
+fn labels_of_a_consensus() {
+    let refined = BiScore::new(6, 6).refined().consensus(4).fit(&heavy()).unwrap();
+    let tree = BiScore::hierarchy().consensus(4).fit(&heavy()).unwrap();
+    assert_eq!(
+        [&refined, tree.main()].map(of_fit),
+        [15_895_661_245_351_624_920, 1_046_764_952_375_123_552]
+    );
+}
+
+#[test]
+fn p_values_of_noise() {
+    let p_value = |shape| {
+        let noise = HeavyTailed::new(shape, (1, 1)).mean_degree(12.0).model(1).unwrap().sample(1);
+        significance(&noise).unwrap().p_value().unwrap()
+    };
+    assert_eq!([(30, 40), (2000, 3000)].map(p_value), [0.20723684210526316, 0.055]);
 }
