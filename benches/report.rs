@@ -1,11 +1,12 @@
 //! From a synthetic export to a written report: `cargo bench --all-features --bench report`.
 
+use std::cell::LazyCell;
 use std::fmt::Write;
 use std::path::Path;
 
 use biscore::citation::Threshold;
 use biscore::report::Analysis;
-use divan::Bencher;
+use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, Zipf};
@@ -46,24 +47,30 @@ fn export(records: usize) -> String {
     text + "EF\n"
 }
 
-fn report(bencher: Bencher, records: usize, analysis: &Analysis) {
+fn reports(criterion: &mut Criterion) {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("report");
     std::fs::create_dir_all(&folder).unwrap();
-    let file = folder.join("export.txt");
-    std::fs::write(&file, export(records)).unwrap();
-    bencher.bench_local(|| analysis.of_files([&file]).unwrap().write(&folder).unwrap());
+    let analyses = [
+        ("with a threshold of 40", Analysis::new().threshold(Threshold::Edges(40.0))),
+        ("without a threshold", Analysis::new()),
+    ];
+    for records in [RECORDS, 10 * RECORDS] {
+        let file = LazyCell::new(|| {
+            let file = folder.join("export.txt");
+            std::fs::write(&file, export(records)).unwrap();
+            file
+        });
+        let mut group = criterion.benchmark_group(format!("{records} records"));
+        group.sample_size(10).sampling_mode(SamplingMode::Flat);
+        for (name, analysis) in &analyses {
+            group.bench_function(*name, |b| {
+                let file = &*file;
+                b.iter(|| analysis.of_files([file]).unwrap().write(&folder).unwrap());
+            });
+        }
+        group.finish();
+    }
 }
 
-#[divan::bench(args = [RECORDS, 10 * RECORDS], sample_count = 5)]
-fn with_a_threshold_of_40(bencher: Bencher, records: usize) {
-    report(bencher, records, &Analysis::new().threshold(Threshold::Edges(40.0)));
-}
-
-#[divan::bench(args = [RECORDS, 10 * RECORDS], sample_count = 5)]
-fn without_a_threshold(bencher: Bencher, records: usize) {
-    report(bencher, records, &Analysis::new());
-}
-
-fn main() {
-    divan::main();
-}
+criterion_group!(benches, reports);
+criterion_main!(benches);

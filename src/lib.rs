@@ -10,25 +10,20 @@
 //!     ("yarrow", "hoverfly", 18), ("yarrow", "beetle", 9), ("yarrow", "honeybee", 2),
 //!     ("daisy", "hoverfly", 14), ("daisy", "beetle", 6),
 //! ])?;
-//! let tree = BiScore::hierarchy().fit(&visits)?;
-//! let fit = tree.main();
+//! let fit = BiScore::new(2, 2).fit(&visits)?;
 //! assert_eq!(fit.rows().names_in(0), ["clover", "vetch"]);
 //! assert_eq!(fit.cols().label_of("beetle"), Some(1));
-//! println!("{tree}"); // each community's members, and where its weight goes
+//! println!("{fit}"); // each community's members, and where its weight goes
+//!
+//! let refined = BiScore::new(2, 2).refined().fit(&visits)?;
+//! let tree = BiScore::hierarchy().fit(&visits)?;
+//! assert_eq!(tree.main().rows().labels(), refined.rows().labels());
 //! # Ok::<(), biscore::Error>(())
 //! ```
 //!
 //! The first of each pair is a *row* and the second a *column*. Each side has its own communities: K
-//! of rows and L of columns. The [`Tree`] finds both numbers; if you know them, give them:
-//!
-//! ```
-//! use biscore::{BiScore, nalgebra::{self, dmatrix}};
-//!
-//! let adj = dmatrix![5., 4., 1., 0.; 4., 5., 0., 1.; 1., 0., 5., 4.; 0., 1., 4., 5.];
-//! let fit = BiScore::new(2, 2).fit(&adj)?;
-//! assert_eq!(fit.rows().labels(), [Some(0), Some(0), Some(1), Some(1)]);
-//! # Ok::<(), biscore::Error>(())
-//! ```
+//! of rows and L of columns. [`BiScore::new(k, l)`](BiScore) is the published algorithm, and the fastest. Add
+//! [`.refined()`](Pipeline::refined) for the most accurate labels, and use the [`Tree`] if you do not know K and L.
 //!
 //! A network can be dense or sparse, in [any number type or container](input), or
 //! [your own type](BipartiteNetwork). Each call below but `significance` gives a [`Fit`] or a result that holds
@@ -75,6 +70,7 @@
 //! and platform.
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+mod blocks;
 #[cfg(feature = "io")]
 pub mod citation;
 mod cluster;

@@ -2,6 +2,7 @@
 
 use nalgebra::DMatrix;
 
+use crate::blocks::check_dense;
 use crate::error::Result;
 use crate::fit::Fit;
 use crate::network::{BipartiteNetwork, NamedNetwork, Signs, checked_edges};
@@ -74,10 +75,11 @@ impl KnowledgeSources {
     ///
     /// # Errors
     ///
-    /// `fit` is of another network, or a weight is not finite.
+    /// `fit` is of another network, a weight is not finite, or rows x communities exceeds 100 million.
     pub fn new(network: &(impl BipartiteNetwork + ?Sized), fit: &Fit) -> Result<Self> {
         fit.check(&network)?;
         let (rows, count) = (network.shape().0, fit.cols().community_count());
+        check_dense((rows, count).into())?;
         let (mut counts, mut weights) = (DMatrix::zeros(rows, count), DMatrix::zeros(rows, count));
         crate::network::with_view(&network, |view| {
             checked_edges(&view, Signs::Any, |row, col, weight| {

@@ -9,7 +9,7 @@
 //! | [`UnitRows`] | [`NBiSc`](crate::NBiSc) | A | the same, scaled to length 1 |
 //! | [`NormalizedCut`] | [`Dhillon`](crate::Dhillon) | D<sup>-1/2</sup> A E<sup>-1/2</sup> | its entries in vectors 2 to 1 + ⌈log₂ r⌉, over the root of its degree |
 //!
-//! To write your own, see [`SpectralEmbedder`].
+//! [`Pipeline::embed`](crate::Pipeline::embed) runs one without clustering. To write your own, see [`SpectralEmbedder`].
 
 mod component;
 mod normalized_cut;
@@ -83,7 +83,7 @@ macro_rules! boxed {
 }
 boxed!(dyn SpectralEmbedder + '_, dyn SpectralEmbedder + Send + '_);
 
-/// What a [`SpectralEmbedder`] returns.
+/// What a [`SpectralEmbedder`] returns for a component, and [`Pipeline::embed`](crate::Pipeline::embed) for a network.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Embedding {
     pub(crate) points: Both<DMatrix<f64>>,
@@ -117,7 +117,7 @@ impl Embedding {
 /// Replaces each entry with `f(node, entry)`.
 fn update_entries(points: &mut DMatrix<f64>, f: impl Fn(usize, f64) -> f64 + Sync) {
     let nodes = points.nrows();
-    for column in points.as_mut_slice().chunks_mut(nodes) {
+    for column in points.as_mut_slice().chunks_mut(nodes.max(1)) {
         crate::support::parallel::update(4, column, |node, entry| *entry = f(node, *entry));
     }
 }

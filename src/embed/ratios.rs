@@ -1,5 +1,7 @@
 //! The embedding of Bi-SCORE.
 
+use nalgebra::DMatrix;
+
 use super::{Component, Embedding, Scaling, SpectralEmbedder};
 use crate::error::Result;
 use crate::support::parallel;
@@ -21,25 +23,30 @@ pub struct Ratios {
 
 impl SpectralEmbedder for Ratios {
     fn embed(&self, component: &Component, rank: usize) -> Result<Embedding> {
+        // Step 1 of the paper's Algorithm 1: the leading singular vectors.
         let svd = component.svd(self.scaling, rank)?;
-        let noise = |residual: &f64| ABOVE_NOISE * residual.max(svd.residuals[0]).max(LEAST_NOISE);
-        let floors: Vec<f64> = svd.residuals[1..].iter().map(noise).collect();
-        Ok(Embedding::from_svd(svd, |_, vectors| {
-            let nodes = vectors.nrows();
-            let limit = libm::log(nodes as f64);
-            // The first vector of a connected network is positive (Perron and Frobenius), so any
-            // other sign is rounding error, which must not flip the ratio.
-            let leading = vectors.column(0).map(|entry| entry.abs().max(f64::MIN_POSITIVE));
-            // A node's entries are accurate for their size, so its noise goes with the largest.
-            let largest = parallel::tabulate(rank, nodes, |node| vectors.row(node).amax());
-            let mut points = vectors.remove_column(0);
-            for (axis, floor) in points.as_mut_slice().chunks_mut(nodes).zip(&floors) {
-                parallel::update(4, axis, |node, entry| {
-                    *entry =
-                        (*entry / leading[node].max(floor * largest[node])).clamp(-limit, limit);
-                });
-            }
-            points
-        }))
+        let residuals = svd.residuals.clone();
+        // Step 2: their clipped ratios, on each side.
+        Ok(Embedding::from_svd(svd, |_, vectors| clipped_ratios(vectors, &residuals)))
     }
+}
+
+/// The paper's matrix R: `vectors[(i, k + 1)] / vectors[(i, 0)]`, clipped at ± ln(nodes). The solver's `residuals`
+/// give the noise floor, which the paper does not have.
+fn clipped_ratios(vectors: DMatrix<f64>, residuals: &[f64]) -> DMatrix<f64> {
+    let (nodes, rank) = vectors.shape();
+    let limit = libm::log(nodes as f64);
+    // The first vector of a connected network is positive (Perron and Frobenius), so any
+    // other sign is rounding error, which must not flip the ratio.
+    let first = vectors.column(0).map(|entry| entry.abs().max(f64::MIN_POSITIVE));
+    // A node's entries are accurate for their size, so its noise goes with the largest.
+    let largest = parallel::tabulate(rank, nodes, |node| vectors.row(node).amax());
+    let mut ratios = vectors.remove_column(0);
+    for (axis, residual) in ratios.as_mut_slice().chunks_mut(nodes).zip(&residuals[1..]) {
+        let floor = ABOVE_NOISE * residual.max(residuals[0]).max(LEAST_NOISE);
+        parallel::update(4, axis, |node, entry| {
+            *entry = (*entry / first[node].max(floor * largest[node])).clamp(-limit, limit);
+        });
+    }
+    ratios
 }

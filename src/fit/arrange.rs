@@ -2,10 +2,10 @@
 
 use nalgebra::DMatrix;
 
-use super::result::{Fit, partners};
+use super::result::Fit;
+use crate::blocks::BlockTable;
 use crate::error::{Result, ensure};
-use crate::model::block_table;
-use crate::network::{BipartiteNetwork, Signs, Subnetwork, checked_edges};
+use crate::network::{BipartiteNetwork, Signs, Subnetwork};
 use crate::side::{Both, Side};
 
 impl Fit {
@@ -27,14 +27,15 @@ impl Fit {
         &self,
         network: &(impl BipartiteNetwork + ?Sized),
     ) -> Result<DMatrix<f64>> {
-        self.check(&network)?;
-        let mut table = block_table(self.rows().community_count(), self.cols().community_count())?;
-        checked_edges(network, Signs::Any, |row, col, weight| {
-            if let Some(block) = self.rows().labels[row].zip(self.cols().labels[col]) {
-                table[block] = (table[block] + weight).clamp(f64::MIN, f64::MAX);
-            }
-        })?;
-        Ok(table)
+        self.summed(&network)?.dense(self.counts())
+    }
+
+    /// The block table, in full precision.
+    fn summed(&self, network: &dyn BipartiteNetwork) -> Result<BlockTable> {
+        self.check(network)?;
+        BlockTable::of_network(network, (Signs::Any, 1.0), |side, node| {
+            self.sides[side].labels[node]
+        })
     }
 
     /// The rows and the columns in the order that shows the blocks along the diagonal.
@@ -44,7 +45,7 @@ impl Fit {
     ///
     /// # Errors
     ///
-    /// As for [`block_weights`](Self::block_weights).
+    /// `network` is not the one that was fitted.
     ///
     /// ```
     /// use biscore::{BiScore, nalgebra::{self, dmatrix}};
@@ -59,8 +60,7 @@ impl Fit {
         &self,
         network: &(impl BipartiteNetwork + ?Sized),
     ) -> Result<[Vec<usize>; 2]> {
-        let blocks = self.block_weights(network)?;
-        let partners = partners(&(&blocks / blocks.amax()));
+        let partners = self.summed(&network)?.partners(Side::Col, self.counts().cols);
         let order = |side| -> Result<Vec<usize>> {
             let (labels, degrees) = (self.sides[side].labels(), network.degrees(side)?);
             let place = |node: usize| {

@@ -56,17 +56,19 @@ impl Fit {
                     *reason
                 };
             }
-            (rows.points, fit.rules) = (DMatrix::zeros(rows.labels.len(), 0), Both::default());
-            fit.outliers.iter_mut().for_each(|cell| {
-                cell.1 = own
-                    .names()
-                    .and_then(|names| fit.sides.cols.roster.as_ref()?.node(&names[cell.1]))
-                    .unwrap_or(0)
-            });
+            (rows.points, fit.details.rules) = (DMatrix::zeros(rows.labels.len(), 0), None);
+            fit.details.reading.iter_mut().flat_map(|reading| &mut reading.outliers).for_each(
+                |cell| {
+                    cell.1 = own
+                        .names()
+                        .and_then(|names| fit.sides.cols.roster.as_ref()?.node(&names[cell.1]))
+                        .unwrap_or(0)
+                },
+            );
         }
         fit.adopt(&whole);
         for side in Side::BOTH {
-            let rank = |degree: f64| degree.abs().max(f64::MIN_POSITIVE).ln() as f32;
+            let rank = |degree: f64| libm::log(degree.abs().max(f64::MIN_POSITIVE)) as f32;
             fit.sides[side].typicality = network.degrees(side)?.into_iter().map(rank).collect();
         }
         Ok(fit)

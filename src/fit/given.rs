@@ -1,11 +1,10 @@
 //! A fit from the user's labels, and one fit numbered like another.
 
 use super::fingerprint::Fingerprint;
-use super::links::BlockSums;
 use super::partition::{Partition, Unassigned};
 use super::posteriors::Posteriors;
-use super::result::Fit;
-use super::typicality::typicality;
+use super::result::{Details, Fit};
+use super::typicality::tabulate;
 use crate::error::{Result, ensure};
 use crate::linalg::Input;
 use crate::metrics::{Label, matching, numbered};
@@ -37,27 +36,24 @@ impl Fit {
     ) -> Result<Self> {
         check_labels(network.shape(), (row_labels.len(), col_labels.len()).into())?;
         let packed = Input::with(&network, Signs::Any, None, |input| input.pack())?;
-        let mut sides =
-            Both { rows: numbered(row_labels), cols: numbered(col_labels) }.map(|labels| {
-                let missing = (0..labels.len()).filter(|&node| labels[node].is_none());
-                let unassigned = missing.map(|node| (node, Unassigned::NoLabel)).collect();
-                Partition::new(labels, unassigned, &mut Numbering::default())
-            });
+        let sides = Both { rows: numbered(row_labels), cols: numbered(col_labels) }.map(|labels| {
+            let missing = (0..labels.len()).filter(|&node| labels[node].is_none());
+            let unassigned = missing.map(|node| (node, Unassigned::NoLabel)).collect();
+            Partition::new(labels, unassigned, &mut Numbering::default())
+        });
         for side in Side::BOTH {
             ensure!(sides[side].community_count() > 0, "no {side} has a label");
         }
         let labels =
             Both::new(|side| sides[side].labels.iter().map(|l| l.unwrap_or(NO_LABEL)).collect());
         let rosters = Both::new(|side| Roster::of(&network, side));
-        if rosters.rows.is_some() || rosters.cols.is_some() {
-            let mut scores = typicality(&packed, &labels)?;
-            for side in Side::BOTH.into_iter().filter(|&side| rosters[side].is_some()) {
-                sides[side].roster = rosters[side].clone();
-                sides[side].typicality = std::mem::take(&mut scores[side]);
-            }
-        }
-        let blocks = BlockSums::new(&packed, |side, node| sides[side].labels[node])?;
-        Ok(Self { blocks, ..Self::new(sides, Fingerprint::new(&packed)?) })
+        let ranked = rosters.rows.as_ref().or(rosters.cols.as_ref()).map(|_| &packed);
+        let (blocks, scores) = tabulate((&packed, Signs::Any), ranked, &labels)?;
+        let sides = Both {
+            rows: sides.rows.named(rosters.rows.as_ref(), || scores.rows),
+            cols: sides.cols.named(rosters.cols.as_ref(), || scores.cols),
+        };
+        Ok(Self::new(sides, Fingerprint::new(&packed)?, Some(blocks), Details::default()))
     }
 
     /// This fit with its communities numbered to match those of `other`, so that as many nodes as
@@ -97,7 +93,8 @@ impl Fit {
             let mut patches = std::mem::take(&mut own.posteriors.patches);
             patches.iter_mut().flat_map(|patch| &mut patch.communities).for_each(renumber);
             own.posteriors = Posteriors::new(patches);
-            fit.rules[side].iter_mut().flat_map(|rule| &mut rule.communities).for_each(renumber);
+            let rules = fit.details.rules.iter_mut().flat_map(|rules| &mut rules[side]);
+            rules.flat_map(|rule| &mut rule.communities).for_each(renumber);
         }
         Ok(fit)
     }

@@ -21,11 +21,12 @@ mod summary;
 mod typicality;
 
 pub(crate) use fingerprint::Fingerprint;
-pub(crate) use links::BlockSums;
 pub use links::Link;
+pub(crate) use links::links;
 pub use partition::{Partition, Unassigned};
 pub(crate) use posteriors::Patch;
 pub use result::Fit;
+pub(crate) use result::{Details, Reading};
 pub use roles::Role;
 pub(crate) use summary::{destinations, leading, members};
-pub(crate) use typicality::typicality;
+pub(crate) use typicality::tabulate;

@@ -107,6 +107,16 @@ impl Partition {
         partition
     }
 
+    /// With the nodes' names, if they have any, and then the `typicality` that ranks them.
+    pub(crate) fn named(
+        self,
+        roster: Option<&Roster>,
+        typicality: impl FnOnce() -> Vec<f32>,
+    ) -> Self {
+        let typicality = roster.map_or_else(Vec::new, |_| typicality());
+        Self { roster: roster.cloned(), typicality, ..self }
+    }
+
     /// Each node's community, or `None` for an [unassigned](Self::unassigned) node.
     pub fn labels(&self) -> &[Option<usize>] {
         &self.labels

@@ -2,14 +2,13 @@
 
 use std::fmt;
 
-use nalgebra::DMatrix;
-
 use super::fingerprint::Fingerprint;
-use super::links::{BlockSums, Link};
+use super::links::{Link, links};
 use super::partition::Partition;
+use crate::blocks::BlockTable;
 use crate::error::{Result, ensure, invalid};
 use crate::metrics;
-use crate::model::{Blocks, Model};
+use crate::model::{Model, Sums};
 use crate::network::{BipartiteNetwork, check_labels};
 use crate::refine::{Rule, Weights};
 use crate::side::{Both, Side};
@@ -44,33 +43,69 @@ use crate::side::{Both, Side};
 /// ```
 #[derive(Clone, PartialEq)]
 pub struct Fit {
-    pub(crate) sides: Both<Partition>,
+    pub(super) sides: Both<Partition>,
+    pub(super) fingerprint: Fingerprint,
+    /// `None` where [`links`](Self::links) says that the fit cannot know.
+    pub(super) blocks: Option<BlockTable>,
+    pub(super) details: Details,
+}
+
+/// What a method has to say besides its labels. Labels that came from elsewhere have the default.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Details {
+    /// K and L, if they were asked for.
+    pub(crate) requested: Option<Both<usize>>,
     pub(crate) singular_values: Vec<f64>,
-    pub(crate) requested: Both<usize>,
-    /// How refinement labelled each component; empty if there was none.
-    pub(crate) rules: Both<Vec<Rule>>,
-    pub(crate) weights: Option<Weights>,
-    pub(crate) outliers: Vec<(usize, usize)>,
-    /// The runs, and their agreement.
+    pub(crate) reading: Option<Reading>,
+    /// How refinement labelled each component.
+    pub(crate) rules: Option<Both<Vec<Rule>>>,
+    /// The runs of a consensus, and their agreement.
     pub(crate) consensus: Option<(usize, f64)>,
-    pub(crate) fingerprint: Fingerprint,
-    pub(crate) blocks: Option<BlockSums>,
+}
+
+/// How the weights were read.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Reading {
+    pub(crate) weights: Weights,
+    /// The row and the column of each weight that was lowered, in increasing order.
+    pub(crate) outliers: Vec<(usize, usize)>,
 }
 
 impl Fit {
-    /// Two partitions, with nothing else known.
-    pub(crate) fn new(sides: Both<Partition>, fingerprint: Fingerprint) -> Self {
-        Self {
-            requested: Both::new(|side| sides[side].community_count()),
-            sides,
-            singular_values: Vec::new(),
-            rules: Both::default(),
-            weights: None,
-            outliers: Vec::new(),
-            consensus: None,
-            blocks: None,
-            fingerprint,
-        }
+    /// The only way to make a fit. `fingerprint` and `blocks` are those of the network that `sides` label.
+    pub(crate) fn new(
+        sides: Both<Partition>,
+        fingerprint: Fingerprint,
+        blocks: Option<BlockTable>,
+        mut details: Details,
+    ) -> Self {
+        // A stored fit cannot say that no number was asked for, and must equal the fit that it was made from.
+        details
+            .requested
+            .take_if(|counts| *counts == Both::new(|side| sides[side].community_count()));
+        Self { sides, fingerprint, blocks, details }
+    }
+
+    pub(crate) fn fingerprint(&self) -> Fingerprint {
+        self.fingerprint
+    }
+
+    pub(crate) fn blocks(&self) -> Option<&BlockTable> {
+        self.blocks.as_ref()
+    }
+
+    pub(crate) fn details(&self) -> &Details {
+        &self.details
+    }
+
+    /// K and L as they were found.
+    pub(crate) fn counts(&self) -> Both<usize> {
+        Both::new(|side| self.sides[side].community_count())
+    }
+
+    /// K and L as they were asked for, or else as they were found.
+    pub(crate) fn requested(&self) -> Both<usize> {
+        self.details.requested.unwrap_or_else(|| self.counts())
     }
 
     /// The communities of the rows.
@@ -91,9 +126,9 @@ impl Fit {
     /// Which row communities go with which column communities: the pairs that have more weight between them than
     /// their totals would give, the highest [lift](Link::lift) first.
     ///
-    /// There are none if the fit cannot know: it was stored by version 0.1.1, it is a [cut](crate::Tree::cut) below
-    /// the finest level, or K x L exceeds 16 million. For the first two, pass its labels to
-    /// [`from_labels`](Self::from_labels). Nor are there any if the weights of a pair have a negative sum.
+    /// There are none if the fit cannot know: it was stored by version 0.1.1, or it is a [cut](crate::Tree::cut) below
+    /// the finest level. To get them, pass its labels to [`from_labels`](Self::from_labels). Nor are there any if the
+    /// weights of a pair have a negative sum.
     ///
     /// ```
     /// use biscore::{BiScore, nalgebra::{self, dmatrix}};
@@ -105,18 +140,18 @@ impl Fit {
     /// # Ok::<(), biscore::Error>(())
     /// ```
     pub fn links(&self) -> Vec<Link> {
-        self.blocks.as_ref().map(BlockSums::links).unwrap_or_default()
+        self.blocks.as_ref().map(links).unwrap_or_default()
     }
 
     /// The leading singular values, in decreasing order, of the matrix that the method decomposes,
     /// without the nodes that were set aside. Those under 3e-7 of the largest are given as 0.
     pub fn singular_values(&self) -> &[f64] {
-        &self.singular_values
+        &self.details.singular_values
     }
 
     /// How [refinement](crate::Pipeline::refined) read the weights; `None` for a fit without it.
     pub fn weights(&self) -> Option<Weights> {
-        self.weights
+        self.details.reading.as_ref().map(|reading| reading.weights)
     }
 
     /// The row and the column of each weight that refinement lowered, in increasing order.
@@ -136,13 +171,13 @@ impl Fit {
     /// # Ok::<(), biscore::Error>(())
     /// ```
     pub fn outliers(&self) -> &[(usize, usize)] {
-        &self.outliers
+        self.details.reading.as_ref().map_or(&[], |reading| &reading.outliers)
     }
 
     /// For a [consensus](crate::Pipeline::consensus), how well its runs agree: the mean
     /// [adjusted Rand index](metrics::adjusted_rand_index) between two of them, on the worse side.
     pub fn agreement(&self) -> Option<f64> {
-        self.consensus.map(|(_, agreement)| agreement)
+        self.details.consensus.map(|(_, agreement)| agreement)
     }
 
     /// Barber's [modularity](metrics::modularity) of this fit, with each column community in the
@@ -161,8 +196,8 @@ impl Fit {
     /// ```
     pub fn modularity(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<f64> {
         self.check(&network)?;
-        let weights = Blocks::new(&network, self.labels())?.weights;
-        let partners = partners(&weights);
+        let blocks = Sums::new(&network, self.labels())?.blocks;
+        let partners = blocks.partners(Side::Col, self.counts().cols);
         let modules: Vec<_> =
             self.cols().labels.iter().map(|&label| partners.get(label?).copied()).collect();
         metrics::modularity(network, self.rows().labels(), &modules)
@@ -185,8 +220,7 @@ impl Fit {
     /// ```
     pub fn model(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<Model> {
         self.check(&network)?;
-        let rules = (!self.rules.rows.is_empty()).then(|| self.rules.clone());
-        Model::new(&network, self.labels(), rules)
+        Model::new(&network, self.labels(), self.details.rules.clone())
     }
 
     /// Fails unless `network` is the one that was fitted.
@@ -224,18 +258,12 @@ impl Fit {
     }
 }
 
-/// For each column community, the row community whose block most exceeds what their totals suggest.
-pub(super) fn partners(blocks: &DMatrix<f64>) -> Vec<usize> {
-    let excess = blocks * blocks.sum() - blocks.column_sum() * blocks.row_sum();
-    excess.column_iter().map(|column| column.imax()).collect()
-}
-
 impl fmt::Debug for Fit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Fit")
             .field("rows", self.rows())
             .field("cols", self.cols())
-            .field("singular_values", &self.singular_values)
+            .field("singular_values", &self.singular_values())
             .finish_non_exhaustive()
     }
 }

@@ -1,8 +1,9 @@
 //! Which nodes are hubs, and which bridge communities.
 
-use super::result::{Fit, partners};
+use super::result::Fit;
+use crate::blocks;
 use crate::error::Result;
-use crate::model::{Blocks, block_table, labelled_edges};
+use crate::model::{Sums, labelled_edges};
 use crate::network::BipartiteNetwork;
 use crate::side::Side;
 
@@ -44,7 +45,7 @@ impl Fit {
     ///
     /// # Errors
     ///
-    /// `network` is not the one that was fitted, a weight is negative, or nodes x communities exceeds 100 million.
+    /// `network` is not the one that was fitted, or a weight is negative.
     ///
     /// ```
     /// use biscore::{BiScore, Side, nalgebra::{self, dmatrix}};
@@ -65,39 +66,42 @@ impl Fit {
 
     fn roles_in(&self, network: &dyn BipartiteNetwork, side: Side) -> Result<Vec<Option<Role>>> {
         self.check(network)?;
-        let (Blocks { weights, degrees, scale }, other) =
-            (Blocks::new(network, self.labels())?, side.other());
-        let blocks = if side == Side::Row { weights.transpose() } else { weights };
-        let (modules, labels) = (partners(&blocks), self.sides[side].labels());
+        let (Sums { blocks, degrees, unit }, other) =
+            (Sums::new(network, self.labels())?, side.other());
+        let (count, labels) = (self.counts()[side], self.sides[side].labels());
+        let modules = blocks.partners(side, count);
 
         // Each neighbour's weight into each community of this side.
-        let mut totals = block_table(degrees[other].len(), blocks.ncols())?;
+        let mut totals = blocks::Sums::default();
         labelled_edges(network, self.labels(), |nodes, communities, weight| {
-            totals[(other.pick(nodes), side.pick(communities))] += weight / scale;
+            totals.add((other.pick(nodes), side.pick(communities), weight / unit));
         })?;
-        let mut strengths = block_table(labels.len(), blocks.nrows())?;
+        let (totals, mut strengths) = (totals.table(), blocks::Sums::default());
         let mut within = vec![0.0; labels.len()];
         labelled_edges(network, self.labels(), |nodes, communities, weight| {
             let (node, neighbor, own) =
                 (side.pick(nodes), other.pick(nodes), side.pick(communities));
-            let share = |total: f64| if total > 0.0 { weight / scale / total } else { 0.0 };
-            strengths[(node, other.pick(communities))] += share(degrees[other][neighbor]);
+            let share = |total: f64| if total > 0.0 { weight / unit / total } else { 0.0 };
+            strengths.add((node, other.pick(communities), share(degrees[other][neighbor])));
             if modules[own] == other.pick(communities) {
-                within[node] += share(totals[(neighbor, own)]);
+                within[node] += share(totals.weight((neighbor, own)));
             }
         })?;
+        let (strengths, mut squares) = (strengths.table(), vec![0.0; labels.len()]);
+        let sums = strengths.totals();
+        strengths.iter().for_each(|block| squares[block.0] += sums.shares(block).rows.powi(2));
 
-        let mut members = vec![Vec::new(); blocks.ncols()];
+        let mut members = vec![Vec::new(); count];
         for (label, &strength) in labels.iter().zip(&within) {
             label.iter().for_each(|&label| members[label].push(strength));
         }
         let moments: Vec<_> = members.iter().map(|values| mean_and_deviation(values)).collect();
         let role = |node: usize| {
-            let ((mean, deviation), total) = (moments[labels[node]?], strengths.row(node).sum());
+            let (mean, deviation) = moments[labels[node]?];
             // Equal strengths differ by their rounding.
             let z = if deviation > 1e-9 * mean { (within[node] - mean) / deviation } else { 0.0 };
-            let squares: f64 = strengths.row(node).iter().map(|s| (s / total).powi(2)).sum();
-            (total > 0.0).then(|| Role { z, participation: (1.0 - squares).max(0.0) })
+            (squares[node] > 0.0)
+                .then(|| Role { z, participation: f64::max(1.0 - squares[node], 0.0) })
         };
         Ok((0..labels.len()).map(role).collect())
     }

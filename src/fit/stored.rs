@@ -10,10 +10,10 @@ use serde::de::{Error as _, SeqAccess};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::fingerprint::Fingerprint;
-use super::links::BlockSums;
 use super::partition::{Partition, Unassigned};
 use super::posteriors::{Patch, Posteriors};
-use super::result::Fit;
+use super::result::{Details, Fit, Reading};
+use crate::blocks::BlockTable;
 use crate::network::Roster;
 use crate::refine::{Rule, Weights};
 use crate::side::{Both, Side};
@@ -44,7 +44,7 @@ struct Stored<'a> {
     fingerprint: Fingerprint,
     /// Version 1 ends before this. A fit that has none is stored in that version.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    blocks: Option<Cow<'a, BlockSums>>,
+    blocks: Option<Cow<'a, BlockTable>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -70,13 +70,13 @@ impl Serialize for Fit {
                 labels: partition.labels().into(),
                 names: partition.roster.clone(),
                 communities: partition.community_count(),
-                requested: self.requested[side],
+                requested: self.requested()[side],
                 unassigned: partition.unassigned().into(),
                 typicality: partition.typicality[..].into(),
                 stability: partition.stability().map(Cow::from),
                 points: partition.points.as_slice().into(),
                 posteriors: partition.posteriors.patches[..].into(),
-                rules: self.rules[side][..].into(),
+                rules: self.details.rules.as_ref().map_or(&[][..], |rules| &rules[side]).into(),
             }
         };
         let stored = Stored {
@@ -84,9 +84,9 @@ impl Serialize for Fit {
             rows: nodes(Side::Row),
             cols: nodes(Side::Col),
             singular_values: self.singular_values().into(),
-            weights: self.weights,
+            weights: self.weights(),
             outliers: self.outliers().into(),
-            consensus: self.consensus,
+            consensus: self.details.consensus,
             fingerprint: self.fingerprint,
             blocks: self.blocks.as_ref().map(Cow::Borrowed),
         };
@@ -128,28 +128,29 @@ impl<'de> Deserialize<'de> for Fit {
             }
         }
         let (n, m) = Both::new(|side| sides[side].labels.len()).pair();
-        if !outliers.iter().all(|&(row, col)| row < n && col < m) {
+        if !outliers.iter().all(|&(row, col)| row < n && col < m && stored.weights.is_some()) {
             return Err(damaged("outliers"));
         }
         if !singular_values.iter().chain(consensus.as_ref().map(|c| &c.1)).all(|x| x.is_finite()) {
             return Err(damaged("singular values or its agreement"));
         }
         let is_sound =
-            |blocks: &Cow<'_, BlockSums>| blocks.is_sound(|s, c| c < sides[s].communities);
+            |blocks: &Cow<'_, BlockTable>| blocks.is_sound(|s, c| c < sides[s].communities);
         if blocks.is_some() != (stored.format_version.0 > 1) || !blocks.iter().all(is_sound) {
             return Err(damaged("blocks"));
         }
-        Ok(Self {
-            requested: Both::new(|side| sides[side].requested),
-            rules: Both::new(|side| std::mem::take(&mut sides[side].rules).into_owned()),
-            sides: sides.map(Nodes::into_partition),
+        let rules = Both::new(|side| std::mem::take(&mut sides[side].rules).into_owned());
+        let details = Details {
+            requested: Some(Both::new(|side| sides[side].requested)),
             singular_values: singular_values.into_owned(),
-            weights: stored.weights,
-            outliers: outliers.into_owned(),
+            reading: stored
+                .weights
+                .map(|weights| Reading { weights, outliers: outliers.into_owned() }),
+            rules: (rules != Both::default()).then_some(rules),
             consensus,
-            fingerprint: stored.fingerprint,
-            blocks: blocks.map(Cow::into_owned),
-        })
+        };
+        let (sides, blocks) = (sides.map(Nodes::into_partition), blocks.map(Cow::into_owned));
+        Ok(Self::new(sides, stored.fingerprint, blocks, details))
     }
 }
 

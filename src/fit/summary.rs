@@ -23,13 +23,13 @@ impl fmt::Display for Fit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut lines = Vec::new();
         for side in Side::BOTH {
-            lines.push(headline(&self.sides[side], side, self.requested[side]));
+            lines.push(headline(&self.sides[side], side, self.requested()[side]));
             lines.extend(self.communities(side));
         }
         lines.extend(self.notes());
-        if !self.singular_values.is_empty() {
+        if !self.singular_values().is_empty() {
             let values =
-                first_of(self.singular_values.iter().map(|&value| rounded(value, DIGITS)), SHOWN);
+                first_of(self.singular_values().iter().map(|&value| rounded(value, DIGITS)), SHOWN);
             lines.push(format!("singular values: {values}"));
         }
         f.write_str(&lines.join("\n"))
@@ -54,13 +54,13 @@ impl Fit {
 
     /// A line on how the weights were read, and one on how well the runs agree.
     pub(crate) fn notes(&self) -> impl Iterator<Item = String> {
-        let weights = self.weights.map(|weights| match self.outliers.len() {
+        let weights = self.weights().map(|weights| match self.outliers().len() {
             0 => format!("weights read as {weights}"),
             count => {
                 format!("weights read as {weights}, with {} lowered", plural(count, "outlier"))
             }
         });
-        let agreement = self.consensus.map(|(runs, agreement)| {
+        let agreement = self.details.consensus.map(|(runs, agreement)| {
             format!("consensus of {}, which agree at ARI {agreement:.2}", plural(runs, "run"))
         });
         weights.into_iter().chain(agreement)

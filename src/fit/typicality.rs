@@ -1,40 +1,49 @@
-//! How typical each node is of its community. [`Partition::names_in`](super::Partition::names_in)
-//! defines the score.
+//! What a fit takes from the edges once it has its labels: the block table, and how typical each node is of its
+//! community. [`Partition::names_in`](super::Partition::names_in) defines that score.
 
-use nalgebra::DMatrix;
-
+use crate::blocks::BlockTable;
 use crate::error::Result;
 use crate::linalg::Packed;
-use crate::refine::{Labels, NO_LABEL, count_labels};
+use crate::network::Signs;
+use crate::refine::{Labels, NO_LABEL};
 use crate::side::{Both, Side};
 
-/// The most blocks that are told apart: 128 MB. Beyond that, distant communities share a block,
-/// which only blurs a ranking.
-const MOST_GROUPS: usize = 4096;
 /// What weight alone adds to a score. It decides only where nothing is distinctive.
 const FOR_WEIGHT: f64 = 1e-6;
 
-/// The score of each node, in packed weights. It takes two passes over the edges.
-pub(crate) fn typicality(network: &Packed, labels: &Labels) -> Result<Both<Vec<f32>>> {
-    let (k, l) = Both::new(|side| count_labels(&labels[side]).min(MOST_GROUPS)).pair();
-    let group = |label: usize| label % MOST_GROUPS;
-    // The last bin takes the edges of nodes without a label.
-    let block = |row: usize, col: usize| match (labels.rows[row], labels.cols[col]) {
-        (NO_LABEL, _) | (_, NO_LABEL) => k * l,
-        (row, col) => group(col) * k + group(row),
+/// The block table of `labels` in the weights as they were `given`. If the nodes have names to rank, `read` has the
+/// weights to rank them by, and each node also gets its score.
+pub(crate) fn tabulate(
+    (given, signs): (&Packed, Signs),
+    read: Option<&Packed>,
+    labels: &Labels,
+) -> Result<(BlockTable, Both<Vec<f32>>)> {
+    let label = |side: Side, node: usize| Some(labels[side][node]).filter(|&l| l != NO_LABEL);
+    let table = BlockTable::of_packed(given, label, |weight| weight)?;
+    let scores = match read {
+        None => Both::default(),
+        Some(read) if std::ptr::eq(read, given) && signs == Signs::NonNegative => {
+            typicality(read, labels, &table)?
+        }
+        Some(read) => typicality(read, labels, &BlockTable::of_packed(read, label, f32::abs)?)?,
     };
-    let sums =
-        network.tally(k * l + 1, |row, col, weight| (block(row, col), [weight.abs().into()]))?;
-    let blocks = DMatrix::from_column_slice(k, l, &sums.as_flattened()[..k * l]);
-    let (rows, cols, total) = (blocks.column_sum(), blocks.row_sum(), blocks.sum());
-    let lift = |i, j, block: f64| {
-        if block > 0.0 { libm::log(block * total / (rows[i] * cols[j])) + FOR_WEIGHT } else { 0.0 }
-    };
-    let lifts = blocks.map_with_location(lift);
+    Ok((table.unpacked(given), scores))
+}
 
+/// The score of each node, in packed weights.
+fn typicality(network: &Packed, labels: &Labels, table: &BlockTable) -> Result<Both<Vec<f32>>> {
+    let totals = table.totals();
+    let worth = |block| (block, libm::log(totals.lift(block)) + FOR_WEIGHT);
+    // For each row community, what a unit of weight is worth in each of its blocks, by column community.
+    let mut worths = vec![Vec::new(); totals.communities.rows.len()];
+    table.iter().map(worth).for_each(|((k, l, _), worth)| worths[k].push((l, worth)));
     let mut scores = network.shape().map(|nodes| vec![0.0; nodes]);
     network.for_each(|row, col, weight| {
-        let term = f64::from(weight.abs()) * lifts.get(block(row, col)).unwrap_or(&0.0);
+        let (own, l) = (worths.get(labels.rows[row]).map_or(&[][..], |own| own), labels.cols[col]);
+        // Where no block before it is empty, a block stands at its own number.
+        let found = own.get(l).filter(|block| block.0 == l);
+        let found = found.or_else(|| own.binary_search_by_key(&l, |b| b.0).ok().map(|at| &own[at]));
+        let term = f64::from(weight.abs()) * found.map_or(0.0, |block| block.1);
         scores.rows[row] += term;
         scores.cols[col] += term;
     });

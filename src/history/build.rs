@@ -1,13 +1,12 @@
 //! From the networks of the periods to their history.
 
 use super::bursts::Aligned;
-use super::chain::Appearances;
 use super::em::{Series, State, follow};
-use super::nodes::matched;
+use super::nodes::{Appearances, matched};
 use super::result::History;
 use crate::embed::{Component, SpectralEmbedder};
 use crate::error::{Error, Result, ensure, invalid};
-use crate::fit::{BlockSums, Fingerprint, Fit, Partition, Patch, Unassigned, typicality};
+use crate::fit::{Details, Fingerprint, Fit, Partition, Patch, Reading, Unassigned, tabulate};
 use crate::linalg::Input;
 use crate::network::{BipartiteNetwork, Roster, Signs};
 use crate::pipeline::{Job, Pipeline};
@@ -75,6 +74,7 @@ impl<E: SpectralEmbedder> Pipeline<E, OverTime> {
             periods.iter().map(|period| period as _).collect();
         self.run(|job| {
             ensure!(job.settings.team.is_none(), "periods cannot be fitted `across` processes");
+            job.check(self.counts.counts)?;
             build(job, self.counts.counts, &periods)
         })
     }
@@ -121,31 +121,30 @@ impl Period {
     }
 
     /// `label` gives the community of each node that has an edge, unless it was set aside.
-    fn fit(&self, counts: Both<usize>, label: impl Fn(Side, usize) -> Option<usize>) -> Fit {
+    fn partition(
+        &self,
+        side: Side,
+        count: usize,
+        label: impl Fn(usize) -> Option<usize>,
+    ) -> Partition {
+        let has_edge = &self.has_edge[side];
+        let labels: Vec<_> =
+            (0..self.shape[side]).map(|node| has_edge[node].then(|| label(node))?).collect();
+        let why = |node: usize| {
+            if has_edge[node] { Unassigned::StrayComponent } else { Unassigned::NoEdges }
+        };
+        let unassigned = (0..labels.len()).filter(|&node| labels[node].is_none());
+        let unassigned = unassigned.map(|node: usize| (node, why(node))).collect();
+        Partition::numbered(labels, unassigned, count)
+    }
+
+    /// The fit of a period without edges.
+    fn empty_fit(&self, counts: Both<usize>) -> Fit {
         let sides = Both::new(|side| {
-            let label =
-                |node: usize| self.has_edge[side][node].then(|| label(side, node)).flatten();
-            let labels: Vec<_> = (0..self.shape[side]).map(label).collect();
-            let why = |node: usize| {
-                if self.has_edge[side][node] {
-                    Unassigned::StrayComponent
-                } else {
-                    Unassigned::NoEdges
-                }
-            };
-            let unassigned = (0..labels.len())
-                .filter(|&node| labels[node].is_none())
-                .map(|node| (node, why(node)))
-                .collect();
-            let (roster, partition) =
-                (self.rosters[side].clone(), Partition::numbered(labels, unassigned, counts[side]));
-            Partition {
-                typicality: vec![0.0; roster.as_ref().map_or(0, |_| self.shape[side])],
-                roster,
-                ..partition
-            }
+            let partition = self.partition(side, counts[side], |_| None);
+            partition.named(self.rosters[side].as_ref(), || vec![0.0; self.shape[side]])
         });
-        Fit::new(sides, self.fingerprint)
+        Fit::new(sides, self.fingerprint, None, Details::default())
     }
 }
 
@@ -167,10 +166,10 @@ fn build(
     let fullest =
         fullest.ok_or_else(|| invalid!("none of the {} periods has an edge", periods.len()))?;
     if filled.len() == 1 {
-        let only = job.fit(networks[fullest], requested, None)?;
-        let counts = Both::new(|side| only.side(side).community_count());
+        let only = job.fit(networks[fullest], requested)?;
+        let counts = only.counts();
         let fit = |period: usize| {
-            if period == fullest { only.clone() } else { periods[period].fit(counts, |_, _| None) }
+            if period == fullest { only.clone() } else { periods[period].empty_fit(counts) }
         };
         let flows =
             counts.map(|count| vec![nalgebra::DMatrix::zeros(count, count); periods.len() - 1]);
@@ -186,9 +185,9 @@ fn build(
     let (numbers, shape) = (Both::new(|side| &nodes[side].0[..]), Both::new(|side| nodes[side].1));
     let reads: Vec<_> =
         periods.iter().map(|period| period.read(job.settings.weights)).collect::<Result<_>>()?;
-    let whole = job.fit(&Aligned { reads: &reads, numbers, shape }.summed()?, requested, None)?;
+    let whole = job.fit(&Aligned { reads: &reads, numbers, shape }.summed()?, requested)?;
     let weights =
-        whole.weights.filter(|_| job.settings.weights.is_none()).unwrap_or(Weights::Counts);
+        whole.weights().filter(|_| job.settings.weights.is_none()).unwrap_or(Weights::Counts);
     let reads: Vec<_> = reads
         .into_iter()
         .map(|read| read.map(|read| read.transformed(weights)).transpose())
@@ -220,7 +219,7 @@ fn build(
     };
     let all = start(&|period, side, node| label(side, numbers[side][period][node]));
     // Where every node has switched many times, the sum shows nothing. Labels can still spread from one period.
-    let single = match job.fit(networks[fullest], requested, None) {
+    let single = match job.fit(networks[fullest], requested) {
         Ok(fit) => Some((
             fullest,
             start(&|period, side, node| {
@@ -257,35 +256,35 @@ fn build(
 }
 
 fn conclude((number, period): (usize, &Period), series: &Series<'_>, state: &State) -> Result<Fit> {
-    let posteriors = Both::new(|side| &state.posteriors[side][number]);
+    let (Some(read), Some(given)) = (&series.reads[number], &period.component) else {
+        return Ok(period.empty_fit(series.counts));
+    };
     let is_seen =
         |side: Side, node: usize| series.appearances[side].indices[number][node].is_some();
-    let labels: Labels = posteriors.map(|posteriors| posteriors.labels());
-    let mut fit =
-        period.fit(series.counts, |side, node| is_seen(side, node).then_some(labels[side][node]));
-    let (Some(read), Some(given)) = (&series.reads[number], &period.component) else {
-        return Ok(fit);
-    };
-    (fit.weights, fit.outliers) = (Some(read.weights), read.outliers.clone());
-    fit.outliers.sort_unstable();
-    fit.blocks = BlockSums::new(&given.packed, |side, node| fit.side(side).labels()[node])?;
-    let mut scores = Side::BOTH
-        .iter()
-        .any(|&side| period.rosters[side].is_some())
-        .then(|| typicality(&read.component().packed, &labels))
-        .transpose()?;
-    for side in Side::BOTH {
-        let (partition, count) = (&mut fit.sides[side], series.counts[side]);
+    let labels: Labels = Both::new(|side| {
+        let label = |node| state.posteriors[side][number].label(node);
+        (0..period.shape[side])
+            .map(|node| if is_seen(side, node) { label(node) } else { NO_LABEL })
+            .collect()
+    });
+    let is_named = Side::BOTH.iter().any(|&side| period.rosters[side].is_some());
+    let ranked = is_named.then_some(&read.component().packed);
+    let (blocks, mut scores) = tabulate((&given.packed, Signs::NonNegative), ranked, &labels)?;
+    let sides = Both::new(|side| {
+        let (posteriors, count) = (&state.posteriors[side][number], series.counts[side]);
+        let mut partition =
+            period.partition(side, count, |node| is_seen(side, node).then_some(labels[side][node]));
         let nodes: Vec<u32> =
             (0..period.shape[side] as u32).filter(|&node| is_seen(side, node as usize)).collect();
         let odds = nodes
             .iter()
-            .flat_map(|&node| (0..count).map(move |c| posteriors[side].get(node as usize, c)))
+            .flat_map(|&node| (0..count).map(move |c| posteriors.get(node as usize, c)))
             .collect();
         partition.posteriors.patches.push(Patch { nodes, communities: (0..count).collect(), odds });
-        if let Some(scores) = scores.as_mut().filter(|_| partition.roster.is_some()) {
-            partition.typicality = std::mem::take(&mut scores[side]);
-        }
-    }
-    Ok(fit)
+        partition.named(period.rosters[side].as_ref(), || std::mem::take(&mut scores[side]))
+    });
+    let mut reading = Reading { weights: read.weights, outliers: read.outliers.clone() };
+    reading.outliers.sort_unstable();
+    let details = Details { reading: Some(reading), ..Details::default() };
+    Ok(Fit::new(sides, period.fingerprint, Some(blocks), details))
 }

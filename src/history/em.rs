@@ -7,7 +7,8 @@
 use nalgebra::DMatrix;
 
 use super::blocks::{absent, lifts};
-use super::chain::{Appearances, Chain};
+use super::chain::Chain;
+use super::nodes::Appearances;
 use super::stayers::{self, Evidence};
 use crate::error::Result;
 use crate::progress::{Observer, Stage};

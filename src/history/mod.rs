@@ -1,6 +1,6 @@
 //! Communities through time.
 //!
-//! `nodes` matches the periods' nodes. `build` fits their sum, and `em` takes it from there, with a `chain` for
+//! `nodes` matches the periods' nodes, and lists where each appears. `build` fits their sum, and `em` takes it from there, with a `chain` for
 //! each node and `blocks` for each period. `bursts` and `stayers` keep noise from passing for moves.
 //! [`History`] is the `result`, a `Fit` a period, which lists its
 //! `moves`, and `stored` is its serde format.

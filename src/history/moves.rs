@@ -1,6 +1,6 @@
 //! Who moved, when, and how surely.
 
-use super::chain::Appearances;
+use super::nodes::Appearances;
 use crate::fit::Fit;
 use crate::side::Side;
 

@@ -36,3 +36,39 @@ pub(super) fn matched(
     }
     Ok((numbers, names.len()))
 }
+
+/// Where each node has edges. An *appearance* is one node in one such period.
+pub(crate) struct Appearances {
+    /// Each appearance's period, and the node's number there; one node after another, in order of time.
+    pub(crate) places: Vec<(u32, u32)>,
+    /// Where each node's appearances start, and the last end.
+    pub(crate) starts: Vec<usize>,
+    /// For each period, the appearance of each of its nodes, if it has an edge.
+    pub(crate) indices: Vec<Vec<Option<usize>>>,
+}
+
+impl Appearances {
+    /// `periods` gives, for the nodes of each, their numbers among all `nodes`.
+    pub(crate) fn new(nodes: usize, periods: &[Vec<Option<u32>>]) -> Self {
+        let mut starts = vec![0; nodes + 1];
+        periods.iter().flatten().flatten().for_each(|&node| starts[node as usize + 1] += 1);
+        (0..nodes).for_each(|node| starts[node + 1] += starts[node]);
+        let (mut next, mut places) = (starts.clone(), vec![(0, 0); starts[nodes]]);
+        let mut indices = Vec::new();
+        for (period, numbers) in (0..).zip(periods) {
+            let mut record = |(local, node): (u32, &Option<u32>)| {
+                let next = &mut next[(*node)? as usize];
+                places[*next] = (period, local);
+                Some(std::mem::replace(next, *next + 1))
+            };
+            indices.push((0..).zip(numbers).map(&mut record).collect());
+        }
+        Self { places, starts, indices }
+    }
+
+    /// The place of the same node's appearance before the one `at`, or after it.
+    pub(super) fn beside(&self, at: usize, is_before: bool) -> Option<(u32, u32)> {
+        let (border, other) = if is_before { (at, at.checked_sub(1)?) } else { (at + 1, at + 1) };
+        self.starts.binary_search(&border).is_err().then(|| self.places[other])
+    }
+}

@@ -4,11 +4,11 @@ use std::fmt::{self, Display};
 
 use nalgebra::DMatrix;
 
-use super::chain::Appearances;
 use super::moves::{Move, moves};
-use super::nodes::matched;
+use super::nodes::{Appearances, matched};
+use crate::blocks::BlockTable;
 use crate::error::{Result, ensure};
-use crate::fit::{BlockSums, Fingerprint, Fit, Partition, destinations, leading};
+use crate::fit::{Details, Fingerprint, Fit, Partition, destinations, leading, links};
 use crate::side::{Both, Side};
 use crate::support::plural;
 
@@ -50,7 +50,7 @@ impl History {
             Partition::numbered(Vec::new(), Vec::new(), fits[0].side(side).community_count())
         };
         let (nothing, times) = (
-            Fit::new(Both::new(nobody), Fingerprint::EMPTY),
+            Fit::new(Both::new(nobody), Fingerprint::EMPTY, None, Details::default()),
             (0..fits.len()).map(|t| t.to_string()).collect(),
         );
         let mut history = Self { fits, times, flows, moves: Both::default(), nothing };
@@ -167,8 +167,8 @@ impl Display for History {
         const MOVES: usize = 5;
         const SURE: f64 = 0.9;
         let (time, last) = (|period: usize| leading(&[&self.times[period]]), self.fits.len() - 1);
-        let blocks = self.fits.iter().flat_map(|fit| &fit.blocks).flat_map(BlockSums::iter);
-        let links = blocks.collect::<BlockSums>().links();
+        let blocks = self.fits.iter().flat_map(Fit::blocks).flat_map(BlockTable::iter);
+        let links = links(&blocks.collect());
         let mut lines = vec![format!(
             "{}: the first is {}, and the last {}",
             plural(last + 1, "period"),

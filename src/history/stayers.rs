@@ -6,7 +6,7 @@
 
 use nalgebra::DMatrix;
 
-use super::chain::Appearances;
+use super::nodes::Appearances;
 use crate::refine::Memberships;
 use crate::support::parallel;
 

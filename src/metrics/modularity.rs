@@ -1,8 +1,10 @@
 //! Barber's bipartite modularity.
 
 use super::{Label, numbered};
+use crate::blocks::{BlockTable, power_of_two};
 use crate::error::{Error, Result};
 use crate::network::{BipartiteNetwork, Signs, check_labels, checked_edges};
+use crate::side::Side;
 
 /// The bipartite modularity of Barber (2007): the share of the weight that lies within modules,
 /// less the share expected from the degrees alone.
@@ -42,17 +44,10 @@ pub fn modularity<T: Label>(
     if largest == 0.0 {
         return Err(Error::Empty { rows, cols });
     }
-    let mut degrees = vec![[0.0; 2]; modules.iter().flatten().max().map_or(0, |last| last + 1)];
-    let (mut total, mut within) = (0.0, 0.0);
-    checked_edges(network, Signs::NonNegative, |row, col, weight| {
-        let (weight, ends) = (weight / largest, [modules[row], modules[rows + col]]);
-        total += weight;
-        if ends[0].is_some() && ends[0] == ends[1] {
-            within += weight;
-        }
-        for (side, module) in ends.into_iter().enumerate() {
-            module.into_iter().for_each(|module| degrees[module][side] += weight);
-        }
-    })?;
-    Ok(within / total - degrees.iter().map(|[d, e]| d * e).sum::<f64>() / (total * total))
+    // Unassigned nodes count in the totals, so they get a number beyond the modules.
+    let count = modules.iter().flatten().max().map_or(0, |last| last + 1);
+    let label = |side: Side, node: usize| modules[side.pick((0, rows)) + node].or(Some(count));
+    let table =
+        BlockTable::of_network(&network, (Signs::NonNegative, power_of_two(largest)), label)?;
+    Ok(table.modularity(count))
 }

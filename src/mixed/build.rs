@@ -6,9 +6,9 @@ use super::mixture::{Mixture, mix};
 use super::result::{Mixed, Nodes};
 use crate::embed::Ratios;
 use crate::error::{Result, ensure};
-use crate::fit::{Fit, Partition};
+use crate::fit::{Details, Partition};
 use crate::network::{BipartiteNetwork, Signs};
-use crate::pipeline::{Job, NO_K, Pipeline, Prepared, allocate, read_weights_by};
+use crate::pipeline::{Job, NO_K, Pipeline, Prepared, Solved, allocate, finish, read_weights_by};
 use crate::refine::{Labels, Transformed, Weights};
 use crate::side::{Both, Side};
 use crate::support::Numbering;
@@ -139,28 +139,15 @@ fn collect(
     let numbers: Vec<Vec<usize>> = mixtures.iter().enumerate().map(of_part).collect();
     let count = numbering.count();
 
-    let scores: Vec<_> = reads
-        .iter()
-        .zip(&labels)
-        .map(|(r, labels)| prepared.typicality(r.component(), labels))
-        .collect::<Result<_>>()?;
+    let parts = prepared.parts.iter().zip(reads).zip(labels);
+    let solved =
+        parts.map(|((part, read), labels)| Solved::new((prepared, part), Some(read), labels));
     let partitions = Both::new(|side| {
-        let mut partition =
-            Partition::numbered(keyed[side].clone(), prepared.unassigned[side].clone(), count);
-        partition.roster = prepared.rosters[side].clone();
-        if partition.roster.is_some() {
-            partition.typicality =
-                prepared.gather(side, scores.iter().map(|scores| &scores[side][..]));
-        }
-        partition
+        Partition::numbered(keyed[side].clone(), prepared.unassigned[side].clone(), count)
     });
-    let mut fit = Fit {
-        requested: (requested, requested).into(),
-        ..Fit::new(partitions, prepared.fingerprint)
-    };
-    fit.blocks = prepared.block_sums(&fit)?;
-    fit.weights = reads.first().map(|read| read.weights);
-    fit.outliers = prepared.cells(reads.iter().map(|read| &read.outliers[..]));
+    let (requested, reading) = (Some((requested, requested).into()), prepared.reading(reads));
+    let details = Details { requested, reading, ..Details::default() };
+    let fit = finish(prepared, &solved.collect::<Result<Vec<_>>>()?, partitions, details);
 
     let mut sides = Both::new(|side| Nodes {
         shares: DMatrix::zeros(prepared.shape[side], count),

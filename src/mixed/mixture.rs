@@ -7,12 +7,11 @@ use nalgebra::{DMatrix, DVector};
 
 use super::dirichlet;
 use super::simplex::{self, Shares};
+use crate::blocks::log_lifts;
 use crate::error::Result;
 use crate::metrics::assign;
 use crate::progress::Stage;
-use crate::refine::{
-    Memberships, Observations, Path, Purpose, Rule, Search, Transformed, log_lifts,
-};
+use crate::refine::{Memberships, Observations, Path, Purpose, Rule, Search, Transformed};
 use crate::side::{Both, Side};
 use crate::support::parallel;
 

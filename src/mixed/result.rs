@@ -174,7 +174,7 @@ impl fmt::Display for Mixed {
                 self.fit.side(side),
                 side.pick((self.blocks.column_sum(), self.blocks.row_sum_tr())),
             );
-            let asked = self.fit.requested[side];
+            let asked = self.fit.requested()[side];
             let asked = if count < asked { format!(" ({asked} asked for)") } else { String::new() };
             let nodes = plural(partition.labels.len(), side);
             lines.push(format!(

@@ -1,7 +1,10 @@
 //! Maximum-likelihood estimates, given the labels.
 
-use super::blocks::{Blocks, labelled_edges};
+use std::sync::OnceLock;
+
+use super::sums::{Sums, labelled_edges};
 use super::{Model, Nodes};
+use crate::blocks::{BlockTable, check_dense};
 use crate::error::Result;
 use crate::linalg::Packed;
 use crate::network::{BipartiteNetwork, NetworkView, Signs, assemble, with_view};
@@ -27,32 +30,39 @@ impl Model {
         labels: Labels<'_>,
         rules: Option<Both<Vec<Rule>>>,
     ) -> Result<Self> {
-        let Blocks { weights, degrees, scale } = Blocks::new(edges, labels)?;
+        let Sums { blocks, degrees, unit } = Sums::new(edges, labels)?;
+        let counts = labels.map(|labels| labels.iter().flatten().max().map_or(0, |last| last + 1));
+        check_dense(counts)?;
 
-        let totals = Both { rows: weights.column_sum(), cols: weights.row_sum_tr() };
+        let sums = blocks.totals();
+        let total =
+            |side, k: usize| sums.communities[side].get(k).map_or(0.0, |sum| sum * sums.unit);
         let sizes = Both::new(|side| {
-            let mut sizes = vec![0.0; totals[side].len()];
+            let mut sizes = vec![0.0; counts[side]];
             labels[side].iter().flatten().for_each(|&label| sizes[label] += 1.0);
             sizes
         });
         let parameters: Both<Vec<f64>> = Both::new(|side| {
             let parameter = |(label, degree): (&Option<usize>, &f64)| match *label {
-                Some(k) if totals[side][k] > 0.0 => degree * sizes[side][k] / totals[side][k],
+                Some(k) if total(side, k) > 0.0 => degree * sizes[side][k] / total(side, k),
                 Some(_) => 1.0,
                 None => 0.0,
             };
             labels[side].iter().zip(&degrees[side]).map(parameter).collect()
         });
-        let b = weights
-            .map_with_location(|k, l, w| w / f64::max(sizes.rows[k] * sizes.cols[l], 1.0) * scale);
+        let rate = |(k, l, weight): (usize, usize, f64)| {
+            (k, l, weight / (sizes.rows[k] * sizes.cols[l]) * unit)
+        };
+        let rates: BlockTable = blocks.iter().map(rate).collect();
 
         // The expected weights sum to the observed ones, so only edges contribute.
         let log = |x: f64| libm::log(x.max(f64::from_bits(1)));
         let logs = Both::new(|side| parameters[side].iter().map(|&x| log(x)).collect::<Vec<_>>());
-        let log_b = b.map(log);
+        let log_rates: Vec<f64> = rates.iter().map(|rate| log(rate.2)).collect();
         let mut log_likelihood = 0.0;
         labelled_edges(edges, labels, |(row, col), block, weight| {
-            let log_ratio = logs.rows[row] + logs.cols[col] + log_b[block] - log(weight);
+            let log_rate = rates.position(block).map_or_else(|| log(0.0), |at| log_rates[at]);
+            let log_ratio = logs.rows[row] + logs.cols[col] + log_rate - log(weight);
             log_likelihood = (log_likelihood + weight * log_ratio - stirling_gap(weight))
                 .clamp(f64::MIN, f64::MAX);
         })?;
@@ -65,7 +75,14 @@ impl Model {
             names: network.names(side).filter(|n| n.len() == labels[side].len()).map(<[_]>::to_vec),
             rules: std::mem::take(&mut rules[side]),
         });
-        Ok(Self { b, log_likelihood, sides, index: Both::default() })
+        Ok(Self {
+            rates,
+            counts,
+            b: OnceLock::new(),
+            log_likelihood,
+            sides,
+            index: Both::default(),
+        })
     }
 }
 

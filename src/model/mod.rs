@@ -1,14 +1,14 @@
 //! The block model that fits a set of labels.
 //!
-//! `blocks` sums the weight between communities, from which `estimate` has θ, γ and B in closed form.
+//! `sums` has the weight between communities, from which `estimate` has θ, γ and B in closed form.
 //! To `predict`, a model keeps refinement's last E-step as a rule for each component, or makes one
 //! from the labels. `stored` is its serde format, and migrates the older versions.
 
-mod blocks;
 mod estimate;
 mod predict;
 #[cfg(feature = "serde")]
 mod stored;
+mod sums;
 
 use std::collections::HashMap;
 use std::fmt;
@@ -16,15 +16,16 @@ use std::sync::OnceLock;
 
 use nalgebra::DMatrix;
 
+use crate::blocks::BlockTable;
 use crate::error::Result;
 use crate::metrics::{Label, numbered};
 use crate::network::BipartiteNetwork;
 use crate::refine::Rule;
 use crate::side::{Both, Side};
 
-pub(crate) use blocks::{Blocks, block_table, labelled_edges};
 pub use predict::Prediction;
 pub(crate) use predict::summed;
+pub(crate) use sums::{Sums, labelled_edges};
 
 /// The [block model](crate::dcbm::Dcbm) fitted to a network and its labels, as in Remark 1 of Xie,
 /// Pan and Zhang (2025). It comes from [`Fit::model`](crate::Fit::model) or
@@ -52,7 +53,11 @@ pub(crate) use predict::summed;
 /// ```
 #[derive(Clone)]
 pub struct Model {
-    b: DMatrix<f64>,
+    /// The entries of B that are not zero, and K and L.
+    rates: BlockTable,
+    counts: Both<usize>,
+    /// All of B, once someone has asked for it.
+    b: OnceLock<DMatrix<f64>>,
     log_likelihood: f64,
     sides: Both<Nodes>,
     /// Each side's nodes by name, built at the first prediction by name.
@@ -111,7 +116,8 @@ impl Model {
 
     /// The K x L matrix of mean weights.
     pub fn b(&self) -> &DMatrix<f64> {
-        &self.b
+        // No model is made whose table would be refused.
+        self.b.get_or_init(|| self.rates.dense(self.counts).unwrap_or_default())
     }
 
     /// The labels that the model was fitted to.
@@ -133,8 +139,8 @@ impl Model {
 
 impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {
-        (&self.b, self.log_likelihood, &self.sides)
-            == (&other.b, other.log_likelihood, &other.sides)
+        (&self.rates, self.counts, self.log_likelihood, &self.sides)
+            == (&other.rates, other.counts, other.log_likelihood, &other.sides)
     }
 }
 
@@ -142,7 +148,7 @@ impl fmt::Debug for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Model")
             .field("shape", &(self.theta().len(), self.gamma().len()))
-            .field("b", &self.b)
+            .field("b", self.b())
             .field("log_likelihood", &self.log_likelihood)
             .finish_non_exhaustive()
     }

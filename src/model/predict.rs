@@ -1,6 +1,7 @@
 //! The community of a node that the fit has not seen.
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use super::Model;
 use crate::error::{Result, ensure, invalid};
@@ -9,22 +10,36 @@ use crate::refine::Rule;
 use crate::side::Side;
 
 /// Where a new node belongs, from [`Model::predict`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Prediction {
-    community: Option<usize>,
-    posterior: Vec<f64>,
+    /// The communities of the node's component with their probabilities, and the number of all communities.
+    chances: Vec<(usize, f64)>,
+    count: usize,
+    /// The probability of every community, once someone has asked for it.
+    posterior: OnceLock<Vec<f64>>,
     ignored: usize,
+}
+
+impl PartialEq for Prediction {
+    fn eq(&self, other: &Self) -> bool {
+        (self.community(), self.posterior(), self.ignored)
+            == (other.community(), other.posterior(), other.ignored)
+    }
 }
 
 impl Prediction {
     /// The likeliest community, or `None` if the node has no known neighbour.
     pub fn community(&self) -> Option<usize> {
-        self.community
+        self.chances.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)).map(|likeliest| likeliest.0)
     }
 
     /// The probability of each community; all 0 if the node is unassigned.
     pub fn posterior(&self) -> &[f64] {
-        &self.posterior
+        self.posterior.get_or_init(|| {
+            let mut all = vec![0.0; self.count];
+            self.chances.iter().for_each(|&(community, chance)| all[community] = chance);
+            all
+        })
     }
 
     /// How many of the node's neighbours played no part: those that the fit did not have or left
@@ -153,18 +168,11 @@ impl Model {
 
     /// `neighbors` counts the edges given, known or not.
     fn classify(&self, side: Side, edges: &[(usize, f64)], neighbors: usize) -> Prediction {
-        let mut posterior = vec![0.0; side.pick(self.b.shape())];
-        let Some((rule, known)) = Rule::reached(&self.sides[side].rules, edges) else {
-            return Prediction { community: None, posterior, ignored: neighbors };
-        };
-        let chances = rule.posterior(&known, self.labels(side.other()));
-        chances.iter().for_each(|&(community, chance)| posterior[community] = chance);
-        let likeliest = chances.iter().rev().max_by(|a, b| a.1.total_cmp(&b.1));
-        Prediction {
-            community: likeliest.map(|c| c.0),
-            posterior,
-            ignored: neighbors - known.len(),
-        }
+        let (chances, known) = Rule::reached(&self.sides[side].rules, edges)
+            .map(|(rule, known)| (rule.posterior(&known, self.labels(side.other())), known.len()))
+            .unwrap_or_default();
+        let (count, ignored) = (self.counts[side], neighbors - known);
+        Prediction { chances, count, posterior: OnceLock::new(), ignored }
     }
 }
 

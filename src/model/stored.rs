@@ -32,7 +32,7 @@ impl Serialize for Model {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let stored = Stored {
             format_version: Version::CURRENT,
-            b: self.b.row_iter().map(|row| row.iter().copied().collect()).collect(),
+            b: self.b().row_iter().map(|row| row.iter().copied().collect()).collect(),
             log_likelihood: self.log_likelihood,
             rows: Cow::Borrowed(&self.sides.rows),
             cols: Cow::Borrowed(&self.sides.cols),
@@ -69,7 +69,16 @@ impl<'de> Deserialize<'de> for Model {
             }
         }
         let b = DMatrix::from_fn(shape.0, shape.1, |k, l| b[k][l]);
-        let mut model = Self { b, log_likelihood, sides, index: Both::default() };
+        let cells = (0..shape.0).flat_map(|k| (0..shape.1).map(move |l| (k, l)));
+        let rates = cells.map(|(k, l)| (k, l, b[(k, l)])).collect();
+        let mut model = Self {
+            rates,
+            counts: shape.into(),
+            b: b.into(),
+            log_likelihood,
+            sides,
+            index: Both::default(),
+        };
         if format_version.0 == 1 {
             Side::BOTH.into_iter().for_each(|side| add_spans(&mut model, side));
         }
@@ -79,10 +88,11 @@ impl<'de> Deserialize<'de> for Model {
 
 /// Version 1 does not say which degrees the prior was fitted to, but θ, γ and B give them back.
 fn add_spans(model: &mut Model, side: Side) {
+    let b = model.b().clone();
     let (own, other) = model.sides.orient_mut(side);
-    let mut sizes = DVector::zeros(side.other().pick(model.b.shape()));
+    let mut sizes = DVector::zeros(side.other().pick(b.shape()));
     other.labels.iter().flatten().for_each(|&label| sizes[label] += 1.0);
-    let means = if side == Side::Row { &model.b * sizes } else { model.b.tr_mul(&sizes) };
+    let means = if side == Side::Row { &b * sizes } else { b.tr_mul(&sizes) };
     let mut degrees = vec![Vec::new(); means.len()];
     for (label, parameter) in own.labels.iter().zip(&own.parameters) {
         label.iter().for_each(|&label| degrees[label].push(parameter * means[label]));

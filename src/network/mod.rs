@@ -84,7 +84,8 @@ pub use view::NetworkView;
     label = "convert it with a function of `biscore::input`",
     note = "for nested vectors or arrays, pass `&biscore::input::rows(&table)?`",
     note = "for (row, column, weight) tuples, pass `&biscore::input::edges(list)?`",
-    note = "for a matrix of integers or `f32`, pass `&biscore::input::matrix(&matrix)`"
+    note = "for a dense matrix of integers or `f32`, pass `&biscore::input::matrix(&matrix)`",
+    note = "for a `CsrMatrix` of them, pass `&biscore::input::csr((m.nrows(), m.ncols()), m.row_offsets(), m.col_indices(), m.values())?`; for a `CscMatrix` there is `input::csc`"
 )]
 pub trait BipartiteNetwork {
     /// The numbers of rows and of columns.

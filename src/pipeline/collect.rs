@@ -1,13 +1,12 @@
 //! Puts the components' answers together into one fit.
 
-use nalgebra::DMatrix;
-
 use super::prepare::{Part, Prepared};
+use crate::blocks::BlockTable;
 use crate::embed::Embedding;
 use crate::error::Result;
-use crate::fit::{Fit, Partition, Patch};
+use crate::fit::{Details, Fit, Partition, Patch};
 use crate::metrics::adjusted_rand_index;
-use crate::refine::{Estimate, Labels, Rule, Transformed, Weights};
+use crate::refine::{Estimate, Labels, Rule, Transformed, count_labels};
 use crate::side::{Both, Side};
 use crate::support::Numbering;
 use crate::team::digest;
@@ -17,47 +16,49 @@ const COMPARED: usize = 7;
 
 /// One component's answer.
 pub(crate) struct Solved {
-    embedding: Embedding,
     /// Below the number of communities requested.
     labels: Labels,
+    blocks: BlockTable,
     typicality: Both<Vec<f32>>,
-    refined: Option<Refined>,
-}
-
-/// What refinement adds to a component's answer.
-struct Refined {
-    estimates: Both<Estimate>,
-    weights: Weights,
-    outliers: Vec<(usize, usize)>,
+    /// Those of a refined fit.
+    estimates: Option<Both<Estimate>>,
 }
 
 impl Solved {
-    pub(super) fn plain(embedding: Embedding, labels: Labels, typicality: Both<Vec<f32>>) -> Self {
-        Self { embedding, labels, typicality, refined: None }
+    pub(crate) fn new(
+        (prepared, part): (&Prepared, &Part),
+        read: Option<&Transformed<'_>>,
+        labels: Labels,
+    ) -> Result<Self> {
+        let (blocks, typicality) = prepared.tabulate(part, read, &labels)?;
+        Ok(Self { labels, blocks, typicality, estimates: None })
     }
 
     pub(crate) fn refined(
-        prepared: &Prepared,
-        embedding: Embedding,
-        read: Transformed<'_>,
+        part: (&Prepared, &Part),
+        read: &Transformed<'_>,
         estimates: Both<Estimate>,
     ) -> Result<Self> {
         let labels = Both::new(|side| estimates[side].posteriors.labels());
-        let typicality = prepared.typicality(read.component(), &labels)?;
-        let refined = Refined { estimates, weights: read.weights, outliers: read.outliers };
-        Ok(Self { embedding, labels, typicality, refined: Some(refined) })
+        Ok(Self { estimates: Some(estimates), ..Self::new(part, Some(read), labels)? })
     }
 }
 
-/// With `joint`, the two sides share one numbering.
-pub(crate) fn collect(prepared: &Prepared, mut solved: Vec<Solved>, joint: bool) -> Result<Fit> {
-    let mut numbering = Numbering::default();
-    let mut rules = Both::<Vec<Rule>>::default();
+/// The fit that the components' answers and their `embedding` make. `details` has what the caller knows: the
+/// communities asked for, and how the weights were read. With `joint`, the two sides share one numbering.
+pub(crate) fn collect(
+    prepared: &Prepared,
+    (solved, mut embedding): (Vec<Solved>, Embedding),
+    details: Details,
+    joint: bool,
+) -> Result<Fit> {
+    let (mut numbering, mut rules) = (Numbering::default(), Both::<Vec<Rule>>::default());
     let mut sides = Both::new(|side| {
         if !joint {
             numbering = Numbering::default();
         }
-        partition(prepared, &mut solved, side, &mut numbering, &mut rules[side])
+        let partition = partition(prepared, &solved, side, &mut numbering, &mut rules[side]);
+        Partition { points: std::mem::take(&mut embedding.points[side]), ..partition }
     });
     if joint {
         sides.rows.sizes.resize(numbering.count(), 0);
@@ -69,23 +70,50 @@ pub(crate) fn collect(prepared: &Prepared, mut solved: Vec<Solved>, joint: bool)
             digest([sides.rows.labels(), sides.cols.labels()]),
         )?;
     }
-    let mut fit = Fit { rules, ..Fit::new(sides, prepared.fingerprint) };
-    fit.blocks = prepared.block_sums(&fit)?;
-    fit.singular_values.extend(solved.iter().flat_map(|s| &s.embedding.singular_values));
-    fit.singular_values.sort_by(|a, b| b.total_cmp(a));
+    let (rows, cols) = Both::try_new(|side| agreement(&solved, side))?.pair();
+    let details = Details {
+        singular_values: embedding.singular_values,
+        rules: (!rules.rows.is_empty()).then_some(rules),
+        consensus: rows.zip(cols).map(|(rows, cols)| (rows.0, rows.1.min(cols.1))),
+        ..details
+    };
+    Ok(finish(prepared, &solved, sides, details))
+}
 
-    let refined: Vec<&Refined> = solved.iter().flat_map(|s| &s.refined).collect();
-    fit.outliers = prepared.cells(refined.iter().map(|refined| &refined.outliers[..]));
-    fit.weights = refined.first().map(|refined| refined.weights);
-    let (rows, cols) = Both::try_new(|side| agreement(&refined, side))?.pair();
-    fit.consensus = rows.zip(cols).map(|(rows, cols)| (rows.0, rows.1.min(cols.1)));
-    Ok(fit)
+/// The fit whose `sides` have the components' communities under new numbers. They get their names here.
+pub(crate) fn finish(
+    prepared: &Prepared,
+    solved: &[Solved],
+    sides: Both<Partition>,
+    details: Details,
+) -> Fit {
+    let of_part = |(part, Solved { labels, blocks, .. }): (&Part, &Solved)| {
+        let numbers = Both::new(|side| {
+            let mut numbers = vec![None; count_labels(&labels[side])];
+            let nodes = part.nodes(side).zip(&labels[side]);
+            nodes.for_each(|(node, &label)| numbers[label] = sides[side].labels[node]);
+            numbers
+        });
+        blocks.renumbered(|side, community| numbers[side][community])
+    };
+    let tables: Vec<BlockTable> = prepared.parts.iter().zip(solved).map(of_part).collect();
+    let named = |side, partition: Partition| {
+        let scores = solved.iter().map(|solved| &solved.typicality[side][..]);
+        partition.named(prepared.rosters[side].as_ref(), || prepared.gather(side, scores))
+    };
+    let sides = Both { rows: named(Side::Row, sides.rows), cols: named(Side::Col, sides.cols) };
+    Fit::new(
+        sides,
+        prepared.fingerprint,
+        Some(tables.iter().flat_map(BlockTable::iter).collect()),
+        details,
+    )
 }
 
 /// One side's partition. Its components' rules are added to `rules`.
 fn partition(
     prepared: &Prepared,
-    solved: &mut [Solved],
+    solved: &[Solved],
     side: Side,
     numbering: &mut Numbering,
     rules: &mut Vec<Rule>,
@@ -94,21 +122,14 @@ fn partition(
     // A community is known by its component and its label there.
     let key = |part: usize, label: usize| label * parts.len() + part;
     let mut labels = vec![None; nodes];
-    for (i, (part, solved)) in parts.iter().zip(&*solved).enumerate() {
+    for (i, (part, solved)) in parts.iter().zip(solved).enumerate() {
         for (node, &label) in part.nodes(side).zip(&solved.labels[side]) {
             labels[node] = Some(key(i, label));
         }
     }
     let mut partition = Partition::new(labels, prepared.unassigned[side].clone(), numbering);
-    let points = solved.iter_mut().map(|s| std::mem::take(&mut s.embedding.points[side]));
-    partition.points = stack(parts, side, nodes, points.collect());
-    if let Some(roster) = &prepared.rosters[side] {
-        partition.roster = Some(roster.clone());
-        partition.typicality =
-            prepared.gather(side, solved.iter().map(|s| &s.typicality[side][..]));
-    }
 
-    let estimates = solved.iter().flat_map(|s| &s.refined).map(|r| &r.estimates[side]);
+    let estimates = solved.iter().flat_map(|s| &s.estimates).map(|estimates| &estimates[side]);
     for (i, (part, estimate)) in parts.iter().zip(estimates.clone()).enumerate() {
         let communities: Vec<_> =
             (0..estimate.posteriors.count).map(|c| numbering.get(key(i, c))).collect();
@@ -121,8 +142,9 @@ fn partition(
 }
 
 /// The runs of a consensus, and the mean adjusted Rand index between two of them.
-fn agreement(refined: &[&Refined], side: Side) -> Result<Option<(usize, f64)>> {
-    let votes: Vec<_> = refined.iter().flat_map(|r| &r.estimates[side].votes).collect();
+fn agreement(solved: &[Solved], side: Side) -> Result<Option<(usize, f64)>> {
+    let votes: Vec<_> =
+        solved.iter().flat_map(|s| &s.estimates).flat_map(|e| &e[side].votes).collect();
     let Some(count) = votes.first().map(|votes| votes.runs.len()) else { return Ok(None) };
     let labels = |run: usize| -> Vec<usize> {
         let parts = votes.len();
@@ -134,20 +156,6 @@ fn agreement(refined: &[&Refined], side: Side) -> Result<Option<(usize, f64)>> {
     let indices = indices.collect::<Result<Vec<f64>>>()?;
     let mean = if count == 1 { 1.0 } else { indices.iter().sum::<f64>() / indices.len() as f64 };
     Ok(Some((count, mean)))
-}
-
-/// The components' points as one matrix, with zeros for what is missing.
-fn stack(parts: &[Part], side: Side, nodes: usize, mut points: Vec<DMatrix<f64>>) -> DMatrix<f64> {
-    if points[0].nrows() == nodes {
-        return points.swap_remove(0);
-    }
-    let mut all = DMatrix::zeros(nodes, points.iter().map(DMatrix::ncols).max().unwrap_or(0));
-    for (part, points) in parts.iter().zip(&points) {
-        for (axis, column) in points.column_iter().enumerate() {
-            part.nodes(side).zip(&column).for_each(|(node, &x)| all[(node, axis)] = x);
-        }
-    }
-    all
 }
 
 /// One component's posteriors, given that a node is in a community that was kept.

@@ -14,6 +14,10 @@ use crate::embed::{NormalizedCut, Ratios, Scaling, UnitRows, Vectors};
 /// cancels a node's degree, so nodes are grouped by where their weight goes, not by how much they
 /// have.
 ///
+/// It goes beyond the paper in two places. A divisor that is lost in the solver's noise is
+/// [raised to that noise](Ratios). And where the paper keeps only the giant component, this labels
+/// [every large one](crate::Components), each on its own.
+///
 /// For the most accurate answer, add [`.refined()`](Pipeline::refined). [`Pipeline`] has all the
 /// settings.
 ///

@@ -1,15 +1,18 @@
 //! The one pipeline: check, set stray nodes aside, embed, cluster, optionally refine.
 //!
-//! [`Pipeline`] is the builder, `settings` what it holds, and `methods` its four names. `stages` runs
-//! a fit: `prepare` packs each component that is kept, `refinement` reads their weights if need be,
-//! `allocate` shares K and L among them, each is solved alone, and `collect` makes one fit of them.
+//! [`Pipeline`] is the builder, `settings` what it holds, and `methods` its four names. A `job` checks the settings,
+//! and `stages` runs a fit: `prepare` packs each component that is kept, `refinement` reads their weights if need be,
+//! and `allocate` shares K and L among them. Each is then solved alone, by the paper's algorithm in `spectral` or by
+//! refinement, and `collect` makes one fit of them.
 
 mod allocate;
 mod collect;
+mod job;
 mod methods;
 mod prepare;
 mod refinement;
 mod settings;
+mod spectral;
 mod stages;
 
 use std::fmt::Debug;
@@ -17,7 +20,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use crate::cluster::Clusterer;
-use crate::embed::SpectralEmbedder;
+use crate::embed::{Embedding, SpectralEmbedder};
 use crate::error::Result;
 use crate::fit::Fit;
 use crate::metrics::{Label, numbered};
@@ -27,15 +30,15 @@ use crate::refine::Weights;
 use crate::side::Both;
 use crate::team::{Crew, Team};
 
-pub(crate) use allocate::allocate;
-pub(crate) use collect::{Solved, collect};
+pub(crate) use allocate::{Share, allocate};
+pub(crate) use collect::{Solved, collect, finish};
+pub(crate) use job::{Job, NO_K};
 pub use methods::{BiSc, BiScore, Dhillon, NBiSc};
 pub use prepare::Components;
 pub(crate) use prepare::{Part, Prepared};
 pub(crate) use refinement::{read_weights, read_weights_by};
 use settings::Refinement;
 pub(crate) use settings::Settings;
-pub(crate) use stages::{Job, NO_K};
 
 /// A method and its settings. [`BiScore`], [`BiSc`], [`NBiSc`] and [`Dhillon`] are all this type,
 /// with different embedders.
@@ -77,11 +80,15 @@ impl<E: SpectralEmbedder> Pipeline<E> {
         Self { embedder, counts: (k, l), settings: Settings::default() }
     }
 
-    /// As [`refined`](Self::refined), with your own labels in place of this method's.
+    /// Improves your own labels by the EM of [`refined`](Self::refined). It starts from them and from nothing
+    /// else, so the result is the optimum of the likelihood that is nearest to them. Any node may move.
     ///
-    /// A node labelled `None` starts in no community. The communities of the result are numbered
-    /// afresh. [`fit`](Self::fit) fails if a side has the wrong number of labels, or more
-    /// communities than K or L, counting one that spans two components twice.
+    /// A node labelled `None` joins the community that suits it, and a whole side may be `None`. If the labels
+    /// have fewer communities than K or L, the nodes without one are clustered into the rest, by their weights into
+    /// your communities on the other side. A component without any label gets an ordinary refined fit.
+    ///
+    /// The communities of the result are numbered afresh. [`fit`](Self::fit) fails if a side has the wrong number
+    /// of labels, or more communities than K or L, counting one that spans two components twice.
     ///
     /// ```
     /// use biscore::{BiScore, nalgebra::{self, dmatrix}};
@@ -116,7 +123,34 @@ impl<E: SpectralEmbedder> Pipeline<E> {
     /// | [`NoConvergence`](crate::Error::NoConvergence) | the SVD needs more than [`max_iterations`](Self::max_iterations) |
     /// | [`Cancelled`](crate::Error::Cancelled) | the [callback](Self::on_progress) asked to stop |
     pub fn fit(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<Fit> {
-        self.run(|job| job.fit(&network, self.counts.into(), None))
+        let counts = self.counts.into();
+        self.run(|job| job.check(counts).and_then(|()| job.fit(&network, counts)))
+    }
+
+    /// Runs this method's [`SpectralEmbedder`] alone: it gives each node's point, and clusters nothing.
+    ///
+    /// These are the [points](crate::Partition::points) and the singular values of a plain [`fit`](Self::fit).
+    /// There is a row for every node. That of a node which would get no label, because it has no edge or lies in a
+    /// small [component](Components), is all zeros. Each component is embedded on its own, so only points of one
+    /// component are comparable. [Refinement](Self::refined) plays no part.
+    ///
+    /// # Errors
+    ///
+    /// As for [`fit`](Self::fit).
+    ///
+    /// ```
+    /// use biscore::{BiScore, Side, nalgebra::{self, dmatrix}};
+    ///
+    /// // The singular vectors are (1, 1) and (1, −1) over √2, and the last row has no edge.
+    /// let embedding = BiScore::new(2, 2).embed(&dmatrix![3., 1.; 3., 1.; 1., 3.; 1., 3.; 0., 0.])?;
+    /// let points = embedding.points(Side::Row);
+    /// assert_eq!((points.shape(), points[4]), ((5, 1), 0.0));
+    /// assert!((points[0] * points[2] + 1.0).abs() < 1e-6);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn embed(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<Embedding> {
+        let counts = self.counts.into();
+        self.run(|job| job.check(counts).and_then(|()| job.embedding(&network, counts)))
     }
 }
 
@@ -361,7 +395,8 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
                 }
                 settings.observer.crew = Some(Arc::clone(crew));
             }
-            work(Job { embedder: &self.embedder, settings: &settings })
+            let job = Job { embedder: &self.embedder, settings: &settings };
+            job.check_ranges().and_then(|()| work(job))
         })
     }
 

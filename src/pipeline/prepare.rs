@@ -1,11 +1,14 @@
 //! Checks the input, sets stray nodes aside, and packs the components that remain.
 
-use crate::embed::Component;
+use nalgebra::DMatrix;
+
+use crate::blocks::BlockTable;
+use crate::embed::{Component, Embedding};
 use crate::error::{Error, Result};
-use crate::fit::{BlockSums, Fingerprint, Fit, Unassigned, typicality};
+use crate::fit::{Fingerprint, Reading, Unassigned, tabulate};
 use crate::linalg::{Connectivity, Input, Nodes, Packed};
-use crate::network::Roster;
-use crate::refine::Labels;
+use crate::network::{Roster, Signs};
+use crate::refine::{Labels, Transformed};
 use crate::side::{Both, Side};
 
 /// A component is stray if the largest has more than this many times its edges.
@@ -64,6 +67,7 @@ pub(crate) struct Prepared {
     pub(crate) shape: Both<usize>,
     pub(crate) rosters: Both<Option<Roster>>,
     pub(crate) fingerprint: Fingerprint,
+    signs: Signs,
     pub(crate) parts: Vec<Part>,
     pub(crate) unassigned: Both<Vec<(usize, Unassigned)>>,
 }
@@ -71,7 +75,7 @@ pub(crate) struct Prepared {
 impl Prepared {
     /// Fails if more than `limit` components would be labelled.
     pub(super) fn new(
-        (input, rosters): (Input<'_>, Both<Option<Roster>>),
+        (input, signs, rosters): (Input<'_>, Signs, Both<Option<Roster>>),
         rule: Components,
         limit: usize,
         wrap: impl Fn(Packed) -> Component,
@@ -80,7 +84,14 @@ impl Prepared {
         let (shape, fingerprint) = (whole.shape(), Fingerprint::new(&whole)?);
         let Some(found) = Connectivity::find(&whole)? else {
             let parts = vec![Part { component: wrap(whole), nodes: None }];
-            return Ok(Self { shape, rosters, fingerprint, parts, unassigned: Both::default() });
+            return Ok(Self {
+                shape,
+                rosters,
+                fingerprint,
+                signs,
+                parts,
+                unassigned: Both::default(),
+            });
         };
 
         let largest = found.sizes().map(|p| p.1).max().unwrap_or(0);
@@ -116,28 +127,20 @@ impl Prepared {
         let parts = (found.extract(whole, view, &kept)?.into_iter())
             .map(|(packed, nodes)| Part { component: wrap(packed), nodes: Some(nodes) })
             .collect();
-        Ok(Self { shape, rosters, fingerprint, parts, unassigned })
+        Ok(Self { shape, rosters, fingerprint, signs, parts, unassigned })
     }
 
-    /// How typical each of a component's nodes is, unless no node has a name to rank.
-    pub(crate) fn typicality(
+    /// The block table of a component's `labels` and, if any node has a name to rank, how typical each is. A
+    /// refined fit ranks them by the weights as it has `read` them.
+    pub(crate) fn tabulate(
         &self,
-        component: &Component,
+        part: &Part,
+        read: Option<&Transformed<'_>>,
         labels: &Labels,
-    ) -> Result<Both<Vec<f32>>> {
+    ) -> Result<(BlockTable, Both<Vec<f32>>)> {
         let is_named = self.rosters.rows.is_some() || self.rosters.cols.is_some();
-        if is_named { typicality(&component.packed, labels) } else { Ok(Both::default()) }
-    }
-
-    /// The weight between each pair of a fit's communities.
-    pub(crate) fn block_sums(&self, fit: &Fit) -> Result<Option<BlockSums>> {
-        let of_part = |part: &Part| {
-            let label = |side, node| fit.side(side).labels()[part.node(side, node)];
-            BlockSums::new(&part.component.packed, label)
-        };
-        let parts: Option<Vec<BlockSums>> =
-            self.parts.iter().map(of_part).collect::<Result<_>>()?;
-        Ok(parts.map(|parts| parts.iter().flat_map(BlockSums::iter).collect()))
+        let read = &read.map_or(&part.component, Transformed::component).packed;
+        tabulate((&part.component.packed, self.signs), is_named.then_some(read), labels)
     }
 
     /// One value for each node of the whole network, from those of each component.
@@ -153,21 +156,44 @@ impl Prepared {
         all
     }
 
-    /// Each component's `cells` as cells of the whole network, in increasing order.
-    pub(crate) fn cells<'a>(
-        &self,
-        cells: impl Iterator<Item = &'a [(usize, usize)]>,
-    ) -> Vec<(usize, usize)> {
-        let mut all = Vec::new();
-        for (part, cells) in self.parts.iter().zip(cells) {
-            all.extend(
-                cells
-                    .iter()
-                    .map(|&(row, col)| (part.node(Side::Row, row), part.node(Side::Col, col))),
-            );
+    /// How the components' weights were read; `None` if there are no `reads`.
+    pub(crate) fn reading(&self, reads: &[Transformed<'_>]) -> Option<Reading> {
+        let mut outliers = Vec::new();
+        for (part, read) in self.parts.iter().zip(reads) {
+            let cell = |&(row, col): &_| (part.node(Side::Row, row), part.node(Side::Col, col));
+            outliers.extend(read.outliers.iter().map(cell));
         }
-        all.sort_unstable();
+        outliers.sort_unstable();
+        Some(Reading { weights: reads.first()?.weights, outliers })
+    }
+
+    /// The components' `points` as one matrix, with zeros for what is missing.
+    fn stack(&self, side: Side, mut points: Vec<DMatrix<f64>>) -> DMatrix<f64> {
+        if self.parts[0].nodes.is_none() {
+            return points.swap_remove(0);
+        }
+        let axes = points.iter().map(DMatrix::ncols).max().unwrap_or(0);
+        let mut all = DMatrix::zeros(self.shape[side], axes);
+        for (part, points) in self.parts.iter().zip(&points) {
+            for (axis, column) in points.column_iter().enumerate() {
+                part.nodes(side).zip(&column).for_each(|(node, &x)| all[(node, axis)] = x);
+            }
+        }
         all
+    }
+
+    /// The components' `embeddings` as one, whose singular values are all of theirs.
+    pub(crate) fn embedding(&self, mut embeddings: Vec<Embedding>) -> Embedding {
+        let mut values: Vec<f64> =
+            embeddings.iter().flat_map(|e| e.singular_values()).copied().collect();
+        values.sort_by(|a, b| b.total_cmp(a));
+        let points = Both::new(|side| {
+            self.stack(
+                side,
+                embeddings.iter_mut().map(|e| std::mem::take(&mut e.points[side])).collect(),
+            )
+        });
+        Embedding::new(points.rows, points.cols, values)
     }
 
     /// How many nodes of each side get a label.

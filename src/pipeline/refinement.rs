@@ -3,7 +3,6 @@
 use super::allocate::Share;
 use super::prepare::Prepared;
 use crate::error::{Result, ensure};
-use crate::network::check_labels;
 use crate::refine::{Labels, NO_LABEL, Transformed, Weights};
 use crate::side::{Both, Side};
 use crate::support::Numbering;
@@ -36,24 +35,21 @@ pub(crate) fn read_weights_by<'a>(
     Ok(reads)
 }
 
-/// Cuts the user's labels up by component, and gives each component room for those that it has.
+/// Cuts the user's labels up by component, and gives each component room for those that it has. A component
+/// without any label gets `None`.
 pub(super) fn distribute(
     prepared: &Prepared,
     labels: &Both<Vec<Option<usize>>>,
     counts: Both<usize>,
     shares: &mut [Share],
-) -> Result<Vec<Labels>> {
+) -> Result<Vec<Option<Labels>>> {
     let mut pieces = vec![Labels::default(); shares.len()];
-    check_labels(prepared.shape.pair(), Both::new(|side| labels[side].len()))?;
     for side in Side::BOTH {
         let mut used = Vec::new();
         for (part, piece) in prepared.parts.iter().zip(&mut pieces) {
             let mut numbering = Numbering::default();
             let local = |node: usize| labels[side][node].map_or(NO_LABEL, |l| numbering.number(l));
             piece[side] = part.nodes(side).map(local).collect();
-            if numbering.count() == 0 {
-                piece[side].fill(0);
-            }
             used.push(numbering.count().max(1));
         }
         let (total, limit) = (used.iter().sum::<usize>(), counts[side]);
@@ -69,5 +65,6 @@ pub(super) fn distribute(
             share.counts[side] = used + extra;
         }
     }
-    Ok(pieces)
+    let has_label = |piece: &Labels| piece.rows.iter().chain(&piece.cols).any(|&l| l != NO_LABEL);
+    Ok(pieces.into_iter().map(|piece| Some(piece).filter(has_label)).collect())
 }

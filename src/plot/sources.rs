@@ -1,21 +1,23 @@
 //! The knowledge-source heatmaps.
 
+use std::collections::HashMap;
+
 use nalgebra::DMatrix;
 
 use super::canvas::{Anchor, Area, Canvas, FAINT, INK, MARGIN, TOP, percent, short, widest};
 use super::links::leaders;
 use super::palette::{Shades, legend, markers};
 use super::words::{Words, capital};
-use crate::citation::KnowledgeSources;
+use crate::citation::communities;
 use crate::error::Result;
 use crate::fit::Fit;
-use crate::network::{BipartiteNetwork, node_name};
+use crate::network::{BipartiteNetwork, Signs, checked_edges, node_name, with_view};
 use crate::side::Side;
 
 const ROWS: usize = 50;
 const COMMUNITIES: usize = 30;
 
-/// The heatmap of [`KnowledgeSources::counts`], as in section 5.1 of Xie, Pan and Zhang (2025): how
+/// The heatmap of [`KnowledgeSources::counts`](crate::citation::KnowledgeSources::counts), as in section 5.1 of Xie, Pan and Zhang (2025): how
 /// many nodes of each column community a row has edges to. The [module's page](super) has an
 /// example.
 ///
@@ -43,16 +45,24 @@ impl Heatmap {
         fit: &Fit,
         totals: Option<&[f64]>,
     ) -> Result<Self> {
-        let (table, groups) =
-            (KnowledgeSources::new(network, fit)?, leaders(network, fit, Side::Row, ROWS)?);
-        let (rows, weights) = (groups.concat(), table.weights().row_sum());
-        let mut communities: Vec<usize> = (0..weights.len()).collect();
-        communities.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
+        let groups = leaders(network, fit, Side::Row, ROWS)?;
+        let (rows, all) = (groups.concat(), communities(network, fit, Side::Col)?);
+        let mut communities: Vec<usize> = (0..all.len()).collect();
+        communities.sort_by(|&a, &b| all[b].weight().total_cmp(&all[a].weight()));
         communities.truncate(COMMUNITIES);
-        let values = DMatrix::from_fn(rows.len(), communities.len(), |row, col| {
-            let at = (rows[row], communities[col]);
-            let value =
-                totals.map_or(table.counts()[at] as f64, |all| table.weights()[at] / all[at.0]);
+        let [lines, columns] = [&rows, &communities]
+            .map(|shown| shown.iter().copied().zip(0..).collect::<HashMap<usize, usize>>());
+        let mut values = DMatrix::<f64>::zeros(rows.len(), communities.len());
+        with_view(network, |view| {
+            checked_edges(&view, Signs::Any, |row, col, weight| {
+                let column = || columns.get(&fit.cols().labels()[col]?);
+                if let Some(cell) = lines.get(&row).and_then(|&line| Some((line, *column()?))) {
+                    values[cell] += totals.map_or(1.0, |_| weight);
+                }
+            })
+        })?;
+        let values = values.map_with_location(|line, _, sum| {
+            let value = totals.map_or(sum, |all| sum / all[rows[line]]);
             if value.is_finite() { value } else { 0.0 }
         });
         Ok(Self { groups, communities, values })

@@ -8,7 +8,7 @@ use super::memberships::Memberships;
 use super::merger::{Group, Merger};
 use super::observations::Observations;
 use super::prior::{Pairs, Prior, within_variance};
-use super::weights::log_lifts;
+use crate::blocks::log_lifts;
 use crate::error::Result;
 use crate::progress::Stage;
 use crate::side::{Both, Side};

@@ -23,7 +23,7 @@
 //! | 6. keep | `estimate`, `rule` | posteriors, and the E-step that gave them, for prediction |
 //!
 //! A refined fit is one level of a [`Path`], `select` scores its levels, the tree nests them, and a `consensus`
-//! takes several paths. Beneath them, `em` has the sweep, with its `prior`, its `expectation` kernels, and the
+//! takes several paths. From the user's labels, `start` goes straight to step 5. Beneath them, `em` has the sweep, with its `prior`, its `expectation` kernels, and the
 //! `observations` and `memberships` that it works on. `tuning` has the values that could be chosen otherwise.
 
 mod consensus;
@@ -41,6 +41,7 @@ mod rule;
 mod sample;
 mod search;
 mod spectrum;
+mod start;
 mod tuning;
 mod weights;
 
@@ -59,6 +60,7 @@ pub(crate) use rule::{HUGE, Rule};
 pub(crate) use rule::{Limits, Scales};
 pub(crate) use search::Search;
 pub(crate) use spectrum::Noise;
+pub(crate) use start::refined_from;
 pub(crate) use tuning::{SWEEPS, TOLERANCE, TRIAL_SWEEPS};
 pub use weights::Weights;
-pub(crate) use weights::{Baseline, Purpose, Transformed, log_lifts};
+pub(crate) use weights::{Baseline, Purpose, Transformed};

@@ -15,7 +15,7 @@ const AGREEMENT: (f64, f64) = (0.8, 0.5);
 
 /// Whether the fields beat chance, and how well the runs agree.
 pub(super) fn verdict(Fields { whole, significance, .. }: &Fields) -> String {
-    let runs = match whole.fit.consensus {
+    let runs = match whole.fit.details().consensus {
         _ if whole.fit.cols().community_count() < 2 => String::new(),
         None => " They come from a single run, so try other seeds.".to_owned(),
         Some((runs, index)) => {
@@ -32,8 +32,9 @@ pub(super) fn verdict(Fields { whole, significance, .. }: &Fields) -> String {
 
 pub(super) fn method(fields: &Fields, words: &Words) -> Vec<String> {
     let (Fields { method, whole: Level { network, fit }, .. }, nodes) = (fields, &words.nodes);
-    let count =
-        |side| format!("{} of {}", plural(fit.requested[side], words.community[side]), nodes[side]);
+    let count = |side| {
+        format!("{} of {}", plural(fit.requested()[side], words.community[side]), nodes[side])
+    };
     let name =
         if method.is_refined() { "Bi-SCORE with likelihood refinement" } else { "plain Bi-SCORE" };
     let origin = match &fields.selection {

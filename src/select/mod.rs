@@ -12,9 +12,10 @@ use std::ops::RangeInclusive;
 use crate::embed::SpectralEmbedder;
 use crate::error::{Result, ensure};
 use crate::network::{BipartiteNetwork, Signs};
-use crate::pipeline::{Job, Pipeline};
+use crate::pipeline::{Job, Pipeline, Share, read_weights};
 use crate::side::{Both, Side};
 
+use scoring::Scored;
 pub use selection::{Score, Selection};
 
 /// The values of K and L that a pipeline from [`Pipeline::select`] tries.
@@ -103,10 +104,21 @@ fn select(
             "the range {range:?} for the {side} communities must start at 1 or more, and not be empty"
         );
     }
+    job.check_consensus()?;
+    job.check_start(network)?;
     let limit = *ranges.rows.end().min(ranges.cols.end());
-    let scored =
-        job.with_prepared(network, Signs::NonNegative, limit, |p| scoring::score(job, &p, ranges))?;
-    let best = scored.best;
-    let fit = job.fit(network, Both { rows: best.k, cols: best.l }, Some(&scored.shares))?;
-    Ok(Selection { fit, best, scores: scored.scores, at_edge: scored.at_edge })
+    ensure!(
+        !job.settings.joint || *ranges.rows.start().max(ranges.cols.start()) <= limit,
+        "{}",
+        scoring::NO_EQUAL_PAIR
+    );
+    job.with_prepared(network, Signs::NonNegative, limit, |prepared| {
+        let reads = read_weights(&prepared, job.settings.weights)?;
+        let Scored { scores, best, shares, at_edge } =
+            scoring::score(job, &prepared, &reads, ranges)?;
+        let share = |(part, counts)| Share::of(part, counts, job.settings.rank);
+        let shares = prepared.parts.iter().zip(shares).map(share).collect();
+        let fit = job.solve(&prepared, &reads, shares, (best.k, best.l).into())?;
+        Ok(Selection { fit, best, scores, at_edge })
+    })
 }

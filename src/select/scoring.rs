@@ -6,12 +6,16 @@ use std::ops::RangeInclusive;
 use super::Score;
 use super::table::{Table, table};
 use crate::error::{Error, Result, ensure, invalid};
-use crate::pipeline::{Job, Part, Prepared, read_weights};
+use crate::pipeline::{Job, Part, Prepared};
 use crate::progress::Stage;
+use crate::refine::Transformed;
 use crate::side::{Both, Side};
 
 /// Far more than anyone compares, and few enough to finish.
 const MAX_PAIRS: usize = 10_000;
+
+pub(super) const NO_EQUAL_PAIR: &str =
+    "joint clustering needs K = L, but the ranges have no such pair";
 
 type Ranges = Both<RangeInclusive<usize>>;
 /// For each pair, its best score and how that shares the communities among the components.
@@ -24,7 +28,12 @@ pub(super) struct Scored {
     pub(super) at_edge: bool,
 }
 
-pub(super) fn score(job: Job<'_>, prepared: &Prepared, ranges: &Ranges) -> Result<Scored> {
+pub(super) fn score(
+    job: Job<'_>,
+    prepared: &Prepared,
+    reads: &[Transformed<'_>],
+    ranges: &Ranges,
+) -> Result<Scored> {
     let parts = prepared.parts.len();
     let room = Both::new(|side| prepared.parts.iter().map(|part| part.room(side)).sum::<usize>());
     for side in Side::BOTH {
@@ -54,12 +63,11 @@ pub(super) fn score(job: Job<'_>, prepared: &Prepared, ranges: &Ranges) -> Resul
         job.settings.observer.report(Stage::Selecting, finished, Some(total))
     };
     let mut combined = Combined::from([((0, 0), (0.0, Vec::new()))]);
-    let reads = read_weights(prepared, job.settings.weights)?;
-    for (read, own) in reads.into_iter().zip(&ranges_of) {
+    for (read, own) in reads.iter().zip(&ranges_of) {
         let table = if (*own.rows.end(), *own.cols.end()) == (1, 1) {
             done().map(|()| Table::from([((1, 1), 0.0)]))?
         } else {
-            table(&read, own, job.settings.seed, &mut done)?
+            table(read, own, job.settings.seed, &mut done)?
         };
         combined = combine(&combined, &table, ranges);
     }
@@ -70,10 +78,8 @@ pub(super) fn score(job: Job<'_>, prepared: &Prepared, ranges: &Ranges) -> Resul
 
     let scores: Vec<Score> =
         combined.iter().map(|(&(k, l), entry)| Score { k, l, value: entry.0 }).collect();
-    let best =
-        *(scores.iter().rev().max_by(|a, b| a.value.total_cmp(&b.value))).ok_or_else(|| {
-            invalid!("joint clustering needs K = L, but the ranges have no such pair")
-        })?;
+    let best = *(scores.iter().rev().max_by(|a, b| a.value.total_cmp(&b.value)))
+        .ok_or_else(|| invalid!("{NO_EQUAL_PAIR}"))?;
     let at_edge = Side::BOTH.into_iter().any(|side| {
         let (count, start, end) =
             (side.pick((best.k, best.l)), *ranges[side].start(), *ranges[side].end());

@@ -11,9 +11,12 @@ use super::nesting::{Nesting, nestings};
 use super::result::Tree;
 use crate::embed::Ratios;
 use crate::error::Result;
+use crate::fit::Details;
 use crate::network::{BipartiteNetwork, Signs};
 use crate::pipeline::{Job, Pipeline, Prepared, Solved, collect, read_weights};
-use crate::refine::{Estimate, Labels, Path, Purpose, Runs, Search, Transformed, consensus};
+use crate::refine::{
+    Estimate, Labels, Path, Purpose, Runs, Search, Transformed, consensus, count_labels,
+};
 use crate::side::{Both, Side};
 use crate::significance::Significance;
 use crate::support::renumber;
@@ -71,35 +74,37 @@ impl Pipeline<Ratios, Hierarchy> {
 
 fn build(job: Job<'_>, prepared: &Prepared) -> Result<Tree> {
     let (mut solved, mut limbs) = (Vec::new(), Both::<Vec<Limb>>::default());
-    let mut tests = Vec::new();
-    for (part, read) in prepared.parts.iter().zip(read_weights(prepared, job.settings.weights)?) {
+    let (mut tests, mut embeddings, mut blocks) = (Vec::new(), Vec::new(), Vec::new());
+    let reads = read_weights(prepared, job.settings.weights)?;
+    for (part, read) in prepared.parts.iter().zip(&reads) {
         tests.push(Significance::of_component(read.component(), job.settings.seed)?);
         let Nested { main, nestings, points } =
-            nest(&read, job.settings.runs(), tests[tests.len() - 1])?;
+            nest(read, job.settings.runs(), tests[tests.len() - 1])?;
         let counts = Both::new(|side| renumber(&mut main[side].posteriors.labels()));
         let leaves = Both::new(|side| nestings[side].leaves.clone());
-        let mut scores = prepared.typicality(read.component(), &leaves)?;
+        let (table, mut scores) = prepared.tabulate(part, Some(read), &leaves)?;
+        let firsts = Both::new(|side| {
+            let mut firsts = vec![usize::MAX; count_labels(&leaves[side])];
+            let nodes = part.nodes(side).zip(&leaves[side]);
+            nodes.for_each(|(node, &leaf)| firsts[leaf] = firsts[leaf].min(node));
+            firsts
+        });
+        blocks.extend(table.iter().map(|(k, l, weight)| (firsts.rows[k], firsts.cols[l], weight)));
         for side in Side::BOTH {
             let mut limb = Limb::new(&nestings[side], counts[side], &points[side]);
             limb.order.iter_mut().for_each(|node| *node = part.node(side, *node as usize) as u32);
             limbs[side].push(Limb { typicality: std::mem::take(&mut scores[side]), ..limb });
         }
-        let embedding = job.embed(&part.component, counts.rows.min(counts.cols))?;
-        solved.push(Solved::refined(prepared, embedding, read, main)?);
-        part.component.forget();
+        embeddings.push(job.embed(&part.component, counts.rows.min(counts.cols))?);
+        solved.push(Solved::refined((prepared, part), read, main)?);
     }
-    let sides = Both::new(|side| join(prepared, side, &limbs[side]));
-    let significance = Some(Significance::of_components(prepared, &tests));
-    let tree = Tree { main: collect(prepared, solved, false)?, sides, significance, blocks: None };
-    let finest = tree.finest();
-    let firsts = Both::new(|side| {
-        let mut firsts = vec![None; finest.side(side).community_count()];
-        let nodes = finest.side(side).labels().iter().enumerate().rev();
-        nodes.for_each(|(node, label)| label.iter().for_each(|&c| firsts[c] = Some(node)));
-        firsts
-    });
-    let blocks = prepared.block_sums(&finest)?.unwrap_or_default();
-    Ok(Tree { blocks: Some(blocks.renumbered(|side, community| firsts[side][community])), ..tree })
+    let details = Details { reading: prepared.reading(&reads), ..Details::default() };
+    Ok(Tree {
+        main: collect(prepared, (solved, prepared.embedding(embeddings)), details, false)?,
+        sides: Both::new(|side| join(prepared, side, &limbs[side])),
+        significance: Some(Significance::of_components(prepared, &tests)),
+        blocks: Some(blocks.into_iter().collect()),
+    })
 }
 
 /// A component's communities at every level.

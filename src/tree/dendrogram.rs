@@ -25,6 +25,43 @@ impl Dendrogram {
         ranges(self.cuts.iter().take(count - 1).map(|&cut| cut as usize), 0..self.order.len())
     }
 
+    /// For one of that many `nodes`, its label at each level from one community down to the finest. It keeps no
+    /// table of nodes x levels.
+    ///
+    /// Communities are numbered by first appearance, so a label is the number of communities whose first node
+    /// comes before that of the node's own. Each cut adds one first node, and keeps all the others.
+    #[cfg(feature = "io")]
+    pub(super) fn labels_by_level(&self, nodes: usize) -> impl Fn(usize) -> Vec<usize> {
+        let first = |range: &Range<usize>| self.order[range.clone()].iter().copied().min();
+        let mut places = vec![0; nodes];
+        self.order.iter().enumerate().for_each(|(place, &node)| places[node as usize] = place);
+        let (mut ends, mut firsts) =
+            (vec![0, self.order.len()], vec![first(&(0..self.order.len()))]);
+        // For each cut, the two halves that it makes, each with its first node.
+        let mut splits = Vec::new();
+        for cut in self.cuts[..self.finest - 1].iter().map(|&cut| cut as usize) {
+            let at = ends.partition_point(|&end| end < cut);
+            let halves = [ends[at - 1]..cut, cut..ends[at]].map(|half| (first(&half), half));
+            ends.insert(at, cut);
+            firsts.push(halves[0].0.max(halves[1].0));
+            splits.push(halves);
+        }
+        move |node| {
+            let (mut own, mut labels) = (firsts[0], vec![0]);
+            for (level, halves) in splits.iter().enumerate() {
+                let half = halves.iter().find(|half| half.1.contains(&places[node]));
+                labels.push(match half.filter(|half| half.0 != own) {
+                    Some(half) => {
+                        own = half.0;
+                        firsts[..level + 2].iter().filter(|&&first| first < own).count()
+                    }
+                    None => labels[level] + usize::from(firsts[level + 1] < own),
+                });
+            }
+            labels
+        }
+    }
+
     /// What a community parts into, down to the finest level: two halves, or all the components.
     pub(super) fn children(&self, range: &Range<usize>) -> Vec<Range<usize>> {
         if range.len() == self.order.len() && self.components > 1 {

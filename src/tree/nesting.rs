@@ -3,9 +3,10 @@
 
 use nalgebra::DMatrix;
 
+use crate::blocks::log_lifts;
 use crate::error::Result;
 use crate::linalg::Packed;
-use crate::refine::{Baseline, Group, Labels, Memberships, Merger, count_labels, log_lifts};
+use crate::refine::{Baseline, Group, Labels, Memberships, Merger, count_labels};
 use crate::side::{Both, Side};
 use crate::support::renumber;
 

@@ -1,8 +1,9 @@
 //! The tree as a user holds it.
 
 use super::dendrogram::Dendrogram;
+use crate::blocks::BlockTable;
 use crate::error::{Error, Result, ensure};
-use crate::fit::{BlockSums, Fit, Partition};
+use crate::fit::{Details, Fit, Partition};
 use crate::side::{Both, Side};
 use crate::significance::Significance;
 use crate::support::Numbering;
@@ -30,7 +31,7 @@ pub struct Tree {
     pub(super) sides: Both<Dendrogram>,
     pub(super) significance: Option<Significance>,
     /// Those of the finest level, where a community goes by the number of its first node.
-    pub(super) blocks: Option<BlockSums>,
+    pub(super) blocks: Option<BlockTable>,
 }
 
 impl Tree {
@@ -93,7 +94,19 @@ impl Tree {
         self.sides[side].components.max(2)..=self.sides[side].finest
     }
 
-    pub(crate) fn level(&self, counts: Both<usize>) -> Fit {
+    /// For a node of `side` that has a community, its label at each of those levels.
+    #[cfg(feature = "io")]
+    pub(crate) fn labels_by_level(&self, side: Side) -> impl Fn(usize) -> Vec<usize> {
+        let labels = self.sides[side].labels_by_level(self.main.side(side).labels.len());
+        move |node| labels(node).split_off(self.counts(side).start() - 1)
+    }
+
+    fn level(&self, counts: Both<usize>) -> Fit {
+        self.level_with(counts, None)
+    }
+
+    /// A level that reports the runs and the agreement of that `consensus`.
+    fn level_with(&self, counts: Both<usize>, consensus: Option<(usize, f64)>) -> Fit {
         let sides = Both::new(|side| {
             let (main, dendrogram) = (self.main.side(side), &self.sides[side]);
             let mut labels = vec![None; main.labels.len()];
@@ -102,34 +115,29 @@ impl Tree {
                     .iter()
                     .for_each(|&node| labels[node as usize] = Some(label));
             }
-            Partition {
-                roster: main.roster.clone(),
-                typicality: self.typicality(side, counts[side] > main.community_count()).to_vec(),
-                ..Partition::new(labels, main.unassigned.clone(), &mut Numbering::default())
-            }
+            let scores = self.typicality(side, counts[side] > main.community_count());
+            Partition::new(labels, main.unassigned.clone(), &mut Numbering::default())
+                .named(main.roster.as_ref(), || scores.to_vec())
         });
-        let Fit { weights, ref outliers, fingerprint, .. } = self.main;
         let is_known =
             Side::BOTH.iter().all(|&s| sides[s].community_count() <= self.finest_count(s));
         let blocks = self.blocks.as_ref().filter(|_| is_known);
-        Fit {
-            blocks: blocks.map(|blocks| blocks.renumbered(|side, node| sides[side].labels[node])),
-            requested: counts,
-            weights,
-            outliers: outliers.clone(),
-            ..Fit::new(sides, fingerprint)
-        }
+        let blocks = blocks.map(|blocks| blocks.renumbered(|side, node| sides[side].labels[node]));
+        let reading = self.main.details().reading.clone();
+        let details = Details { requested: Some(counts), reading, consensus, ..Details::default() };
+        Fit::new(sides, self.main.fingerprint(), blocks, details)
     }
 
     /// This tree, whose main level has at most that many communities a side.
     #[cfg(feature = "plot")]
     pub(crate) fn with_main_of_at_most(self, most: usize) -> Self {
-        let counts = Both::new(|side| self.main.side(side).community_count());
+        let counts = self.main.counts();
         if counts.rows.max(counts.cols) <= most {
             return self;
         }
-        let cut = self.level(counts.map(|count| count.min(most)));
-        Self { main: Fit { consensus: self.main.consensus, ..cut }, ..self }
+        let main =
+            self.level_with(counts.map(|count| count.min(most)), self.main.details().consensus);
+        Self { main, ..self }
     }
 
     /// The tree whose `main` level has been [extended](Fit::extended) by these `proxies`.

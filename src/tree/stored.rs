@@ -10,7 +10,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::dendrogram::Dendrogram;
 use super::result::Tree;
-use crate::fit::{BlockSums, Fit, Partition};
+use crate::blocks::BlockTable;
+use crate::fit::{Fit, Partition};
 use crate::side::{Both, Side};
 use crate::significance::Significance;
 use crate::support::stored::{AnyVersion, Version, Versioned, next_field};
@@ -28,7 +29,7 @@ struct Stored<'a> {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     significance: Option<Test>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    blocks: Option<Cow<'a, BlockSums>>,
+    blocks: Option<Cow<'a, BlockTable>>,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -131,3 +131,22 @@ fn embedders_and_clusterers_can_be_chosen_at_run_time() {
         assert_eq!(method.fit(&-clean()).is_ok(), is_signed);
     }
 }
+
+#[test]
+fn an_embedder_can_be_called_by_itself() {
+    let adj =
+        block_diagonal(&[clean(), 3.0 * clean(), DMatrix::repeat(1, 1, 1.0)]).insert_row(0, 0.0);
+    let methods = [
+        biscore::BiScore::new(4, 4).boxed(),
+        biscore::NBiSc::new(4, 4).boxed(),
+        biscore::Dhillon::new(4, 4).boxed(),
+    ];
+    for method in methods {
+        let (embedding, fit) = (method.embed(&adj).unwrap(), method.fit(&adj).unwrap());
+        assert_eq!(embedding.singular_values(), fit.singular_values());
+        assert!(Side::BOTH.iter().all(|&side| embedding.points(side) == fit.side(side).points()));
+        let is_zero = |row| embedding.points(Side::Row).row(row).amax() == 0.0;
+        assert_eq!((0..10).filter(|&row| is_zero(row)).collect::<Vec<_>>(), [0, 9]);
+    }
+    assert_fails(biscore::BiScore::new(0, 2).embed(&adj), &["at least one"]);
+}

@@ -117,3 +117,20 @@ fn a_whole_network_is_predicted_by_name_or_by_number() {
     let unnamed = fit("refined", (2, 2), &clean()).unwrap().model(&clean()).unwrap();
     assert_fails(unnamed.predict_all(Side::Row, &journals()), &["no names"]);
 }
+
+#[test]
+fn thousands_of_components_need_no_table_of_all_pairs() {
+    // A dense table of these 25,000 x 25,000 communities would take 5 GB.
+    let network = input::edges((0..25_000).map(|node| (node, node, 2))).unwrap();
+    let nodes: Vec<usize> = (0..25_000).collect();
+    let found = Fit::from_labels(&network, &nodes, &nodes).unwrap();
+    assert_eq!(found.links().len(), 25_000);
+    assert_abs_diff_eq!(found.links()[7].lift(), 25_000.0, epsilon = 1e-6);
+    assert_abs_diff_eq!(found.modularity(&network).unwrap(), 1.0 - 1.0 / 25_000.0, epsilon = 1e-9);
+    let roles = found.roles(&network, Side::Col).unwrap();
+    assert!(roles.iter().all(|role| role.unwrap().participation() == 0.0));
+    assert_eq!(found.block_order(&network).unwrap(), [nodes.clone(), nodes]);
+    assert_fails(found.block_weights(&network), &["25000 x 25000", "too many"]);
+    #[cfg(feature = "plot")]
+    assert!(biscore::plot::knowledge_sources(&network, &found).unwrap().contains("30 of 25000"));
+}

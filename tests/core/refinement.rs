@@ -323,3 +323,49 @@ fn the_users_labels_win_where_they_are_as_good() {
         assert_labels(&method.fit(&adj).unwrap(), given, given);
     }
 }
+
+#[test]
+fn the_users_labels_are_the_only_start() {
+    // Blocks 0 and 1 are much alike, and so are 2 and 3. Pairing them the other way is a worse optimum.
+    let weight = |k: usize, l: usize| {
+        if k == l {
+            40.0
+        } else if k / 2 == l / 2 {
+            6.0
+        } else {
+            1.0
+        }
+    };
+    let adj = DMatrix::from_fn(12, 12, |i, j| weight(i / 3, j / 3));
+    let (best, worse, none) = ("000000111111", "000111000111", labels("------------"));
+    assert_labels(&BiScore::new(2, 2).refined().fit(&adj).unwrap(), best, best);
+    for (rows, cols) in
+        [(&labels(worse), &labels(worse)), (&labels(worse), &none), (&none, &labels(worse))]
+    {
+        assert_labels(
+            &BiScore::new(2, 2).refined_from(rows, cols).fit(&adj).unwrap(),
+            worse,
+            worse,
+        );
+    }
+    // The nodes without a label fill the communities that are left, and with no label at all there is a search.
+    let some = labels("000111------");
+    let all = "000111222333";
+    assert_labels(
+        &BiScore::new(4, 4).refined_from(&labels(all), &some).fit(&adj).unwrap(),
+        all,
+        all,
+    );
+    assert_labels(&BiScore::new(2, 2).refined_from(&none, &none).fit(&adj).unwrap(), best, best);
+}
+
+#[test]
+fn the_labels_of_one_side_give_those_of_the_other() {
+    for setting in [1, 7, 23].map(|number| Setting::paper()[number]) {
+        let (model, (k, l)) = (setting.model(2), setting.communities());
+        let (adj, rows) = (model.sample(2), model.labels(Side::Row));
+        let cols = vec![None::<usize>; adj.ncols()];
+        let found = error(&model, &BiScore::new(k, l).refined_from(rows, &cols).fit(&adj).unwrap());
+        assert!(found < 0.025, "{setting:?}: {found}");
+    }
+}

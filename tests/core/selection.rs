@@ -142,3 +142,15 @@ fn faint_nodes_add_no_communities() {
         random(200, |within, u| f64::from(u8::from(u < if within { 0.08 } else { 0.012 })));
     assert_eq!(pair(&choose(&sparse.resize(200, 215, 1e-9))), (2, 2));
 }
+
+#[test]
+fn settings_are_checked_before_any_work() {
+    let stop = |_| std::ops::ControlFlow::Break(());
+    let bad = biscore::nalgebra::dmatrix![1.0, f64::NAN];
+    let select = || BiScore::select(1..=3, 1..=3).on_progress(stop);
+    assert_fails(select().consensus(8).fit(&bad), &["needs a refined fit"]);
+    assert_fails(select().refined().consensus(0).fit(&bad), &["from 1 to 1000 runs"]);
+    assert_fails(biscore::Dhillon::select(1..=2, 3..=4).joint().fit(&bad), &["K = L"]);
+    assert_fails(BiScore::new(0, 2).over_time().fit(std::slice::from_ref(&bad)), &["at least one"]);
+    assert_fails(BiScore::new(1, 1).refined_from(&[0, 0], &[0, 0]).fit(&bad), &["2 row labels"]);
+}

@@ -176,3 +176,24 @@ fn no_written_name_can_run_however_the_line_is_split() {
     assert_eq!(io::read_labels(&labels[..], &network).unwrap()[0], [Some(0); 8]);
     assert!(network.to_string().ends_with("total weight 0.8"));
 }
+
+#[test]
+fn each_column_of_levels_is_the_cut_with_that_many_communities() {
+    use biscore::dcbm::HeavyTailed;
+    let piece = |seed| {
+        let family = HeavyTailed::new((60, 50), (5, 4)).mean_degree(150.0);
+        biscore::nalgebra::DMatrix::from(&family.model(seed).unwrap().sample(seed))
+    };
+    let rows: Vec<usize> = (0..120).map(|row| row * 7 % 120).collect();
+    let adj = crate::common::block_diagonal(&[piece(1), piece(2)]).select_rows(&rows);
+    let (tree, mut csv) = (biscore::BiScore::hierarchy().fit(&adj).unwrap(), Vec::new());
+    biscore::io::write_levels(&mut csv, &adj, &tree).unwrap();
+    let csv = String::from_utf8(csv).unwrap();
+    let finest = tree.finest().rows().community_count();
+    assert!(finest >= 8);
+    for count in 2..=finest {
+        let cells = csv.lines().skip(1).take(120).map(|line| line.split(',').nth(count + 1));
+        let found: Vec<Option<usize>> = cells.map(|cell| cell.unwrap().parse().ok()).collect();
+        assert_eq!(found, tree.cut(count, 1).unwrap().rows().labels());
+    }
+}

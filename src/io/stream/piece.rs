@@ -10,8 +10,8 @@ use crate::error::{Error, Result};
 use crate::io::delimited::decimal::{Weights, settle};
 use crate::io::delimited::detect::{self, Plan};
 use crate::io::delimited::edge_list::{self, Skipped};
-use crate::io::formats::foreign;
 use crate::io::formats::market::{self, Header, Tally};
+use crate::io::text::binary;
 use crate::io::text::{Chunk, Source, Text, refusal, with_file};
 use crate::io::{Dialect, Format, Reader};
 use crate::network::{Interner, NamedNetwork, Triplet};
@@ -65,7 +65,7 @@ impl Piece {
         };
         let mut plan = |file: File| {
             let source = Source::open(file)?;
-            if foreign::is_container(&source.start) {
+            if binary::is_container(&source.start) {
                 return Ok(None);
             }
             dialect.is_gzip = source.is_gzip;

@@ -2,6 +2,7 @@
 //!
 //! A `source` is unpacked, and decoded from its `encoding` a `chunk` at a time. `number` reads a field.
 
+pub(crate) mod binary;
 mod chunk;
 mod encoding;
 pub(crate) mod number;
@@ -9,7 +10,6 @@ mod source;
 
 use std::io::Read;
 
-use super::formats::foreign;
 use crate::error::Result;
 use crate::support::parallel;
 pub(crate) use chunk::{Chunk, count_lines, fault, line_end, listed, next_line, quoted, refusal};
@@ -81,7 +81,7 @@ impl<'a> Text<'a> {
 
     pub(crate) fn new(source: Source<'a>, options: &'a Options) -> Result<Self> {
         let Source { start, stream, is_gzip } = source;
-        foreign::check_binary(&start)?;
+        binary::check_binary(&start)?;
         let (decoder, source) = Decoder::new(&start, options.encoding.as_deref(), stream)?;
         Ok(Self { source, options, is_gzip, decoder, carry: Vec::new(), next_line: 1, bytes: 0 })
     }

@@ -6,7 +6,7 @@ use std::io::{Read, Write};
 
 use super::sheet::{Sheet, exact, unguard};
 use crate::error::{Result, ensure};
-use crate::fit::{Fit, Role};
+use crate::fit::Fit;
 use crate::history::History;
 use crate::io::delimited::records::read_records;
 use crate::io::text::{fault, quoted, refusal};
@@ -36,7 +36,7 @@ pub fn write_labels(
     network: &(impl BipartiteNetwork + ?Sized),
     fit: &Fit,
 ) -> Result<()> {
-    write(output, &network, fit, Vec::new())
+    write(output, &network, fit, Extra::none())
 }
 
 /// As [`write_labels`], with the names that the fit has kept. It needs no network, so it suits one that is
@@ -55,20 +55,20 @@ pub fn write_labels(
 /// # Ok::<(), biscore::Error>(())
 /// ```
 pub fn write_fit(output: impl Write, fit: &Fit) -> Result<()> {
-    write_named(output, |side, node| kept_name(fit, side, node), fit, Vec::new())
+    write_named(output, |side, node| kept_name(fit, side, node), fit, Extra::none())
 }
 
 /// As [`write_fit`], and if the column communities have `names`, with a column of those.
 #[cfg(feature = "plot")]
 pub(crate) fn write_with_names(output: impl Write, fit: &Fit, names: &[String]) -> Result<()> {
-    let cell = |side, node: usize| {
-        Some(names[fit.cols().labels().get(node).filter(|_| side == Side::Col).copied()??].clone())
-    };
-    let extra = (!names.is_empty()).then(|| Extra::new("community_name".to_owned(), cell));
-    write_named(output, |side, node| kept_name(fit, side, node), fit, extra.into_iter().collect())
+    let header = (!names.is_empty()).then(|| "community_name".to_owned());
+    let extra = Extra::new(header, |side, node| {
+        let label = fit.side(side).labels()[node].filter(|_| side == Side::Col);
+        label.and_then(|label| names.get(label)).cloned().into_iter().collect()
+    });
+    write_named(output, |side, node| kept_name(fit, side, node), fit, extra)
 }
 
-/// A node's name, or its number from 1.
 fn kept_name(fit: &Fit, side: Side, node: usize) -> Cow<'_, str> {
     fit.side(side)
         .names()
@@ -101,13 +101,12 @@ pub fn write_labels_with_posteriors(
         fit.weights().is_none() || Side::BOTH.into_iter().all(|side| width(side) > 0),
         "there is not enough memory for a posterior of every node in every community"
     );
-    let column = |community: usize| {
-        let cell = move |side, node: usize| {
-            fit.side(side).posteriors()?.get((node, community)).map(|&p: &f64| exact(p))
-        };
-        Extra::new(format!("p{community}"), cell)
-    };
-    write(output, &network, fit, (0..width(Side::Row).max(width(Side::Col))).map(column).collect())
+    let headers = (0..width(Side::Row).max(width(Side::Col))).map(|c| format!("p{c}"));
+    let extra = Extra::new(headers, |side, node| {
+        let posteriors = fit.side(side).posteriors();
+        posteriors.map_or_else(Vec::new, |all| all.row(node).iter().copied().map(exact).collect())
+    });
+    write(output, &network, fit, extra)
 }
 
 /// As [`write_labels`] for a tree's main level, and then a column for each of its levels.
@@ -133,20 +132,13 @@ pub fn write_levels(
     network: &(impl BipartiteNetwork + ?Sized),
     tree: &Tree,
 ) -> Result<()> {
-    let counts = Both::new(|side| tree.counts(side));
-    let column = |count: usize| {
-        let (level, counts) = (tree.level((count, count).into()), &counts);
-        let cell = move |side, node: usize| {
-            Some(
-                level.side(side).labels()[node]
-                    .filter(|_| counts[side].contains(&count))?
-                    .to_string(),
-            )
-        };
-        Extra::new(format!("level_{count}"), cell)
-    };
+    let (counts, labels) =
+        (Both::new(|side| tree.counts(side)), Both::new(|side| tree.labels_by_level(side)));
     let all = *counts.rows.start()..=*counts.rows.end().max(counts.cols.end());
-    write(output, &network, tree.main(), all.map(column).collect())
+    let extra = Extra::new(all.map(|count| format!("level_{count}")), |side, node| {
+        labels[side](node).iter().map(usize::to_string).collect()
+    });
+    write(output, &network, tree.main(), extra)
 }
 
 /// As [`write_labels`] for the largest shares, and then each node's shares in the columns `p0`, `p1`, ….
@@ -168,10 +160,10 @@ pub fn write_shares(
     network: &(impl BipartiteNetwork + ?Sized),
     mixed: &Mixed,
 ) -> Result<()> {
-    let column = |c: usize| {
-        Extra::new(format!("p{c}"), move |side, node| Some(exact(mixed.shares(side)[(node, c)])))
-    };
-    write(output, &network, mixed.fit(), (0..mixed.blocks().nrows()).map(column).collect())
+    let extra = Extra::new((0..mixed.blocks().nrows()).map(|c| format!("p{c}")), |side, node| {
+        mixed.shares(side).row(node).iter().copied().map(exact).collect()
+    });
+    write(output, &network, mixed.fit(), extra)
 }
 
 /// As [`write_labels`], and then each node's [role](Fit::roles) in the columns `z` and `participation`.
@@ -194,12 +186,14 @@ pub fn write_roles(
     fit: &Fit,
 ) -> Result<()> {
     let roles = &Both::try_new(|side| fit.roles(network, side))?;
-    let column = |header: &str, value: fn(&Role) -> f64| {
-        let cell = move |side, node: usize| roles[side][node].as_ref().map(value).map(exact);
-        Extra::new(header.to_owned(), cell)
-    };
-    let columns = vec![column("z", Role::z), column("participation", Role::participation)];
-    write(output, &network, fit, columns)
+    let extra = Extra::new(["z", "participation"].map(str::to_owned), |side, node| {
+        roles[side][node]
+            .iter()
+            .flat_map(|role| [role.z(), role.participation()])
+            .map(exact)
+            .collect()
+    });
+    write(output, &network, fit, extra)
 }
 
 /// Writes CSV with the header `time,side,node,community`, and the lines of [`write_labels`] for each period.
@@ -239,15 +233,23 @@ pub fn write_history(output: impl Write, history: &History) -> Result<()> {
     sheet.finish()
 }
 
-/// A column after the community.
+/// The columns after the community.
 struct Extra<'a> {
-    header: String,
-    cell: Box<dyn Fn(Side, usize) -> Option<String> + 'a>,
+    headers: Vec<String>,
+    /// Those of a node that has a community. Any that it lacks at the end are empty.
+    cells: Box<dyn Fn(Side, usize) -> Vec<String> + 'a>,
 }
 
 impl<'a> Extra<'a> {
-    fn new(header: String, cell: impl Fn(Side, usize) -> Option<String> + 'a) -> Self {
-        Self { header, cell: Box::new(cell) }
+    fn new(
+        headers: impl IntoIterator<Item = String>,
+        cells: impl Fn(Side, usize) -> Vec<String> + 'a,
+    ) -> Self {
+        Self { headers: headers.into_iter().collect(), cells: Box::new(cells) }
+    }
+
+    fn none() -> Self {
+        Self::new(None, |_, _| Vec::new())
     }
 }
 
@@ -255,10 +257,10 @@ fn write<'a>(
     output: impl Write,
     network: &dyn BipartiteNetwork,
     fit: &'a Fit,
-    extras: Vec<Extra<'a>>,
+    extra: Extra<'a>,
 ) -> Result<()> {
     fit.check(network)?;
-    write_named(output, |side, node| node_name(network, side, node), fit, extras)
+    write_named(output, |side, node| node_name(network, side, node), fit, extra)
 }
 
 /// An unassigned node's further cells are empty.
@@ -266,21 +268,24 @@ fn write_named<'a, 'n>(
     output: impl Write,
     name: impl Fn(Side, usize) -> Cow<'n, str>,
     fit: &'a Fit,
-    mut extras: Vec<Extra<'a>>,
+    extra: Extra<'a>,
 ) -> Result<()> {
-    if fit.rows().stability().is_some() {
-        let cell = |side, node: usize| Some(exact(fit.side(side).stability()?[node]));
-        extras.insert(0, Extra::new("stability".to_owned(), cell));
-    }
+    let stability = fit.rows().stability().map(|_| "stability");
+    let width = stability.iter().len() + extra.headers.len();
     let mut sheet = Sheet::new(output);
-    sheet.row(HEADER.into_iter().chain(extras.iter().map(|extra| &*extra.header)))?;
+    sheet
+        .row(HEADER.into_iter().chain(stability).chain(extra.headers.iter().map(String::as_str)))?;
     for side in Side::BOTH {
         for (node, label) in fit.side(side).labels().iter().enumerate() {
-            let cell =
-                |extra: &Extra<'_>| label.and((extra.cell)(side, node)).unwrap_or_default().into();
+            let mut further = Vec::new();
+            if label.is_some() {
+                further.extend(fit.side(side).stability().map(|all| exact(all[node])));
+                further.extend((extra.cells)(side, node));
+            }
+            further.resize(width, String::new());
             let community = label.map(|label| label.to_string()).unwrap_or_default();
             let cells: [Cow<'_, str>; 3] = [tag(side).into(), name(side, node), community.into()];
-            sheet.row(cells.into_iter().chain(extras.iter().map(cell)))?;
+            sheet.row(cells.into_iter().chain(further.into_iter().map(Cow::from)))?;
         }
     }
     sheet.finish()

@@ -4,12 +4,12 @@ use nalgebra::{DMatrix, DVector};
 
 use super::typical::Typical;
 use super::unit::Purpose;
+use crate::blocks::BlockTable;
 use crate::error::Result;
 use crate::linalg::Packed;
 use crate::refine::labels::{Labels, count_labels};
 use crate::refine::tuning::FAR_ABOVE;
 use crate::side::{Both, Side};
-use crate::support::parallel;
 
 /// The block model of some labels: a cell's mean μ is its degrees times its block's rate.
 pub(crate) struct Baseline<'a> {
@@ -29,15 +29,14 @@ impl<'a> Baseline<'a> {
             let spare = count_labels(&labels[side]);
             labels[side].iter().map(|&label| label.min(spare)).collect()
         });
-        let (k, l) = Both::new(|side| count_labels(&labels[side])).pair();
+        let counts = Both::new(|side| count_labels(&labels[side]));
         let degrees = Both::try_new(|side| network.degrees(side))?;
-        let blocks = if (k, l) == (1, 1) {
-            vec![[degrees.rows.iter().sum()]]
+        let blocks = if counts.pair() == (1, 1) {
+            DMatrix::repeat(1, 1, degrees.rows.iter().sum())
         } else {
-            let (rows, cols) = (&labels.rows[..], &labels.cols[..]);
-            network.tally(k * l, move |row, col, w| (cols[col] * k + rows[row], [w.into()]))?
+            BlockTable::of_packed(network, |side, node| Some(labels[side][node]), |weight| weight)?
+                .dense(counts)?
         };
-        let blocks = DMatrix::from_vec(k, l, blocks.into_flattened());
         let totals = Both { rows: blocks.column_sum(), cols: blocks.row_sum_tr() };
         let shares = Both::new(|side| {
             let nodes = degrees[side].iter().zip(&labels[side]);
@@ -108,20 +107,4 @@ impl<'a> Baseline<'a> {
         let (free, total) = ((n - rank) as f64 * (m - rank) as f64, self.blocks.sum());
         Ok([(squares + of_means) / total * n as f64 * m as f64 / free, (relative - total) / free])
     }
-}
-
-/// The log of each block's weight over what its row's and its column's totals would suggest.
-pub(crate) fn log_lifts(blocks: &DMatrix<f64>) -> DMatrix<f64> {
-    /// Added to an empty block, so that its logarithm is finite.
-    const TRACE: f64 = 1e-9;
-    let mut lifts = blocks.add_scalar(TRACE);
-    let (rows, cols) = (lifts.column_sum().map(libm::log), lifts.row_sum().map(libm::log));
-    let (total, empty) = (libm::log(lifts.sum()), libm::log(TRACE));
-    let columns = lifts.as_mut_slice().chunks_mut(rows.len()).zip(&cols);
-    parallel::map(10 * blocks.len(), columns, |(column, col)| {
-        for (cell, row) in column.iter_mut().zip(&rows) {
-            *cell = if *cell == TRACE { empty } else { libm::log(*cell) } + total - row - col;
-        }
-    });
-    lifts
 }

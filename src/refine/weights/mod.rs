@@ -14,7 +14,7 @@ mod transformed;
 mod typical;
 mod unit;
 
-pub(crate) use baseline::{Baseline, log_lifts};
+pub(crate) use baseline::Baseline;
 pub(super) use outliers::{Heaviest, lowered};
 pub use transform::Weights;
 pub(super) use transform::logarithm;

@@ -10,8 +10,9 @@ use std::fmt::Display;
 use std::io::Read;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::{bibliography, foreign};
+use super::bibliography;
 use crate::error::{Error, Result};
+use crate::io::text::binary;
 use crate::io::text::{Options, Source, Text, fault, listed, quoted, read_error, refusal};
 use crate::io::{Decimal, Dialect, Reader, delimited};
 use crate::network::NamedNetwork;
@@ -23,7 +24,7 @@ pub(crate) fn read(
     reader: &Reader,
     dialect: &mut Dialect,
 ) -> Result<NamedNetwork> {
-    foreign::check_container(&source.start)?;
+    binary::check_container(&source.start)?;
     let mut bytes = Vec::new();
     let read =
         source.stream.take(reader.text.most_bytes().saturating_add(1)).read_to_end(&mut bytes);
