@@ -6,7 +6,7 @@ use std::path::Path;
 
 use biscore::citation::Threshold;
 use biscore::report::Analysis;
-use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
+use criterion::{Criterion, SamplingMode};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, Zipf};
@@ -72,5 +72,8 @@ fn reports(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, reports);
-criterion_main!(benches);
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    reports(&mut criterion);
+    criterion.final_summary();
+}

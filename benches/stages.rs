@@ -8,7 +8,7 @@ use biscore::dcbm::{Dcbm, HeavyTailed, Setting};
 use biscore::nalgebra::DMatrix;
 use biscore::nalgebra_sparse::CsrMatrix;
 use biscore::{BiSc, BiScore, Clusterer, KMeans, NamedNetwork, Side, io};
-use criterion::{Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use criterion::{Criterion, SamplingMode, Throughput};
 
 fn stages(criterion: &mut Criterion) {
     let large = HeavyTailed::new((200_000, 100_000), (8, 8)).mean_degree(50.0).tail(4.0);
@@ -75,5 +75,10 @@ fn written(adj: &CsrMatrix<f64>, format: &str) -> Vec<u8> {
     file
 }
 
-criterion_group!(benches, stages, journals, readers);
-criterion_main!(benches);
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    stages(&mut criterion);
+    journals(&mut criterion);
+    readers(&mut criterion);
+    criterion.final_summary();
+}

@@ -258,7 +258,10 @@ impl Arguments {
     ) -> Result<(usize, usize)> {
         let tree = self.configure(BiScore::hierarchy(), bar).fit(network)?;
         let [k, l] = Side::BOTH.map(|side| tree.main().side(side).community_count());
-        let test = tree.significance().map(|test| format!("; {test}")).unwrap_or_default();
+        let p_value = tree.significance().and_then(|test| test.p_value());
+        let test = p_value
+            .map(|p| format!(", and the test of significance gives p = {p:.3}"))
+            .unwrap_or_default();
         bar.suspend(|| {
             common::tell(format!("the tree's main level has K = {k} and L = {l}{test}"))
         });

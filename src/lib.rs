@@ -102,6 +102,7 @@ mod side;
 mod significance;
 #[cfg(feature = "plot")]
 pub mod simulation;
+mod small;
 mod support;
 mod team;
 mod tree;
@@ -125,7 +126,7 @@ pub use select::{Ranges, Score, Selection};
 pub use side::Side;
 pub use significance::{Significance, significance};
 pub use team::Team;
-pub use tree::{Branch, Hierarchy, Tree};
+pub use tree::{Branch, Gain, Hierarchy, Tree};
 
 #[cfg(all(doctest, feature = "io"))]
 #[doc = include_str!("../README.md")]

@@ -5,7 +5,6 @@ use std::path::Path;
 
 use super::formats::graph::{gml, networkx, pajek};
 use super::formats::{bibliography, foreign, market, svmlight, tenx};
-use super::text::binary;
 use super::text::{Chunk, Source, Text, fault, listed, quoted, refusal, with_file};
 use super::{Dialect, Format, Reader, delimited};
 use crate::error::{Result, ensure};
@@ -64,7 +63,7 @@ impl Reader {
         let source = Source::open(input)?;
         dialect.is_gzip = source.is_gzip;
         #[cfg(feature = "excel")]
-        if binary::is_container(&source.start) {
+        if super::text::binary::is_container(&source.start) {
             return super::formats::workbook::read(source, self, dialect);
         }
         let (mut text, head) = self.open(source, format, dialect)?;

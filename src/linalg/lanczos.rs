@@ -183,7 +183,12 @@ impl<const W: usize> Lanczos<'_, W> {
             };
             let converged;
             (converged, residual) = self.judge(in_reach, &values, &mix, &gram);
-            if converged {
+            // Every other block of a young basis lies in the noise, so a signal that fills half of it may go on.
+            let may_go_on = self.signal.is_some()
+                && in_reach < wanted
+                && 2 * (in_reach + W) > (self.iterations - start) * W
+                && self.iterations < self.accuracy.max_iterations;
+            if converged && !may_go_on {
                 block::recombine(&mut basis, &mix, wanted);
                 let values = values.as_slice()[..wanted].to_vec();
                 return Ok(Eigenpairs { values, vectors: basis });

@@ -123,6 +123,16 @@ impl Packed {
         self.shape
     }
 
+    /// The side with fewer nodes; the rows, if both have as many.
+    pub(crate) fn shorter_side(&self) -> Side {
+        if self.shape.rows <= self.shape.cols { Side::Row } else { Side::Col }
+    }
+
+    /// The same packed weights, standing for `factor` times the weights that they do now.
+    pub(crate) fn scaled(self, factor: f64) -> Self {
+        Self { scale: self.scale * factor, ..self }
+    }
+
     pub(crate) fn edges(&self) -> usize {
         self.edges
     }

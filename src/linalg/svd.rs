@@ -125,8 +125,7 @@ impl<'a> Problem<'a> {
         accuracy: Accuracy,
         observer: &'a Observer,
     ) -> Self {
-        let shape = operator.network.shape();
-        let short = if shape.rows <= shape.cols { Side::Row } else { Side::Col };
+        let short = operator.network.shorter_side();
         Self { operator, short, rank, accuracy, signal: None, observer }
     }
 

@@ -10,6 +10,7 @@ use crate::linalg::{Connectivity, Input, Nodes, Packed};
 use crate::network::{Roster, Signs};
 use crate::refine::{Labels, Transformed};
 use crate::side::{Both, Side};
+use crate::small::{EdgeList, SMALL, canonical_order};
 
 /// A component is stray if the largest has more than this many times its edges.
 const STRAY_RATIO: usize = 10;
@@ -38,9 +39,36 @@ pub(crate) struct Part {
     pub(crate) component: Component,
     /// `None` if the component is the whole network.
     nodes: Option<Nodes>,
+    /// If its nodes have been sorted: the part as it was, and each node's number there.
+    unsorted: Option<(Box<Part>, Nodes)>,
 }
 
 impl Part {
+    fn sorted(self) -> Result<Self> {
+        let network = &self.component.packed;
+        if network.edges() > SMALL || self.component.max_rank() == 1 {
+            return Ok(self);
+        }
+        let order = canonical_order(&EdgeList::new(network)?);
+        let component =
+            self.component.with(EdgeList::among(network, &order)?.packed(network.scale())?);
+        let nodes = Both::new(|side| {
+            order[side].iter().map(|&node| self.node(side, node as usize) as u32).collect()
+        });
+        Ok(Self { component, nodes: Some(nodes), unsorted: Some((Box::new(self), order)) })
+    }
+
+    /// The part with its nodes in the user's order, which is what their embedder and their clusterer get.
+    pub(crate) fn unsorted(&self) -> &Part {
+        self.unsorted.as_ref().map_or(self, |unsorted| &unsorted.0)
+    }
+
+    /// The labels of this part's nodes, from those of the [`unsorted`](Self::unsorted) ones.
+    pub(super) fn sort(&self, labels: Labels) -> Labels {
+        let Some((_, order)) = &self.unsorted else { return labels };
+        Both::new(|side| order[side].iter().map(|&node| labels[side][node as usize]).collect())
+    }
+
     pub(crate) fn len(&self, side: Side) -> usize {
         self.component.packed.shape()[side]
     }
@@ -83,7 +111,7 @@ impl Prepared {
         let (view, whole) = (input.view(), input.pack()?);
         let (shape, fingerprint) = (whole.shape(), Fingerprint::new(&whole)?);
         let Some(found) = Connectivity::find(&whole)? else {
-            let parts = vec![Part { component: wrap(whole), nodes: None }];
+            let parts = vec![Part { component: wrap(whole), nodes: None, unsorted: None }];
             return Ok(Self {
                 shape,
                 rosters,
@@ -125,9 +153,19 @@ impl Prepared {
             }
         }
         let parts = (found.extract(whole, view, &kept)?.into_iter())
-            .map(|(packed, nodes)| Part { component: wrap(packed), nodes: Some(nodes) })
+            .map(|(packed, nodes)| Part {
+                component: wrap(packed),
+                nodes: Some(nodes),
+                unsorted: None,
+            })
             .collect();
         Ok(Self { shape, rosters, fingerprint, signs, parts, unassigned })
+    }
+
+    /// Puts the nodes of each small component in an order that depends only on its edges. Whatever then works on
+    /// the parts is free of the order that the nodes came in.
+    pub(crate) fn sorted(self) -> Result<Self> {
+        Ok(Self { parts: self.parts.into_iter().map(Part::sorted).collect::<Result<_>>()?, ..self })
     }
 
     /// The block table of a component's `labels` and, if any node has a name to rank, how typical each is. A
@@ -169,20 +207,23 @@ impl Prepared {
 
     /// The components' `points` as one matrix, with zeros for what is missing.
     fn stack(&self, side: Side, mut points: Vec<DMatrix<f64>>) -> DMatrix<f64> {
-        if self.parts[0].nodes.is_none() {
+        if self.parts[0].unsorted().nodes.is_none() {
             return points.swap_remove(0);
         }
         let axes = points.iter().map(DMatrix::ncols).max().unwrap_or(0);
         let mut all = DMatrix::zeros(self.shape[side], axes);
         for (part, points) in self.parts.iter().zip(&points) {
             for (axis, column) in points.column_iter().enumerate() {
-                part.nodes(side).zip(&column).for_each(|(node, &x)| all[(node, axis)] = x);
+                part.unsorted()
+                    .nodes(side)
+                    .zip(&column)
+                    .for_each(|(node, &x)| all[(node, axis)] = x);
             }
         }
         all
     }
 
-    /// The components' `embeddings` as one, whose singular values are all of theirs.
+    /// The components' `embeddings`, in the user's order of the nodes, as one. Its singular values are all of theirs.
     pub(crate) fn embedding(&self, mut embeddings: Vec<Embedding>) -> Embedding {
         let mut values: Vec<f64> =
             embeddings.iter().flat_map(|e| e.singular_values()).copied().collect();

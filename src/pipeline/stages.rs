@@ -20,6 +20,7 @@ impl Job<'_> {
         let is_refined = self.settings.refinement.is_some();
         let signs = if is_refined { Signs::NonNegative } else { self.signs() };
         self.with_prepared(network, signs, counts.rows.min(counts.cols), |prepared| {
+            let prepared = if is_refined { prepared.sorted()? } else { prepared };
             let reads = is_refined.then(|| read_weights(&prepared, self.settings.weights));
             let reads = reads.transpose()?.unwrap_or_default();
             let shares = allocate(&prepared, &reads, counts, self.settings)?;
@@ -62,8 +63,8 @@ impl Job<'_> {
         };
         let solve = |(i, (part, share)): (usize, (&Part, Share))| {
             let Some(read) = reads.get(i) else {
-                let (embedding, labels) = self.algorithm_1(&part.component, share)?;
-                return Ok((Solved::new((prepared, part), None, labels)?, embedding));
+                let (embedding, labels) = self.algorithm_1(&part.unsorted().component, share)?;
+                return Ok((Solved::new((prepared, part), None, part.sort(labels))?, embedding));
             };
             self.refine((prepared, part), read, share, starts[i].as_ref())
         };
@@ -87,7 +88,7 @@ impl Job<'_> {
         start: Option<&Labels>,
     ) -> Result<(Solved, Embedding)> {
         let (component, runs) = (&part.component, self.settings.runs());
-        let embedding = self.embed(component, rank)?;
+        let embedding = self.embed(&part.unsorted().component, rank)?;
         let (estimates, _) = if let Some(start) = start {
             consensus(runs, component, |seed| Ok((refined_from(read, start, counts, seed)?, ())))?
         } else {
@@ -95,7 +96,7 @@ impl Job<'_> {
             consensus(runs, component, |seed| {
                 let (path, own) =
                     (Path::new(&search, seed)?, self.cluster(&embedding, counts, seed)?);
-                Ok((path.refined(counts, Some(own))?, ()))
+                Ok((path.refined(counts, Some(part.sort(own)))?, ()))
             })?
         };
         Ok((Solved::refined((prepared, part), read, estimates)?, embedding))

@@ -24,6 +24,12 @@ impl Axis {
         Self::stepped(title, 0.0, most.max(1.0), step(0.0, most.max(1.0)).max(1.0), short)
     }
 
+    /// An axis that covers `values`, with ticks at whole numbers only.
+    pub(super) fn whole_numbers(title: &str, values: impl IntoIterator<Item = f64>) -> Self {
+        let (low, high) = extremes(values);
+        Self::stepped(title, low, high, step(low, high).max(1.0), short)
+    }
+
     /// An axis whose positions are the logarithms to base 10 of what its ticks say.
     pub(super) fn logarithmic(title: &str, logs: impl IntoIterator<Item = f64>) -> Self {
         let (low, high) = extremes(logs);

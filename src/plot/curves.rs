@@ -1,7 +1,7 @@
-//! Line charts in panels, for the simulation study.
+//! Line charts, and the panels of them that the simulation study has.
 
 use super::axes::{Axis, Chart, GUTTER};
-use super::canvas::{Anchor, Area, Canvas, MARGIN, TOP, round, stroke, text_width};
+use super::canvas::{Anchor, Area, Canvas, MARGIN, Point, TOP, round, stroke, text_width};
 use super::palette::{LINE, color, markers};
 
 /// Curves that coincide show through each other's dashes.
@@ -25,22 +25,7 @@ pub(crate) fn curves(
 ) -> String {
     const SIZE: (f64, f64) = (400.0, 250.0);
     let mut canvas = Canvas::new(title, subtitle);
-    let trace = |canvas: &mut Canvas,
-                 series: usize,
-                 points: &[(f64, f64)],
-                 marked: &[(f64, f64)]| {
-        let steps: Vec<String> =
-            points.iter().map(|point| format!("{} {}", round(point.0), round(point.1))).collect();
-        let line = stroke(format!("M{}", steps.join("L")), &color(series), 2.0);
-        canvas.add(line.set("stroke-dasharray", DASHES[series % DASHES.len()]));
-        canvas.add(markers(series, marked.iter().copied(), 3.0));
-    };
-    let mut x = MARGIN;
-    for (series, name) in names.iter().enumerate() {
-        trace(&mut canvas, series, &[(x, TOP), (x + 40.0, TOP)], &[(x + 20.0, TOP)]);
-        canvas.label((x + 46.0, TOP), Anchor::Start, name);
-        x += 66.0 + text_width(name);
-    }
+    key(&mut canvas, names);
     for (i, panel) in panels.iter().enumerate() {
         let left = GUTTER.0 - 16.0 + (i % 2) as f64 * (SIZE.0 + GUTTER.0);
         let top = TOP + 2.5 * LINE + (i / 2) as f64 * (SIZE.1 + GUTTER.1 + 2.0 * LINE);
@@ -61,4 +46,23 @@ pub(crate) fn curves(
         }
     }
     canvas.finish()
+}
+
+/// A legend of the series, on one line under the title.
+pub(super) fn key(canvas: &mut Canvas, names: &[impl AsRef<str>]) {
+    let mut x = MARGIN;
+    for (series, name) in names.iter().map(AsRef::as_ref).enumerate() {
+        trace(canvas, series, &[(x, TOP), (x + 40.0, TOP)], &[(x + 20.0, TOP)]);
+        canvas.label((x + 46.0, TOP), Anchor::Start, name);
+        x += 66.0 + text_width(name);
+    }
+}
+
+/// A line through `points` in the style of that `series`, with markers at those that are `marked`.
+pub(super) fn trace(canvas: &mut Canvas, series: usize, points: &[Point], marked: &[Point]) {
+    let steps: Vec<String> =
+        points.iter().map(|point| format!("{} {}", round(point.0), round(point.1))).collect();
+    let line = stroke(format!("M{}", steps.join("L")), &color(series), 2.0);
+    canvas.add(line.set("stroke-dasharray", DASHES[series % DASHES.len()]));
+    canvas.add(markers(series, marked.iter().copied(), 3.0));
 }

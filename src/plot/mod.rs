@@ -3,6 +3,7 @@
 //! | figure | shows |
 //! |---|---|
 //! | [`tree`] | the tree of one side, with named leaves |
+//! | [`gains`] | the curve that chose the tree's main level |
 //! | [`network`] | the heaviest nodes and edges, coloured by community |
 //! | [`in_degrees`] | the histogram of the columns' weighted degrees |
 //! | [`knowledge_sources`] | which column communities each row draws on |
@@ -34,6 +35,7 @@ pub(crate) mod connectors;
 pub(crate) mod curves;
 pub(crate) mod dendrogram;
 mod flows;
+mod gains;
 pub(crate) mod histogram;
 pub(crate) mod links;
 pub(crate) mod map;
@@ -49,6 +51,7 @@ pub(crate) use canvas::{percent, printable, short};
 pub use connectors::roles;
 pub use dendrogram::tree;
 pub use flows::alluvial;
+pub use gains::gains;
 pub use histogram::in_degrees;
 pub use links::network;
 pub(crate) use palette::{Shades, color};

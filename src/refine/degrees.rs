@@ -26,7 +26,7 @@ pub(super) fn use_degrees(data: &Observations<'_>, best: &mut State, side: Side)
     let mut rival = normal.clone();
     rival.replace(data, side, halved(data, &normal, side));
     rival.update(data, side, &weights);
-    rival.merge(data, side, communities[side], 0.0);
+    rival.merge(data, side, communities[side]);
     rival.converge_side(data, (side, &weights), SWEEPS)?;
     rival.contest(data, normal);
 

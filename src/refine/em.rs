@@ -1,11 +1,13 @@
 //! Variational EM for the Poisson block model, with θ and γ profiled out.
 
+use std::ops::RangeInclusive;
+
 use nalgebra::DMatrix;
 
 use super::expectation::{Features, expect};
 use super::labels::Labels;
 use super::memberships::Memberships;
-use super::merger::{Group, Merger};
+use super::merger::{Group, Merger, reassign};
 use super::observations::Observations;
 use super::prior::{Pairs, Prior, within_variance};
 use crate::blocks::log_lifts;
@@ -153,15 +155,34 @@ impl State {
         Group::of_columns(&self.profiles(side), |k| [moments[k][0], moments[k][1] * stretch])
     }
 
-    /// Merges communities of `side` until there are at most `count`, and no merge loses less than `least`.
-    pub(crate) fn merge(&mut self, data: &Observations<'_>, side: Side, count: usize, least: f64) {
+    /// Merges communities of `side` until there are at most `count`, and no two are the same.
+    pub(crate) fn merge(&mut self, data: &Observations<'_>, side: Side, count: usize) {
+        self.merge_within(data, side, 1..=count, 0.0);
+    }
+
+    /// Merges communities of `side` down to the most of `counts`, and on towards the least while a merge loses
+    /// under `negligible`.
+    pub(super) fn merge_within(
+        &mut self,
+        data: &Observations<'_>,
+        side: Side,
+        counts: RangeInclusive<usize>,
+        negligible: f64,
+    ) {
         let atoms = self.groups(side);
         let mut merger = Merger::new(atoms.clone());
-        merger.reduce(count, least.max(data.margin()));
+        merger.reduce(counts, negligible.max(data.margin()));
         if merger.groups.len() == atoms.len() {
             return;
         }
-        let groups = merger.polished(&atoms);
+        let mut labels = vec![0; atoms.len()];
+        merger
+            .groups
+            .iter()
+            .enumerate()
+            .for_each(|(new, group)| group.members.iter().for_each(|&k| labels[k] = new));
+        reassign(&atoms, &mut labels);
+        let groups = Group::unions(&atoms, &labels);
         let (old, before) = (self.posteriors(side), self.profiles(side));
         let posteriors = Memberships::from_fn(old.nodes, groups.len(), |node, new| {
             groups[new].members.iter().map(|&k| old.get(node, k)).sum()

@@ -66,14 +66,26 @@ impl Estimate {
         let step = self.step.as_ref()?;
         let width = step.evidence.count;
         let kept = step.coefficients.as_slice().chunks(width + 2).zip(communities);
+        let mut neighbors: Vec<(usize, usize)> = neighbors.zip(0..).collect();
+        neighbors.sort_unstable();
+        let (evidence, marks) = (step.evidence.to_nodes(), &step.limits.marks);
+        let marks = neighbors.iter().filter_map(|&(_, local)| marks.get(local)).copied().collect();
         Some(Rule {
             scales: step.scales,
-            neighbors: neighbors.map(|node| node as u32).collect(),
-            evidence: step.evidence.to_nodes(),
+            neighbors: neighbors.iter().map(|&(node, _)| node as u32).collect(),
+            evidence: if neighbors.is_sorted_by_key(|neighbor| neighbor.1) {
+                evidence
+            } else {
+                neighbors
+                    .iter()
+                    .flat_map(|&(_, local)| &evidence[local * width..][..width])
+                    .copied()
+                    .collect()
+            },
             width,
             communities: communities.iter().flatten().copied().collect(),
             coefficients: kept.filter(|c| c.1.is_some()).flat_map(|c| c.0).copied().collect(),
-            limits: step.limits.clone(),
+            limits: Limits { marks, ..step.limits },
         })
     }
 }

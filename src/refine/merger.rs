@@ -2,8 +2,11 @@
 //!
 //! This touches no edge and no node.
 
+use std::ops::RangeInclusive;
+
 use nalgebra::DMatrix;
 
+use super::labels::count_labels;
 use super::prior::EMPTY;
 use super::tuning::FEW;
 use crate::support::math::x_ln_x;
@@ -21,9 +24,25 @@ pub(crate) struct Merger {
     nodes: f64,
 }
 
+/// One step on the way down to a single group.
+pub(crate) struct Merge {
+    /// A member of each of the two groups, and their nodes.
+    pub(crate) members: [usize; 2],
+    pub(crate) sizes: [f64; 2],
+    pub(crate) loss: f64,
+}
+
 impl Merger {
     pub(crate) fn new(groups: Vec<Group>) -> Self {
-        let nodes = groups.iter().map(Group::size).sum::<f64>() / FEW;
+        Self::discounting(groups.iter().map(Group::size).sum::<f64>() / FEW, groups)
+    }
+
+    /// One that takes each loss as it is. Where all groups are small, the discount would only merge them too soon.
+    pub(crate) fn without_discount(groups: Vec<Group>) -> Self {
+        Self::discounting(0.0, groups)
+    }
+
+    fn discounting(nodes: f64, groups: Vec<Group>) -> Self {
         let work = 5 * groups.len() * groups.iter().map(|group| group.profile.len()).sum::<usize>();
         let row = |a: usize| groups[a].losses(&groups[..a], nodes);
         Self { losses: parallel::map(work, 0..groups.len(), row), groups, nodes }
@@ -57,34 +76,43 @@ impl Merger {
         self.groups.push(merged);
     }
 
-    /// Merges until there are at most `count` groups, and no merge loses less than `least`.
-    pub(super) fn reduce(&mut self, count: usize, least: f64) {
-        while let Some((pair, loss)) = self.cheapest()
-            && (self.groups.len() > count || loss < least)
+    /// Merges down to the most of `counts`, and on towards the least while a merge loses under `negligible`.
+    pub(super) fn reduce(&mut self, counts: RangeInclusive<usize>, negligible: f64) {
+        while self.groups.len() > *counts.start()
+            && let Some((pair, loss)) = self.cheapest()
+            && (self.groups.len() > *counts.end() || loss < negligible)
         {
             self.join(pair);
         }
     }
 
-    /// Moves each of the `atoms` that the groups were made from to the group where it loses least.
-    /// Greedy merges cannot undo an early mistake, and this does.
-    pub(super) fn polished(self, atoms: &[Group]) -> Vec<Group> {
-        let mut groups = self.groups;
-        for (number, atom) in atoms.iter().enumerate() {
-            let Some(home) = groups.iter().position(|group| group.members.contains(&number)) else {
-                continue;
-            };
-            let others = groups[home].members.iter().filter(|&&other| other != number);
-            let Some(rest) = others.map(|&other| atoms[other].clone()).reduce(|a, b| a.with(&b))
-            else {
-                continue;
-            };
-            groups[home] = rest;
-            let losses = groups.iter().map(|group| group.loss(atom)).enumerate();
-            let best = losses.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(home, |best| best.0);
-            groups[best] = groups[best].with(atom);
+    /// Merges down to one group.
+    pub(crate) fn merges(mut self) -> Vec<Merge> {
+        let mut merges = Vec::new();
+        while let Some((pair, loss)) = self.cheapest() {
+            let [a, b] = pair.map(|group| &self.groups[group]);
+            merges.push(Merge {
+                members: [a.members[0], b.members[0]],
+                sizes: [a.size(), b.size()],
+                loss: loss.max(0.0),
+            });
+            self.join(pair);
         }
-        groups
+        merges
+    }
+}
+
+/// Moves each of the `atoms` that groups were made from to the group where it loses least. Greedy merges cannot
+/// undo an early mistake, and this does. `labels` gives each atom's group, and no group is left empty.
+pub(super) fn reassign(atoms: &[Group], labels: &mut [usize]) {
+    let mut groups = Group::unions(atoms, labels);
+    for (atom, label) in atoms.iter().zip(labels) {
+        if groups[*label].members.len() > 1 {
+            groups[*label] = groups[*label].without(atom);
+            let losses = groups.iter().map(|group| group.loss(atom)).enumerate();
+            *label = losses.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(*label, |best| best.0);
+            groups[*label] = groups[*label].with(atom);
+        }
     }
 }
 
@@ -92,17 +120,24 @@ impl Merger {
 #[derive(Clone)]
 pub(crate) struct Group {
     pub(crate) members: Vec<usize>,
-    /// The observations shared with each community of the other side.
+    /// The observations shared with each community of the other side, and x ln x of each.
     profile: Vec<f64>,
+    terms: Vec<f64>,
+    /// Where the profile is not zero, and its sum.
+    support: Vec<u32>,
+    total: f64,
     /// The nodes and, under a normal prior, the sum of their covariates in standard deviations.
     moments: [f64; 2],
-    /// This group's part of the log-likelihood.
-    value: f64,
 }
 
 impl Group {
     fn new(members: Vec<usize>, profile: Vec<f64>, moments: [f64; 2]) -> Self {
-        Self { value: value(profile.clone(), moments), members, profile, moments }
+        let support = (0..).zip(&profile).filter(|cell| *cell.1 > 0.0).map(|cell| cell.0).collect();
+        let mut terms = profile.clone();
+        vectorized!(for term in &mut terms {
+            *term = x_ln_x(*term);
+        });
+        Self { members, total: profile.iter().sum(), profile, terms, support, moments }
     }
 
     /// A group for each column of `profiles`, with its `moments`.
@@ -115,13 +150,44 @@ impl Group {
         (0..profiles.ncols()).map(group).collect()
     }
 
+    /// The union of the `atoms` with each label. Every label up to the largest must be in use.
+    pub(super) fn unions(atoms: &[Self], labels: &[usize]) -> Vec<Self> {
+        let empty = (Vec::new(), vec![0.0; atoms[0].profile.len()], [0.0; 2]);
+        let mut sums = vec![empty; count_labels(labels)];
+        for (atom, &label) in atoms.iter().zip(labels) {
+            let (members, profile, moments) = &mut sums[label];
+            members.extend(&atom.members);
+            profile.iter_mut().zip(&atom.profile).for_each(|(sum, x)| *sum += x);
+            *moments = [0, 1].map(|i| moments[i] + atom.moments[i]);
+        }
+        sums.into_iter()
+            .map(|(members, profile, moments)| Self::new(members, profile, moments))
+            .collect()
+    }
+
     pub(crate) fn size(&self) -> f64 {
         self.moments[0]
     }
 
     fn with(&self, other: &Self) -> Self {
-        let members = [&self.members[..], &other.members].concat();
-        Self::new(members, self.sum(other), self.moments(other))
+        self.plus(1.0, other, [&self.members[..], &other.members].concat())
+    }
+
+    fn without(&self, part: &Self) -> Self {
+        self.plus(
+            -1.0,
+            part,
+            self.members.iter().copied().filter(|k| !part.members.contains(k)).collect(),
+        )
+    }
+
+    fn plus(&self, sign: f64, other: &Self, members: Vec<usize>) -> Self {
+        let profile = self.profile.iter().zip(&other.profile).map(|(a, b)| (a + sign * b).max(0.0));
+        Self::new(
+            members,
+            profile.collect(),
+            [0, 1].map(|i| self.moments[i] + sign * other.moments[i]),
+        )
     }
 
     /// The loss with each of `others`, as a [`Merger`] of that many `nodes` counts it.
@@ -130,31 +196,30 @@ impl Group {
         others.iter().map(|other| self.loss(other) / (1.0 + nodes / size(other).powi(2))).collect()
     }
 
-    fn moments(&self, other: &Self) -> [f64; 2] {
-        [0, 1].map(|i| self.moments[i] + other.moments[i])
-    }
-
-    /// The log-likelihood that is lost by merging with `other`.
+    /// The log-likelihood that is lost by merging with `other`. A group's own is Σ x ln(x / total) for the edges,
+    /// plus what its mean explains of the covariate.
     pub(crate) fn loss(&self, other: &Self) -> f64 {
-        self.value + other.value - value(self.sum(other), self.moments(other))
+        const BATCH: usize = 64;
+        let (a, b) =
+            if self.support.len() <= other.support.len() { (self, other) } else { (other, self) };
+        // Only the cells that both have change Σ x ln x. They are listed first, so that the logarithms vectorise.
+        let (mut sums, mut apart, mut together) = ([0.0; BATCH], 0.0, [0.0; 4]);
+        vectorized!(for cells in a.support.chunks(BATCH) {
+            let mut len = 0;
+            for cell in cells.iter().map(|&cell| cell as usize) {
+                let is_shared = b.profile[cell] > 0.0;
+                sums[len % BATCH] = a.profile[cell] + b.profile[cell];
+                apart += f64::from(is_shared) * (a.terms[cell] + b.terms[cell]);
+                len += usize::from(is_shared);
+            }
+            sums[len..len.next_multiple_of(4)].fill(0.0);
+            for four in sums[..len.next_multiple_of(4)].as_chunks::<4>().0 {
+                (0..4).for_each(|i| together[i] += x_ln_x(four[i]));
+            }
+        });
+        let rest =
+            |total: f64, [size, sum]: [f64; 2]| 0.5 * sum * sum / size.max(EMPTY) - x_ln_x(total);
+        apart - together.iter().sum::<f64>() + rest(a.total, a.moments) + rest(b.total, b.moments)
+            - rest(a.total + b.total, [0, 1].map(|i| a.moments[i] + b.moments[i]))
     }
-
-    fn sum(&self, other: &Self) -> Vec<f64> {
-        self.profile.iter().zip(&other.profile).map(|(a, b)| a + b).collect()
-    }
-}
-
-/// Σ x ln(x / total) for the edges, plus what the group's mean explains of the covariate.
-fn value(mut profile: Vec<f64>, [size, sum]: [f64; 2]) -> f64 {
-    // Four sums at a time, so that none waits for the one before.
-    let total_of = |all: &[f64]| {
-        let (fours, rest) = all.as_chunks::<4>();
-        let sums = fours.iter().fold([0.0; 4], |a, b| [0, 1, 2, 3].map(|i| a[i] + b[i]));
-        sums.iter().chain(rest).sum::<f64>()
-    };
-    let total = total_of(&profile);
-    vectorized!(for x in &mut profile {
-        *x = x_ln_x(*x);
-    });
-    total_of(&profile) - x_ln_x(total) + 0.5 * sum * sum / size.max(EMPTY)
 }

@@ -17,7 +17,7 @@
 //! |---|---|---|
 //! | 1. read the weights | `weights` | them [`Transformed`]: outliers lowered, and counts or logarithms |
 //! | 2. embed | `spectrum` | singular vectors, the dispersion, and whether they look like a block model's |
-//! | 3. overfit | `search` | a model with more communities than anyone wants; in a long, thin table, of a `sample` |
+//! | 3. overfit | `search` | a model with more communities than anyone wants; in a long, thin table, of a `sample`; for a small network's tree, from an `agglomeration` of its nodes |
 //! | 4. merge | `merger` | every coarser level, from the block table alone |
 //! | 5. polish | `path`, `degrees` | the level that is wanted |
 //! | 6. keep | `estimate`, `rule` | posteriors, and the E-step that gave them, for prediction |
@@ -26,6 +26,7 @@
 //! takes several paths. From the user's labels, `start` goes straight to step 5. Beneath them, `em` has the sweep, with its `prior`, its `expectation` kernels, and the
 //! `observations` and `memberships` that it works on. `tuning` has the values that could be chosen otherwise.
 
+mod agglomeration;
 mod consensus;
 mod degrees;
 mod em;
@@ -45,8 +46,8 @@ mod start;
 mod tuning;
 mod weights;
 
+pub(crate) use agglomeration::Agglomeration;
 pub(crate) use consensus::{Runs, consensus};
-pub(crate) use em::State;
 pub(crate) use estimate::Estimate;
 pub(crate) use expectation::{Features, expect};
 pub(crate) use labels::{Labels, NO_LABEL, count_labels};
@@ -61,6 +62,6 @@ pub(crate) use rule::{Limits, Scales};
 pub(crate) use search::Search;
 pub(crate) use spectrum::Noise;
 pub(crate) use start::refined_from;
-pub(crate) use tuning::{SWEEPS, TOLERANCE, TRIAL_SWEEPS};
+pub(crate) use tuning::{ELONGATION, SWEEPS, TOLERANCE, TRIAL_SWEEPS};
 pub use weights::Weights;
 pub(crate) use weights::{Baseline, Purpose, Transformed};

@@ -68,7 +68,6 @@ impl<'a> Observations<'a> {
     /// The sides in the order that a sweep takes them. The longer side has the shorter sums, so it
     /// comes last and gives the blocks that the bound is computed from.
     pub(crate) fn order(&self) -> [Side; 2] {
-        let shape = self.network.shape();
-        if shape.rows <= shape.cols { [Side::Row, Side::Col] } else { [Side::Col, Side::Row] }
+        [self.network.shorter_side(), self.network.shorter_side().other()]
     }
 }

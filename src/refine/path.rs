@@ -57,7 +57,7 @@ impl<'a> Path<'a> {
     /// Both sides merged down to `communities`, after a few sweeps.
     pub(crate) fn level(&self, communities: Both<usize>) -> Result<State> {
         let (data, mut state) = (&self.data, self.fine.clone());
-        data.order().into_iter().for_each(|side| state.merge(data, side, communities[side], 0.0));
+        data.order().into_iter().for_each(|side| state.merge(data, side, communities[side]));
         state.converge(data, TRIAL_SWEEPS).map(|()| state)
     }
 
@@ -72,10 +72,15 @@ impl<'a> Path<'a> {
     }
 
     /// One side merged down to `count`, or from `start` if that does better. The other side stays fine.
-    fn against_fine(&self, side: Side, count: usize, start: Option<&[usize]>) -> Result<Estimate> {
+    pub(crate) fn against_fine(
+        &self,
+        side: Side,
+        count: usize,
+        start: Option<&[usize]>,
+    ) -> Result<Estimate> {
         let (data, weights) = (&self.data, self.fine.gather(&self.data, side)?);
         let mut best = self.fine.clone();
-        best.merge(data, side, count, 0.0);
+        best.merge(data, side, count);
         best.converge_side(data, (side, &weights), TRIAL_SWEEPS)?;
         if let Some(start) = start {
             let mut rival = self.fine.clone();
@@ -93,26 +98,45 @@ impl<'a> Path<'a> {
         Estimate::new(self.search.weights, whole.as_ref().unwrap_or(data), &best, side)
     }
 
-    /// The level with the best score: the finest that the data supports.
+    /// One side from these `labels`, by a single E-step against the other's fine communities. With more steps, the
+    /// degree prior of a small network draws its light nodes together, whatever their edges say.
+    pub(crate) fn side_from(&self, side: Side, labels: &[usize]) -> Result<Estimate> {
+        let mut state = self.fine.clone();
+        state.replace(&self.data, side, Memberships::from_labels(labels));
+        Estimate::new(self.search.weights, &self.data, &state, side)
+    }
+
+    /// The level with the best score and at least that many communities: the finest that the data supports.
     ///
     /// A block model's last community may be faint, so there the merges are tried one by one. Elsewhere the
     /// score is flat near its peak, and a quarter of a side is merged at a time.
-    pub(crate) fn pruned(&self) -> Result<State> {
+    pub(crate) fn pruned(&self, is_block_model: bool, least: Both<usize>) -> Result<State> {
         let (data, mut state) = (&self.data, self.fine.clone());
-        let is_block_model = self.search.spectrum.gap.is_some();
         let (mut best, mut misses) = (state.clone(), 0);
         while best.score(data) < 0.0 || misses < PATIENCE / if is_block_model { 1 } else { 2 } {
             let communities = state.communities();
             let penalty = |side| data.marginal_penalty(communities, side);
             let offer =
                 |side| Some((Merger::new(state.groups(side)).cheapest()?.1 / penalty(side), side));
-            let offers = Side::BOTH.into_iter().filter_map(offer);
+            let offers = Side::BOTH
+                .into_iter()
+                .filter(|&side| communities[side] > least[side])
+                .filter_map(offer);
             let Some((_, side)) = offers.min_by(|a, b| a.0.total_cmp(&b.0)) else { break };
             if is_block_model {
                 // What loses under half its penalty needs no trial of its own.
-                state.merge(data, side, communities[side] - 1, 0.5 * penalty(side));
+                state.merge_within(
+                    data,
+                    side,
+                    least[side]..=communities[side] - 1,
+                    0.5 * penalty(side),
+                );
             } else {
-                state.merge(data, side, communities[side] - (communities[side] / 4).max(1), 0.0);
+                state.merge(
+                    data,
+                    side,
+                    (communities[side] - (communities[side] / 4).max(1)).max(least[side]),
+                );
             }
             state.converge(data, MERGE_SWEEPS)?;
             misses += 1;

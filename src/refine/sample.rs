@@ -7,16 +7,15 @@ use super::labels::Labels;
 use super::tuning::{LEAST_SAMPLED, LEAST_THINNING, SAMPLED, THIN};
 use crate::embed::Component;
 use crate::error::Result;
-use crate::linalg::Packed;
-use crate::network::{NetworkView, Signs, assemble};
 use crate::side::{Both, Side};
+use crate::small::EdgeList;
 use crate::support::random;
 
 pub(super) struct Sample {
     /// Its weights, before they were packed again, are the packed ones of the whole.
     pub(super) component: Component,
     pub(super) side: Side,
-    nodes: Vec<usize>,
+    nodes: Vec<u32>,
 }
 
 impl Sample {
@@ -31,34 +30,30 @@ impl Sample {
         {
             return Ok(None);
         }
-        let nodes: Vec<usize> = (0..long)
-            .filter(|&node| random::uniform(0, node) * (long as f64) < SAMPLED as f64)
-            .collect();
-        let mut places = vec![u32::MAX; long];
-        (0..).zip(&nodes).for_each(|(place, &node)| places[node] = place);
-        let shares = network.fold(1, Vec::new, |edges, row, col, weight| {
-            let (node, neighbor) = side.orient((row, col));
-            if places[node] != u32::MAX {
-                edges.push([places[node], neighbor as u32, weight.to_bits()]);
-            }
-        });
-        let (mut edges, mut degrees) = (Vec::new(), vec![0; short]);
-        for [place, neighbor, weight] in network.gather(shares.concat())?.into_iter().flatten() {
-            let (row, col) = side.orient((place, neighbor));
-            edges.push((row, col, f32::from_bits(weight).into()));
-            degrees[neighbor as usize] += 1;
-        }
+        let is_drawn =
+            |&node: &u32| random::uniform(0, node as usize) * (long as f64) < SAMPLED as f64;
+        let nodes =
+            side.orient(((0..long as u32).filter(is_drawn).collect(), (0..short as u32).collect()));
+        let (nodes, mut degrees) = (Both::from(nodes), vec![0; short]);
+        let sample = EdgeList::among(network, &nodes)?;
+        sample
+            .edges
+            .iter()
+            .for_each(|edge| degrees[side.other().pick((edge.0, edge.1)) as usize] += 1);
         if degrees.iter().any(|&edges| edges < LEAST_SAMPLED) {
             return Ok(None);
         }
-        let matrix = assemble(side.orient((nodes.len(), short)), vec![edges])?;
-        let component = whole.with(Packed::new(NetworkView::of_csr(&matrix), Signs::Any)?);
-        Ok(Some(Self { component, side, nodes }))
+        Ok(Some(Self {
+            component: whole.with(sample.packed(1.0)?),
+            side,
+            nodes: side.pick(nodes.pair()),
+        }))
     }
 
     /// The labels of the sample, from those of the whole.
     pub(super) fn restrict(&self, mut labels: Labels) -> Labels {
-        labels[self.side] = self.nodes.iter().map(|&node| labels[self.side][node]).collect();
+        labels[self.side] =
+            self.nodes.iter().map(|&node| labels[self.side][node as usize]).collect();
         labels
     }
 }

@@ -2,15 +2,18 @@
 
 use std::sync::Arc;
 
+use super::agglomeration::Agglomeration;
 use super::em::State;
 use super::labels::Labels;
 use super::observations::Observations;
 use super::sample::Sample;
 use super::spectrum::Spectrum;
-use super::tuning::{EDGES_TO_SETTLE, FINE_SWEEPS, LEAST_FINE, MOST_EXTRA};
-use super::weights::{Histogram, Purpose, Transformed};
+use super::tuning::{EDGES_TO_SETTLE, FINE_SWEEPS, LEAST_FINE, MOST_EXTRA, POISSON, POISSON_EDGES};
+use super::weights::{Histogram, Purpose, Transformed, Weights};
+use crate::embed::Component;
 use crate::error::Result;
-use crate::side::Both;
+use crate::side::{Both, Side};
+use crate::support::parallel;
 
 /// All of a search that does not depend on the seed.
 pub(crate) struct Search<'a> {
@@ -18,8 +21,12 @@ pub(crate) struct Search<'a> {
     sample: Option<Sample>,
     /// Of the sample, if there is one, as are the observations.
     pub(crate) spectrum: Arc<Spectrum>,
+    /// The sides that start from single nodes, and not from k-means.
+    pub(crate) agglomerations: Both<Option<Agglomeration>>,
     /// The most that a level will be asked for.
     communities: Both<usize>,
+    /// The fewest communities of the overfitted model, if the caller needs more than it would have.
+    pub(crate) least_fine: Both<usize>,
     /// The communities that the points need axes for.
     rank: usize,
     /// The packed weight that is one observation.
@@ -49,32 +56,69 @@ impl<'a> Search<'a> {
         let rank = if purpose == Purpose::Selection && spectrum.gap.is_some() { 1 } else { rank };
         let purpose = purpose.unless_tiny(&component.packed);
         let unit = typical.unit(&component.packed, spectrum.dispersion, purpose);
-        Ok(Self { weights, sample, spectrum, communities, rank, unit })
+        Ok(Self {
+            weights,
+            sample,
+            spectrum,
+            agglomerations: Both::default(),
+            least_fine: Both::default(),
+            communities,
+            rank,
+            unit,
+        })
+    }
+
+    /// Whether the weights vary as Poisson counts do, with the lightest as one count.
+    pub(crate) fn is_poisson(&self) -> bool {
+        let Transformed { weights, typical, .. } = self.weights;
+        let dispersion = self.spectrum.dispersion * self.scale_of_sample() / typical.lightest;
+        self.component().packed.edges() >= POISSON_EDGES
+            && *weights == Weights::Counts
+            && typical.is_counted
+            && (dispersion - 1.0).abs() < POISSON
+    }
+
+    /// The communities of the overfitted model.
+    pub(crate) fn clusters(&self) -> Both<usize> {
+        let (signal, least) = match self.spectrum.gap {
+            Some(_) => (self.spectrum.signal, LEAST_FINE.0),
+            None => (0, LEAST_FINE.1),
+        };
+        Both::new(|side| {
+            let needed = self.communities[side].max(signal);
+            let wanted = (needed + needed.min(MOST_EXTRA)).max(least).max(self.least_fine[side]);
+            wanted.min(self.component().packed.shape()[side])
+        })
+    }
+
+    fn component(&self) -> &Component {
+        self.sample.as_ref().map_or(self.weights.component(), |sample| &sample.component)
+    }
+
+    /// The packed weight of the whole component that is 1 in what is searched.
+    fn scale_of_sample(&self) -> f64 {
+        self.sample.as_ref().map_or(1.0, |sample| sample.component.packed.scale())
     }
 
     /// What is searched.
     pub(super) fn observations(&self) -> Result<Observations<'_>> {
-        let sample = self.sample.as_ref().map(|sample| &sample.component);
-        Observations::new(sample.unwrap_or(self.weights.component()), self.unit)
+        Observations::new(self.component(), self.unit)
     }
 
     /// Cuts both sides of `data` into many communities, and improves them.
     pub(super) fn overfit(&self, data: &Observations<'_>, seed: u64) -> Result<State> {
-        let Self { spectrum, communities, .. } = self;
-        let (signal, least, sweeps) = match spectrum.gap {
-            Some(_) => {
-                let (n, m) = data.network.shape().pair();
-                let sweeps = (EDGES_TO_SETTLE * (n + m) / data.network.edges())
-                    .clamp(FINE_SWEEPS, 3 * FINE_SWEEPS);
-                (spectrum.signal, LEAST_FINE.0, sweeps)
-            }
-            None => (0, LEAST_FINE.1, FINE_SWEEPS),
+        let (spectrum, clusters, (n, m)) =
+            (&self.spectrum, self.clusters(), data.network.shape().pair());
+        let to_settle =
+            spectrum.gap.map_or(0, |_| EDGES_TO_SETTLE * (n + m) / data.network.edges());
+        let sweeps = to_settle.clamp(FINE_SWEEPS, 3 * FINE_SWEEPS);
+        let start = |side: Side| match &self.agglomerations[side] {
+            Some(nodes) => Ok(nodes.labels(clusters[side])),
+            None => spectrum.clusters(side, clusters[side], self.rank, seed),
         };
-        let clusters = Both::new(|side| {
-            let needed = communities[side].max(signal);
-            (needed + needed.min(MOST_EXTRA)).max(least).min(data.network.shape()[side])
-        });
-        let labels = spectrum.labels(clusters, self.rank, seed)?;
+        let work = 2000 * n.min(m);
+        let labels = Both::from(parallel::join(work, || start(Side::Row), || start(Side::Col)))
+            .transpose()?;
         let mut fine = State::from_labels(data, &labels);
         fine.converge(data, sweeps).map(|()| fine)
     }
@@ -93,7 +137,7 @@ impl<'a> Search<'a> {
 
     /// The packed weight of the whole component that is one observation.
     pub(crate) fn unit(&self) -> f64 {
-        self.unit * self.sample.as_ref().map_or(1.0, |sample| sample.component.packed.scale())
+        self.unit * self.scale_of_sample()
     }
 
     /// Where all nodes lie.

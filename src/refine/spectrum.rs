@@ -87,17 +87,26 @@ impl Spectrum {
         unit_rows(vectors.columns(0, axes.min(vectors.ncols())).into_owned())
     }
 
-    /// Up to that many `clusters` among those [`points`](Self::points).
+    /// Up to `count` clusters among those [`points`](Self::points).
+    pub(super) fn clusters(
+        &self,
+        side: Side,
+        count: usize,
+        communities: usize,
+        seed: u64,
+    ) -> Result<Vec<usize>> {
+        // Many small clusters rarely miss a true one, so one start is enough.
+        KMeans::new().starts(1).roughly(&self.points(side, communities), count, seed)
+    }
+
+    /// The same on both sides.
     pub(super) fn labels(
         &self,
-        clusters: Both<usize>,
+        counts: Both<usize>,
         communities: usize,
         seed: u64,
     ) -> Result<Labels> {
-        // Many small clusters rarely miss a true one, so one start is enough.
-        let cluster = |side| {
-            KMeans::new().starts(1).roughly(&self.points(side, communities), clusters[side], seed)
-        };
+        let cluster = |side| self.clusters(side, counts[side], communities, seed);
         let work = 100 * self.vectors.rows.len().min(self.vectors.cols.len());
         Both::from(parallel::join(work, || cluster(Side::Row), || cluster(Side::Col))).transpose()
     }

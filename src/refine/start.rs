@@ -47,7 +47,7 @@ pub(crate) fn refined_from(
     let mut state = State::from_labels(data, &labels);
     if let Some(side) = empty {
         state.converge_side(data, (side, &state.gather(data, side)?), TRIAL_SWEEPS)?;
-        state.merge(data, side, communities[side], 0.0);
+        state.merge(data, side, communities[side]);
     }
     state.converge(data, SWEEPS)?;
     data.order().into_iter().try_for_each(|side| use_degrees(data, &mut state, side))?;

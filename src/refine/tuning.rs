@@ -29,13 +29,13 @@ pub(super) const LIGHT: f64 = 0.1;
 /// full it varies less, but the few gaps are then rare events, which labels fit by luck.
 pub(super) const LEAST_BINARY: f64 = 0.5;
 /// A network without noise has no variance; its typical edge is this many observations.
-pub(super) const MOST_PER_EDGE: f64 = 1e4;
+pub(super) const MOST_PER_EDGE: f64 = 1e5;
 
 // The spectrum.
 
 /// The singular values that are looked at first, and the most. More did no better on real networks.
 pub(super) const RANK: usize = 24;
-pub(super) const MOST_RANK: usize = 192;
+pub(super) const MOST_RANK: usize = 384;
 /// A singular value is signal at this many times the largest that noise would give. Hubs take real noise up to
 /// 6% beyond that estimate.
 pub(super) const ABOVE_NOISE: f64 = 1.07;
@@ -49,10 +49,14 @@ pub(super) const PLATEAU: f64 = 0.95;
 pub(super) const SPARE_AXES: usize = 8;
 pub(super) const LEAST_AXES: usize = 16;
 /// In a table that is this many times as long as it is wide, labels fit little of the noise by luck,
-pub(super) const ELONGATION: usize = 8;
+pub(crate) const ELONGATION: usize = 8;
 /// and have found communities if they leave this many times less variance than half of the singular values. In
 /// noise, the two are within about a tenth.
 pub(super) const BETTER_FIT: f64 = 1.5;
+/// Weights are Poisson counts if their dispersion is within this of 1. The paper's settings are within 0.05.
+pub(super) const POISSON: f64 = 0.2;
+/// With fewer edges, a dispersion cannot be measured that well.
+pub(super) const POISSON_EDGES: usize = 200;
 
 // The path.
 
@@ -88,6 +92,17 @@ pub(super) const PRIOR_REACH: f64 = 1.0;
 pub(super) const LOOSE_DEGREES: f64 = 0.98;
 /// Under this share, degree is the better guide to where the borders lie.
 pub(super) const TIGHT_DEGREES: f64 = 0.5;
+
+// Small networks.
+
+/// Up to this many nodes, a side starts with each on its own. Merging them takes about nodes x edges operations.
+pub(super) const FEW_NODES: usize = 256;
+/// What a merge loses by chance is its mean over null tables. It varies most in a tiny network, where more tables
+/// cost least. So their number, within these limits, is the next constant over nodes x edges.
+pub(super) const NULL_TABLES: (usize, usize) = (2, 16);
+pub(super) const NULL_WORK: usize = 1 << 17;
+/// The times that each node may then move to another community. Few move after the first.
+pub(super) const NODE_SWEEPS: usize = 3;
 
 // Long, thin tables.
 

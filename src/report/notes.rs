@@ -27,7 +27,10 @@ pub(super) fn verdict(Fields { whole, significance, .. }: &Fields) -> String {
             )
         }
     };
-    format!("{}.{runs}", capital(&significance.to_string()))
+    let has_fields = whole.fit.cols().community_count() > 1;
+    let test =
+        if has_fields { significance.beside_communities() } else { significance.to_string() };
+    format!("{}.{runs}", capital(&test))
 }
 
 pub(super) fn method(fields: &Fields, words: &Words) -> Vec<String> {
@@ -83,8 +86,10 @@ pub(super) fn warnings(found: &Fields, words: &Words) -> Result<Vec<String>> {
         warnings.push(format!(
             "One {row} cannot give communities: {fields} show only where several {rows} differ."
         ));
-    } else if found.significance.is_significant() == Some(false)
-        || (count == 1 && method.counts.cols.is_none())
+    } else if count > 1 && found.significance.is_significant() == Some(false) {
+        warnings.push(format!("These {fields} do not stand out from noise at the threshold of 0.01, so chance could give them."));
+    } else if count == 1
+        && (method.counts.cols.is_none() || found.significance.is_significant() == Some(false))
     {
         warnings.push(format!("No {fields} stand out from noise: as far as this data can tell, all {rows} draw on the same {cols}."));
     } else if count > 1 && fit.agreement().is_some_and(|index| index < AGREEMENT.1) {

@@ -113,6 +113,7 @@ fn select(
         scoring::NO_EQUAL_PAIR
     );
     job.with_prepared(network, Signs::NonNegative, limit, |prepared| {
+        let prepared = prepared.sorted()?;
         let reads = read_weights(&prepared, job.settings.weights)?;
         let Scored { scores, best, shares, at_edge } =
             scoring::score(job, &prepared, &reads, ranges)?;

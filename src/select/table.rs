@@ -23,19 +23,19 @@ pub(super) fn table(
     let path = Path::new(&search, seed)?;
     let (data, mut head, mut bounds) = (&path.data, path.fine.clone(), Table::new());
     for k in ranges.rows.clone().rev() {
-        head.merge(data, Side::Row, k, 0.0);
-        head.merge(data, Side::Col, *ranges.cols.end(), 0.0);
+        head.merge(data, Side::Row, k);
+        head.merge(data, Side::Col, *ranges.cols.end());
         head.converge(data, TRIAL_SWEEPS)?;
         let mut state = head.clone();
         for l in ranges.cols.clone().rev() {
-            state.merge(data, Side::Col, l, 0.0);
+            state.merge(data, Side::Col, l);
             state.converge(data, TRIAL_SWEEPS)?;
             bounds.insert((k, l), state.bound);
             done()?;
         }
     }
     // Those merges come in a fixed order, which can lose a faint community. Pruning takes the cheapest first.
-    let pruned = path.pruned()?;
+    let pruned = path.pruned(search.spectrum.gap.is_some(), (1, 1).into())?;
     let known = bounds.entry(pruned.communities().pair());
     known.and_modify(|bound| *bound = bound.max(pruned.bound));
     // A model contains every smaller one, so its bound is at least theirs. With one community on a side the

@@ -6,7 +6,8 @@ use nalgebra::DMatrix;
 
 use super::bisect::bisect;
 use super::dendrogram::{Dendrogram, ranges};
-use super::level::Levels;
+use super::gains::Curve;
+use super::level::{Levels, Verdict, search};
 use super::nesting::{Nesting, nestings};
 use super::result::Tree;
 use crate::embed::Ratios;
@@ -14,12 +15,13 @@ use crate::error::Result;
 use crate::fit::Details;
 use crate::network::{BipartiteNetwork, Signs};
 use crate::pipeline::{Job, Pipeline, Prepared, Solved, collect, read_weights};
-use crate::refine::{
-    Estimate, Labels, Path, Purpose, Runs, Search, Transformed, consensus, count_labels,
-};
+use crate::refine::{Estimate, Labels, Runs, Transformed, consensus, count_labels};
 use crate::side::{Both, Side};
-use crate::significance::Significance;
+use crate::significance::{LEAST_NODES, test_components};
 use crate::support::renumber;
+
+/// Under this many edges, even clear communities seldom pass the test.
+const FEW_EDGES: usize = 200;
 
 /// What a pipeline from [`Pipeline::hierarchy`] has in place of K and L.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,17 +33,23 @@ impl Pipeline<Ratios> {
     /// example.
     ///
     /// The tree is the whole path of a [refined](Self::refined) fit: many small communities, merged two at a time.
-    /// Its finest level is the one with the best score, as [`select`](Self::select) defines it. The main level is
-    /// chosen for each component:
+    /// In a network of up to 65,536 edges, a side with up to 256 nodes starts from single nodes, so no seed plays a
+    /// part in it. The finest level is the one with the best score, as [`select`](Self::select) defines it.
+    ///
+    /// The main level is chosen for each component, from the test of [`significance`](crate::significance) and from
+    /// the [gain](Tree::gains) of each further community:
     ///
     /// | the component | main level |
     /// |---|---|
-    /// | fails the test of [`significance`](crate::significance) | one community |
-    /// | is a block model of counts: its singular values, or the gains of its communities, end abruptly | the finest level |
-    /// | any other, as most real networks | on each side, the K that keeps the most information over ∛K |
+    /// | fails the test | one community |
+    /// | has gains that end in a cliff | the communities before the cliff |
+    /// | has gains that fade, as in most real networks | on each side, the K with the most gain beyond chance over ∛K |
+    /// | is a block model of Poisson counts | the finest level, which may add faint communities beyond the cliff |
     ///
-    /// One that passes the test has at least two communities. Where one is too small to test, the score decides
-    /// whether it has any.
+    /// Even clear communities seldom pass the test in a network of under 200 edges, and two nodes cannot be tested.
+    /// There the tree shows the communities that the likelihood supports, and its summary says that chance could give
+    /// them. It does the same where each of a few nodes has its own community on the other side, which the test
+    /// cannot see.
     ///
     /// Of the settings, [`rank`](Self::rank), [`clusterer`](Self::clusterer) and [`refined`](Self::refined) play
     /// no part, and [`regularized`](Self::regularized) changes only the main level's points and singular values.
@@ -49,7 +57,7 @@ impl Pipeline<Ratios> {
     /// # Complexity
     ///
     /// About that of a refined fit. The finest level has up to 64 communities a side in each component, or about
-    /// 200 where they are very clear.
+    /// 300 where they are very clear.
     pub fn hierarchy() -> Pipeline<Ratios, Hierarchy> {
         Self::new(1, 1).with_counts(Hierarchy)
     }
@@ -66,7 +74,7 @@ impl Pipeline<Ratios, Hierarchy> {
     pub fn fit(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<Tree> {
         self.run(|job| {
             job.with_prepared(&network, Signs::NonNegative, usize::MAX, |prepared| {
-                build(job, &prepared)
+                build(job, &prepared.sorted()?)
             })
         })
     }
@@ -74,13 +82,26 @@ impl Pipeline<Ratios, Hierarchy> {
 
 fn build(job: Job<'_>, prepared: &Prepared) -> Result<Tree> {
     let (mut solved, mut limbs) = (Vec::new(), Both::<Vec<Limb>>::default());
-    let (mut tests, mut embeddings, mut blocks) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut largest, mut embeddings, mut blocks) = (None, Vec::new(), Vec::new());
     let reads = read_weights(prepared, job.settings.weights)?;
-    for (part, read) in prepared.parts.iter().zip(&reads) {
-        tests.push(Significance::of_component(read.component(), job.settings.seed)?);
-        let Nested { main, nestings, points } =
-            nest(read, job.settings.runs(), tests[tests.len() - 1])?;
+    let (significance, passes) = test_components(prepared, &reads)?;
+    let edges: usize = prepared.parts.iter().map(|part| part.component.packed.edges()).sum();
+    let is_open = edges < FEW_EDGES && significance.is_significant() != Some(true);
+    for ((part, read), passes) in prepared.parts.iter().zip(&reads).zip(passes) {
+        let edges = part.component.packed.edges();
+        // A tiny component of a network that has passed must pass too, or noise within separate blocks is split.
+        let verdict = match passes {
+            true => Verdict::Communities,
+            false if is_open || (part.component.max_rank() < LEAST_NODES && edges >= FEW_EDGES) => {
+                Verdict::Open
+            }
+            false => Verdict::Noise,
+        };
+        let Nested { main, nestings, points, curves } = nest(read, job.settings.runs(), verdict)?;
         let counts = Both::new(|side| renumber(&mut main[side].posteriors.labels()));
+        if largest.as_ref().is_none_or(|largest: &(usize, _, _)| edges > largest.0) {
+            largest = Some((edges, counts, curves));
+        }
         let leaves = Both::new(|side| nestings[side].leaves.clone());
         let (table, mut scores) = prepared.tabulate(part, Some(read), &leaves)?;
         let firsts = Both::new(|side| {
@@ -95,14 +116,19 @@ fn build(job: Job<'_>, prepared: &Prepared) -> Result<Tree> {
             limb.order.iter_mut().for_each(|node| *node = part.node(side, *node as usize) as u32);
             limbs[side].push(Limb { typicality: std::mem::take(&mut scores[side]), ..limb });
         }
-        embeddings.push(job.embed(&part.component, counts.rows.min(counts.cols))?);
+        embeddings.push(job.embed(&part.unsorted().component, counts.rows.min(counts.cols))?);
         solved.push(Solved::refined((prepared, part), read, main)?);
     }
     let details = Details { reading: prepared.reading(&reads), ..Details::default() };
+    let main = collect(prepared, (solved, prepared.embedding(embeddings)), details, false)?;
+    let curves = largest.map(|(_, counts, curves)| {
+        Both::new(|side| curves[side].clone().beside(main.counts()[side] - counts[side]))
+    });
     Ok(Tree {
-        main: collect(prepared, (solved, prepared.embedding(embeddings)), details, false)?,
+        main,
+        curves,
         sides: Both::new(|side| join(prepared, side, &limbs[side])),
-        significance: Some(Significance::of_components(prepared, &tests)),
+        significance: Some(significance),
         blocks: Some(blocks.into_iter().collect()),
     })
 }
@@ -111,24 +137,24 @@ fn build(job: Job<'_>, prepared: &Prepared) -> Result<Tree> {
 struct Nested {
     main: Both<Estimate>,
     nestings: Both<Nesting>,
+    curves: Both<Curve>,
     /// Where the nodes lie, which is all there is to go by below the finest level.
     points: Both<DMatrix<f64>>,
 }
 
 /// Finds the main level and the finest one, and nests them.
-fn nest(read: &Transformed<'_>, runs: Runs, significance: Significance) -> Result<Nested> {
-    let (component, search) =
-        (read.component(), Search::new(read, (1, 1).into(), Purpose::Selection)?);
+fn nest(read: &Transformed<'_>, runs: Runs, verdict: Verdict) -> Result<Nested> {
+    let (component, search) = (read.component(), search(read, verdict)?);
     let (main, mut all) = consensus(runs, component, |seed| {
-        let path = Path::new(&search, seed)?;
-        let Levels { main, finest } = Levels::new(&path, significance.is_significant())?;
-        Ok((main, numbered(finest)))
+        let Levels { main, finest, curves } = Levels::new(&search, verdict, seed)?;
+        Ok((main, (numbered(finest), curves)))
     })?;
     // The run with the median number of finest communities speaks for them all.
-    all.sort_by_cached_key(|run| run.rows.iter().max().copied());
+    all.sort_by_cached_key(|run| run.0.rows.iter().max().copied());
+    let (finest, curves) = all.swap_remove(all.len() / 2);
     let labels = numbered(Both::new(|side| main[side].posteriors.labels()));
-    let nestings = nestings(&component.packed, &labels, &all[all.len() / 2], search.unit())?;
-    Ok(Nested { main, nestings, points: search.points()? })
+    let nestings = nestings(&component.packed, &labels, &finest, search.unit())?;
+    Ok(Nested { main, nestings, curves, points: search.points()? })
 }
 
 /// Without the communities that no node prefers.

@@ -1,6 +1,7 @@
 //! The tree as a user holds it.
 
 use super::dendrogram::Dendrogram;
+use super::gains::{Curve, Gain};
 use crate::blocks::BlockTable;
 use crate::error::{Error, Result, ensure};
 use crate::fit::{Details, Fit, Partition};
@@ -30,6 +31,8 @@ pub struct Tree {
     pub(super) main: Fit,
     pub(super) sides: Both<Dendrogram>,
     pub(super) significance: Option<Significance>,
+    /// Those of the largest component.
+    pub(super) curves: Option<Both<Curve>>,
     /// Those of the finest level, where a community goes by the number of its first node.
     pub(super) blocks: Option<BlockTable>,
 }
@@ -57,7 +60,31 @@ impl Tree {
         self.significance.as_ref()
     }
 
-    /// Whether anything stands out from noise. If not, the main level is one community a side.
+    /// The curve that chose the number of main communities on one side: what each further community gains.
+    /// `plot::gains` draws it, and [`hierarchy`](crate::Pipeline::hierarchy) says how it is read.
+    ///
+    /// The weights are those that the tree read, except that a side which starts from single nodes takes their
+    /// logarithms unless they are Poisson counts.
+    ///
+    /// The curve is that of the largest component, and its counts include the main communities of the others. In a
+    /// consensus it is that of one run. It is empty in a tree that was stored by 0.1.2 or earlier.
+    ///
+    /// ```
+    /// use biscore::{BiScore, Side, nalgebra::DMatrix};
+    ///
+    /// let adj = DMatrix::from_fn(12, 12, |i, j| if i / 4 == j / 4 { 20.0 } else { 1.0 });
+    /// let tree = BiScore::hierarchy().fit(&adj)?;
+    /// let gains = tree.gains(Side::Row);
+    /// assert_eq!((gains[1].count(), gains[2].count()), (3, 4));
+    /// assert!(gains[1].value() > gains[1].by_chance() && gains[2].value() < 1e-9);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn gains(&self, side: Side) -> &[Gain] {
+        self.curves.as_ref().map_or(&[], |curves| &curves[side].gains)
+    }
+
+    /// Whether the main level has more than one community on some side. In a tiny network, or one with several
+    /// components, chance may have given them: the [significance](Self::significance) says so.
     pub fn has_structure(&self) -> bool {
         Side::BOTH.into_iter().any(|side| self.main.side(side).community_count() > 1)
     }

@@ -9,6 +9,7 @@ use serde::de::{Error as _, SeqAccess};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::dendrogram::Dendrogram;
+use super::gains::Curve;
 use super::result::Tree;
 use crate::blocks::BlockTable;
 use crate::fit::{Fit, Partition};
@@ -16,12 +17,13 @@ use crate::side::{Both, Side};
 use crate::significance::Significance;
 use crate::support::stored::{AnyVersion, Version, Versioned, next_field};
 
-const FIELDS: &[&str] = &["format_version", "main", "rows", "cols", "significance", "blocks"];
+const FIELDS: &[&str] =
+    &["format_version", "main", "rows", "cols", "significance", "blocks", "curves"];
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Tree")]
 struct Stored<'a> {
-    format_version: Version<2>,
+    format_version: Version<3>,
     main: Cow<'a, Fit>,
     rows: Cow<'a, Dendrogram>,
     cols: Cow<'a, Dendrogram>,
@@ -30,6 +32,9 @@ struct Stored<'a> {
     significance: Option<Test>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     blocks: Option<Cow<'a, BlockTable>>,
+    /// Version 2 ends before this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    curves: Option<Both<Curve>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -42,9 +47,19 @@ impl Serialize for Tree {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (rows, cols) = Both::new(|side| Cow::Borrowed(&self.sides[side])).pair();
         let significance = self.significance.map(|test| Test { p_value: test.p_value });
-        let format_version = if significance.is_some() { Version::CURRENT } else { Version(1) };
+        let format_version =
+            Version(1 + u32::from(significance.is_some()) + u32::from(self.curves.is_some()));
         let (main, blocks) = (Cow::Borrowed(&self.main), self.blocks.as_ref().map(Cow::Borrowed));
-        Stored { format_version, main, rows, cols, significance, blocks }.serialize(serializer)
+        Stored {
+            format_version,
+            main,
+            rows,
+            cols,
+            significance,
+            blocks,
+            curves: self.curves.clone(),
+        }
+        .serialize(serializer)
     }
 }
 
@@ -53,17 +68,18 @@ impl Versioned for Stored<'static> {
 
     fn from_sequence<'de, A: SeqAccess<'de>>(mut fields: A) -> Result<Self, A::Error> {
         let fields = &mut fields;
-        let format_version: Version<2> = next_field(fields)?;
+        let format_version: Version<3> = next_field(fields)?;
         let (main, rows, cols) = (next_field(fields)?, next_field(fields)?, next_field(fields)?);
         let significance = if format_version.0 > 1 { next_field(fields)? } else { None };
         let blocks = if format_version.0 > 1 { next_field(fields)? } else { None };
-        Ok(Stored { format_version, main, rows, cols, significance, blocks })
+        let curves = if format_version.0 > 2 { next_field(fields)? } else { None };
+        Ok(Stored { format_version, main, rows, cols, significance, blocks, curves })
     }
 }
 
 impl<'de> Deserialize<'de> for Tree {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Stored { format_version, main, rows, cols, significance, blocks } =
+        let Stored { format_version, main, rows, cols, significance, blocks, curves } =
             deserializer.deserialize_struct("Tree", FIELDS, AnyVersion::new())?;
         let significance = significance.map(|Test { p_value }| Significance { p_value });
         let p_value = significance.and_then(|test| test.p_value);
@@ -79,12 +95,17 @@ impl<'de> Deserialize<'de> for Tree {
         {
             return Err(D::Error::custom("the stored tree is damaged in its blocks"));
         }
+        if curves.is_some() != (format_version.0 > 2)
+            || !curves.iter().all(|c| c.rows.is_sound() && c.cols.is_sound())
+        {
+            return Err(D::Error::custom("the stored tree is damaged in its curves"));
+        }
         let sides = Both { rows, cols }.map(Cow::into_owned);
         match Side::BOTH.into_iter().find(|&side| !is_sound(&sides[side], main.side(side))) {
             Some(side) => {
                 Err(D::Error::custom(format!("the stored tree is damaged in its {side}s")))
             }
-            None => Ok(Self { main: main.into_owned(), sides, significance, blocks }),
+            None => Ok(Self { main: main.into_owned(), sides, significance, blocks, curves }),
         }
     }
 }

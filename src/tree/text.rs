@@ -11,12 +11,16 @@ use crate::support::plural;
 impl fmt::Display for Tree {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut lines = Vec::new();
-        let mut test = self.significance;
         if !self.has_structure() {
             let verdict =
-                test.take_if(|test| test.p_value().is_some()).map(|test| test.to_string());
-            let verdict =
-                verdict.as_deref().unwrap_or("no communities stand out by their likelihood");
+                match self.significance.and_then(|test| Some((test, test.is_significant()?))) {
+                    Some((test, false)) => test.to_string(),
+                    Some((test, true)) => format!(
+                        "the weights differ from noise {}, but no split of them holds",
+                        test.figures()
+                    ),
+                    None => "no communities stand out by their likelihood".to_owned(),
+                };
             lines.push(format!(
                 "{verdict}, so the main level is one community; the tree can still be cut"
             ));
@@ -38,7 +42,10 @@ impl fmt::Display for Tree {
             lines.extend(self.main.communities(side));
         }
         lines.extend(self.main.notes());
-        lines.extend(test.map(|test| test.to_string()));
+        let test =
+            self.significance.filter(|test| self.has_structure() || test.p_value().is_none());
+        lines.extend(test.map(|test| test.beside_communities()));
+        lines.extend(self.doubts());
         for side in Side::BOTH.into_iter().filter(|_| f.alternate()) {
             lines.push(format!(
                 "the tree of the {side}s, with a number for a main community and a dash for any other branch"
@@ -48,6 +55,42 @@ impl fmt::Display for Tree {
         }
         f.write_str(&lines.join("\n"))
     }
+}
+
+impl Tree {
+    /// A line on the other counts that are nearly as good, and for a single run, one on its seed.
+    fn doubts(&self) -> Vec<String> {
+        let Some(curves) = self.curves.as_ref().filter(|_| self.has_structure()) else {
+            return Vec::new();
+        };
+        let others = |side| {
+            let main = self.main.counts()[side];
+            let counts: Vec<usize> =
+                curves[side].alternatives.iter().copied().filter(|&c| c != main).collect();
+            (!counts.is_empty()).then(|| format!("{} {side} communities", listed(&counts)))
+        };
+        let others: Vec<String> = Side::BOTH.into_iter().filter_map(others).collect();
+        let others = (!others.is_empty()).then(|| format!("nearly as good: {}", others.join("; ")));
+        let seed = match curves.rows.is_seeded || curves.cols.is_seeded {
+            true => {
+                "this is one run, and another seed may give other communities; a consensus of 8 runs measures how far they agree"
+            }
+            false => "a network this small gets the same communities from every seed",
+        };
+        others.into_iter().chain(self.main.agreement().is_none().then(|| seed.to_owned())).collect()
+    }
+}
+
+/// Increasing `counts` in words, such as "3, 5 or 7 to 10".
+fn listed(counts: &[usize]) -> String {
+    let run = |run: &[usize]| match run {
+        [first, _, .., last] => vec![format!("{first} to {last}")],
+        _ => run.iter().map(usize::to_string).collect(),
+    };
+    let mut words: Vec<String> =
+        counts.chunk_by(|a, b| a.checked_add(1) == Some(*b)).flat_map(run).collect();
+    let last = words.pop().unwrap_or_default();
+    if words.is_empty() { last } else { format!("{} or {last}", words.join(", ")) }
 }
 
 fn line(branch: &Branch<'_>, side: Side, depth: usize) -> String {

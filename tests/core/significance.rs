@@ -67,9 +67,13 @@ fn planted_communities_are_significant() {
 #[test]
 fn the_tree_has_the_same_test_and_says_what_it_found() {
     for (adj, sentence) in [
-        (weighted("sparse ratings", 1).0, "\nthe communities beat chance (p ≤ 0.005)"),
+        (
+            weighted("sparse ratings", 1).0,
+            "\nthe communities beat chance (p ≤ 0.005; the threshold is 0.01)",
+        ),
         (noise("visits", 1), "), so the main level is one community; the tree can still be cut\n"),
-        (clean(), "\nthe network is too small to test"),
+        (clean(), "\nchance could give these communities"),
+        (dmatrix![9., 1., 9.; 1., 9., 1.], "\na side has too few nodes to test"),
     ] {
         let tree = BiScore::hierarchy().fit(&adj).unwrap();
         assert_eq!(tree.significance(), Some(&significance(&adj).unwrap()));
@@ -79,9 +83,12 @@ fn the_tree_has_the_same_test_and_says_what_it_found() {
 }
 
 #[test]
-fn a_side_of_under_twenty_nodes_is_too_small_to_tell() {
+fn three_nodes_a_side_are_enough() {
     let blocks = |rows| DMatrix::from_fn(rows, 500, |i, j| 1.0 + f64::from(i % 2 == j % 2));
-    assert_eq!([19, 20].map(|rows| p_value(&blocks(rows))), [None, Some(0.005)]);
+    assert_eq!(
+        [2, 3, 19, 200].map(|rows| p_value(&blocks(rows))),
+        [None, Some(0.005), Some(0.005), Some(0.005)]
+    );
     // Every shuffle ties with the labels.
     assert_eq!(p_value(&DMatrix::repeat(30, 40, 2.0)), Some(1.0));
     assert_fails(significance(&dmatrix![1., -1.]), &["row 0, column 1"]);
@@ -95,7 +102,13 @@ fn large_components_are_communities() {
     assert_eq!(BiScore::hierarchy().fit(&apart).unwrap().main().rows().sizes(), [30, 30]);
 
     let blocks = block_diagonal(&[19, 19, 20].map(|nodes| DMatrix::repeat(nodes, nodes, 1.0)));
-    assert_eq!([p_value(&blocks), p_value(&DMatrix::<f64>::identity(50, 50))], [Some(0.005), None]);
+    assert_eq!(
+        [p_value(&blocks), p_value(&DMatrix::<f64>::identity(50, 50))],
+        [Some(0.005), Some(1.0)]
+    );
+    // The one cycle of the smaller block stays within it with a chance of 4 in 13, and the larger is tested too.
+    let tiny = block_diagonal(&[DMatrix::repeat(2, 2, 1.0), DMatrix::repeat(3, 3, 1.0)]);
+    approx::assert_abs_diff_eq!(p_value(&tiny).unwrap(), 2.0 * 4.0 / 13.0, epsilon = 1e-12);
 }
 
 #[test]

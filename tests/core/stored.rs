@@ -153,6 +153,25 @@ fn version_2_of_a_tree_has_its_significance_and_version_1_has_none() {
 }
 
 #[test]
+fn version_3_of_a_tree_has_its_gains_and_version_2_has_none() {
+    const TREE_3: &str = include_str!("../fixtures/tree_v3.json");
+    let tree: Tree = serde_json::from_str(TREE_3).unwrap();
+    assert_labels(tree.main(), "010101", "010101");
+    let counts: Vec<usize> = tree.gains(Side::Row).iter().map(|gain| gain.count()).collect();
+    assert_eq!(counts, [2, 3, 4, 5, 6]);
+    // The weights are 7 and 1, whose logarithms around their median are ln 2 and ln 8/7.
+    let share = 2f64.ln() / (16.0f64 / 7.0).ln();
+    let information = share * (2.0 * share).ln() + (1.0 - share) * (2.0 - 2.0 * share).ln();
+    approx::assert_abs_diff_eq!(tree.gains(Side::Col)[0].value(), information, epsilon = 1e-6);
+    assert_eq!(serde_json::to_string(&tree).unwrap(), TREE_3.trim_end());
+    assert!(serde_json::from_str::<Tree>(&TREE_3.replace("\"count\":3", "\"count\":9")).is_err());
+
+    let old: Tree = postcard::from_bytes(include_bytes!("../fixtures/tree_v2.postcard")).unwrap();
+    assert!(old.gains(Side::Row).is_empty() && old == serde_json::from_str(TREE_2).unwrap());
+    assert_reads_back((old, tree));
+}
+
+#[test]
 fn version_2_of_a_fit_has_its_links_and_version_1_has_none() {
     let [old, found] = [FIT_1, FIT_2].map(|text| serde_json::from_str::<Fit>(text).unwrap());
     assert_labels(&found, "00001111-", "00001111");
@@ -302,7 +321,7 @@ fn parts_that_contradict_each_other_are_refused() {
     }
     for (place, value) in [
         ("/cols/posteriors", json!([])),
-        ("/cols/posteriors/0/nodes/0", json!(1)),
+        ("/cols/posteriors/0/nodes", json!([0, 1, 1, 3])),
         ("/cols/posteriors/0/communities", json!([0, 0])),
     ] {
         let edit = |stored: &mut Value| *stored.pointer_mut(place).unwrap() = value.clone();

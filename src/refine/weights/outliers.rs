@@ -6,6 +6,8 @@
 //! raise the marks along with the weights, and are left alone. So is the cell where two hubs meet,
 //! which the rest of their weights predict, and one with a peer in both its row and its column.
 
+use std::collections::HashMap;
+
 use bytemuck::{Pod, Zeroable};
 
 use crate::error::Result;
@@ -70,16 +72,41 @@ impl Outliers {
         for edge in suspects.iter().filter(|edge| !is_predicted(edge) && !has_peers(edge)) {
             (has_outlier.rows[edge.0], has_outlier.cols[edge.1]) = (true, true);
         }
-        for edge @ &(row, col, weight) in &suspects {
-            if is_predicted(edge) || !(has_outlier.rows[row] || has_outlier.cols[col]) {
-                marks.rows[row] = marks.rows[row].max(weight);
-                marks.cols[col] = marks.cols[col].max(weight);
-            }
-        }
+        let is_spared = |edge: &&(usize, usize, f32)| {
+            is_predicted(edge) || !(has_outlier.rows[edge.0] || has_outlier.cols[edge.1])
+        };
+        raise_marks(&mut marks, &suspects, suspects.iter().filter(is_spared).copied().collect());
         let top = suspects.iter().fold(top[0], |top, &edge| top.max(kept(&marks, edge)));
         suspects.retain(|&edge| kept(&marks, edge) < f64::from(edge.2));
         let cells: Vec<_> = suspects.into_iter().map(|(row, col, _)| (row, col)).collect();
         Ok((!cells.is_empty()).then_some(Self { marks, cells, top }))
+    }
+}
+
+/// Raises the marks at both ends of each of the `spared` edges to its weight.
+///
+/// Prediction knows only the marks of a node's neighbours. So a raised mark passes along the other `suspects` of
+/// its node, and they are read alike from either end.
+fn raise_marks(
+    marks: &mut Both<Vec<f32>>,
+    suspects: &[(usize, usize, f32)],
+    mut spared: Vec<(usize, usize, f32)>,
+) {
+    let mut neighbors = HashMap::<(Side, usize), Vec<usize>>::new();
+    for &(row, col, _) in suspects {
+        neighbors.entry((Side::Row, row)).or_default().push(col);
+        neighbors.entry((Side::Col, col)).or_default().push(row);
+    }
+    // The heaviest go first, so that no mark is raised twice.
+    spared.sort_by(|a, b| b.2.total_cmp(&a.2));
+    for (row, _, weight) in spared {
+        let mut pending = vec![(Side::Row, row)];
+        while let Some((side, node)) = pending.pop() {
+            if marks[side][node] < weight {
+                marks[side][node] = weight;
+                pending.extend(neighbors[&(side, node)].iter().map(|&other| (side.other(), other)));
+            }
+        }
     }
 }
 

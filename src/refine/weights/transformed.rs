@@ -71,7 +71,7 @@ impl<'a> Transformed<'a> {
         // Their blocks must be large enough not to fit the heavy edges themselves.
         let spectrum = Spectrum::new(damped.component(), 1)?;
         let most =
-            PILOT.0.max(2 * spectrum.gap.unwrap_or(0)).min((counts.edges() / PILOT.1).isqrt());
+            PILOT.0.min((counts.edges() / PILOT.1).isqrt()).max(2 * spectrum.gap.unwrap_or(0));
         let communities = counts.shape().map(|nodes| most.min(nodes.div_ceil(2)).max(2));
         let labels = spectrum.labels(communities, 1, 0)?;
         let is_tame = Baseline::new(counts, &labels)?.excess(median)? < TAME_EXCESS;
@@ -85,6 +85,11 @@ impl<'a> Transformed<'a> {
 
     pub(crate) fn component(&self) -> &Component {
         self.changed.as_ref().unwrap_or(self.original)
+    }
+
+    /// The weights for what takes logarithms of its own: those that were given, unless only their presence counts.
+    pub(crate) fn before_logarithm(&self) -> &Component {
+        if self.weights == Weights::Presence { self.component() } else { self.original }
     }
 
     fn untouched(original: &'a Component, histogram: &Histogram) -> Self {

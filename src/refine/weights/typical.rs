@@ -4,10 +4,11 @@ use crate::error::Result;
 use crate::linalg::Packed;
 use crate::refine::tuning::{FAINT_SHARE, LIGHT};
 
-/// The median of the packed weights.
+/// The median of the packed weights, and the least.
 #[derive(Clone, Copy)]
 pub(crate) struct Typical {
     pub(crate) median: f64,
+    pub(crate) lightest: f64,
     /// Whether no weight is smaller, as in sparse counts and 0/1 data.
     pub(super) is_smallest: bool,
     /// Whether many edges share the smallest weight, as counts of single events do.
@@ -64,6 +65,12 @@ impl Typical {
         };
         let shares = [0.5, LIGHT.max(1.0 - 0.5 * cells / edges).min(0.5)];
         let [median, knee] = shares.map(quantile).map(|bin| bins[bin][1] / bins[bin][0]);
-        Self { median, knee, is_smallest: quantile(0.5) == 0, is_counted: quantile(LIGHT) == 0 }
+        Self {
+            median,
+            knee,
+            lightest: bins[0][1] / bins[0][0],
+            is_smallest: quantile(0.5) == 0,
+            is_counted: quantile(LIGHT) == 0,
+        }
     }
 }

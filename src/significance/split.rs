@@ -1,4 +1,4 @@
-//! The permutation test on one component.
+//! The split test on one large component.
 //!
 //! One side is labelled from some of the other side's nodes. The statistic is the mutual information
 //! between those labels and the unseen nodes. Without communities, the labels of nodes with like degrees are
@@ -45,9 +45,9 @@ const ROUNDING: f64 = 1e-6;
 const BATCH: usize = 4;
 
 /// The component must have [`LEAST_NODES`] a side.
-pub(super) fn p_value(component: &Component, seed: u64) -> Result<f64> {
-    let shape = component.packed.shape();
-    let short = if shape.rows <= shape.cols { Side::Row } else { Side::Col };
+pub(super) fn p_value(component: &Component) -> Result<f64> {
+    // The verdict is the network's own, so the user's seed has no say in it.
+    let (shape, short, seed) = (component.packed.shape(), component.packed.shorter_side(), 0);
     let mut least = 1f64;
     for (fold, side) in [short, short.other()].into_iter().cycle().take(FOLDS).enumerate() {
         // Nodes that are next in degree go to different folds.
