@@ -13,7 +13,7 @@ use crate::team::Crew;
 pub enum Stage {
     /// The truncated SVD. A step is an iteration.
     Embedding,
-    /// Clustering the points. A step is one side.
+    /// Clustering the points. A step is one side, and a long one is reported again at each iteration.
     Clustering,
     /// Likelihood refinement. A step is a sweep over both sides.
     Refining,
@@ -86,9 +86,15 @@ impl Observer {
 
     /// Tells the callback, and fails with [`Error::Cancelled`] if it asks to stop.
     pub(crate) fn report(&self, stage: Stage, done: usize, total: Option<usize>) -> Result<()> {
+        self.notify(stage, done, total)?;
+        self.crew.as_deref().map_or(Ok(()), Crew::meet)
+    }
+
+    /// The same without a word to the team, so that any thread may call it.
+    pub(crate) fn notify(&self, stage: Stage, done: usize, total: Option<usize>) -> Result<()> {
         match &self.callback {
             Some(f) if f(Progress { stage, done, total }).is_break() => Err(Error::Cancelled),
-            _ => self.crew.as_deref().map_or(Ok(()), Crew::meet),
+            _ => Ok(()),
         }
     }
 }

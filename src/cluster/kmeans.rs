@@ -7,6 +7,7 @@ use super::cloud::Cloud;
 use super::lloyd::{Lloyd, Stop};
 use super::seeding::seed_centers;
 use crate::error::{Result, ensure};
+use crate::progress::{Observer, Stage};
 use crate::support::renumber;
 use crate::support::{parallel, random};
 
@@ -16,9 +17,13 @@ const START_TOLERANCE: f64 = 1e-4;
 const FINAL_TOLERANCE: f64 = 1e-5;
 /// From this many points x dimensions x clusters, an iteration takes a tenth of a millisecond.
 const LARGE: usize = 1 << 20;
+/// From this many, all the iterations take a good part of a second, so each is reported.
+const LONG: usize = 1 << 24;
 /// Large runs creep on for dozens of iterations. A start is judged when one gains under this share of the
 /// inertia.
 const START_GAIN: f64 = 1e-3;
+/// Clusters that EM will improve are good enough at this share.
+const ROUGH_GAIN: f64 = 1e-2;
 /// From this many dimensions, the distances outweigh the rest of an iteration.
 const MANY_DIMENSIONS: usize = 8;
 /// Far more than help, and few enough to keep their results in memory.
@@ -70,12 +75,35 @@ impl KMeans {
         self
     }
 
-    /// Clusters that EM will improve. In a large problem, the best start stops as early as the others.
-    pub(crate) fn roughly(self, points: &DMatrix<f64>, k: usize, seed: u64) -> Result<Vec<usize>> {
-        self.run(points, k, seed, true)
+    /// Clusters that EM will improve. In a large problem, the best start stops early.
+    pub(crate) fn roughly(
+        self,
+        points: &DMatrix<f64>,
+        k: usize,
+        seed: u64,
+        observer: &Observer,
+    ) -> Result<Vec<usize>> {
+        self.run(points, (k, seed), true, observer)
     }
 
-    fn run(self, points: &DMatrix<f64>, k: usize, seed: u64, is_rough: bool) -> Result<Vec<usize>> {
+    /// As [`cluster`](Clusterer::cluster). In a large problem, `observer` hears of every iteration.
+    pub(crate) fn observed(
+        self,
+        points: &DMatrix<f64>,
+        k: usize,
+        seed: u64,
+        observer: &Observer,
+    ) -> Result<Vec<usize>> {
+        self.run(points, (k, seed), false, observer)
+    }
+
+    fn run(
+        self,
+        points: &DMatrix<f64>,
+        (k, seed): (usize, u64),
+        is_rough: bool,
+        observer: &Observer,
+    ) -> Result<Vec<usize>> {
         ensure!(k > 0, "k-means needs at least one cluster");
         ensure!(
             (1..=MAX_STARTS).contains(&self.starts),
@@ -100,20 +128,30 @@ impl KMeans {
         }
         let gain = is_large.then_some(START_GAIN);
 
+        let is_long = cloud.len.saturating_mul(k * cloud.dims) >= LONG;
+        let report =
+            &|| if is_long { observer.notify(Stage::Clustering, 0, Some(2)) } else { Ok(()) };
+
         let work = (sample.len * k * (sample.dims + 2)).saturating_mul(self.starts);
         let starts = parallel::map(work, 1..=self.starts as u64, |start| {
+            report()?;
             let centers = seed_centers(&sample, k, &mut random::stream(seed, start));
-            let run = Lloyd::new(&sample, centers).run(Stop { shift: START_TOLERANCE, gain });
-            (run.inertia, run.centers)
+            let run =
+                Lloyd::new(&sample, centers).run(Stop { shift: START_TOLERANCE, gain }, report)?;
+            Ok((run.inertia, run.centers))
         });
+        let starts = starts.into_iter().collect::<Result<Vec<_>>>()?;
         let best = starts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
         let mut centers = best.map(|start| start.1).unwrap_or_default();
         if centers.len() < k * cloud.dims && (sample.len < cloud.len || is_large) {
             // The sample may have missed a rare point, or taken two close ones for the same.
             centers = seed_centers(&cloud, k, &mut random::stream(seed, 1));
         }
-        let stop = Stop { shift: FINAL_TOLERANCE, gain: gain.filter(|_| is_rough) };
-        let mut labels = Lloyd::new(&cloud, centers).run(stop).labels();
+        let stop = Stop {
+            shift: FINAL_TOLERANCE,
+            gain: (is_rough && (is_large || sample.len < cloud.len)).then_some(ROUGH_GAIN),
+        };
+        let mut labels = Lloyd::new(&cloud, centers).run(stop, report)?.labels();
         renumber(&mut labels);
         Ok(labels)
     }
@@ -127,6 +165,6 @@ impl Default for KMeans {
 
 impl Clusterer for KMeans {
     fn cluster(&self, points: &DMatrix<f64>, k: usize, seed: u64) -> Result<Vec<usize>> {
-        self.run(points, k, seed, false)
+        self.observed(points, k, seed, &Observer::default())
     }
 }

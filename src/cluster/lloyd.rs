@@ -1,6 +1,7 @@
 //! Lloyd's iteration.
 
 use super::cloud::{Batch, CHUNK, Cloud};
+use crate::error::Result;
 use crate::support::simd::{self, LANES, Lanes, Real, Simd, vectorized};
 use crate::support::{Buffer, parallel};
 
@@ -53,11 +54,13 @@ impl<'a> Lloyd<'a> {
         run
     }
 
-    pub(super) fn run(mut self, stop: Stop) -> Self {
+    /// Calls `report` before each iteration, and ends if that fails.
+    pub(super) fn run(mut self, stop: Stop, report: &dyn Fn() -> Result<()>) -> Result<Self> {
         /// Lloyd's iteration improves at every step, so stopping here is safe; scikit-learn's default.
         const MAX_ITERATIONS: usize = 300;
         let enough = stop.shift * self.cloud.variance / self.cloud.dims as f64;
         for _ in 0..MAX_ITERATIONS {
+            report()?;
             let (centers, inertia) = (self.centers.clone(), self.inertia);
             let shift = self.move_centers();
             if shift > 0.0 {
@@ -69,7 +72,7 @@ impl<'a> Lloyd<'a> {
                 break;
             }
         }
-        self
+        Ok(self)
     }
 
     pub(super) fn labels(&self) -> Vec<usize> {
@@ -239,7 +242,7 @@ mod tests {
         // The cloud lies in [-1, 1], so the third centre gets no point.
         let run = Lloyd::new(&cloud, vec![-1.0, 0.5, 50.0]);
         assert!(!run.labels().contains(&2));
-        let run = run.run(Stop { shift: 0.0, gain: None });
+        let run = run.run(Stop { shift: 0.0, gain: None }, &|| Ok(())).unwrap();
         assert!(run.centers.iter().all(|center| center.is_finite()));
         let mut labels = run.labels();
         crate::support::renumber(&mut labels);

@@ -94,18 +94,20 @@ impl Component {
         Ok(svd.truncated(rank))
     }
 
-    /// A [`rough_svd`] of the weights, with each row and each column multiplied by one of `factors`.
+    /// A [`rough_svd`] of the weights, with each row and each column multiplied by one of `factors`. It takes
+    /// at most that many `iterations`, if they are given.
     pub(crate) fn rough_svd(
         &self,
         factors: Both<Vec<f64>>,
         (rank, least): (usize, usize),
         signal: Signal<'_>,
+        iterations: Option<usize>,
     ) -> Result<Svd> {
         /// For each 32 vectors of a large network. It moves a point far less than sampling noise does. More
         /// vectors take a longer basis, in which a faint one shows even before anything has converged.
         const TOLERANCE: f64 = 2e-2;
         // With fewer iterations, there would not be enough vectors to judge.
-        let max_iterations = self.accuracy.max_iterations.max(rank / 4 + 1);
+        let max_iterations = iterations.unwrap_or(self.accuracy.max_iterations).max(rank / 4 + 1);
         let mut accuracy = Accuracy { max_iterations, ..self.accuracy };
         if self.packed.is_large(rank) {
             accuracy.tolerance = accuracy.tolerance.max(TOLERANCE * (rank / 32).clamp(1, 8) as f64);
@@ -159,7 +161,7 @@ impl BipartiteNetwork for Component {
 
     fn multiply(&self, side: Side, x: &DMatrix<f64>) -> Result<DMatrix<f64>> {
         check_factor(self.shape(), side, x)?;
-        product(&self.packed, side, x)
+        product(&self.packed, side, x, self.packed.scale())
     }
 }
 

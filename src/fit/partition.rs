@@ -190,6 +190,12 @@ impl Partition {
 
     /// The embedded points, one row per node. An unassigned node's row is zero.
     ///
+    /// | the fit | its points |
+    /// |---|---|
+    /// | plain | those that were clustered, as from [`embed`](crate::Pipeline::embed) |
+    /// | refined, or from `select` | those of the unrefined method, which its labels need not follow |
+    /// | a tree's main level | those that the search started from: the singular vectors of the [regularised Laplacian](crate::embed::Scaling::Regularized) of the weights as they were read, with the first one last, and each node's entries scaled to length 1 |
+    ///
     /// Each component is embedded on its own, so only points of one component are comparable.
     /// There are no columns when nothing had to be embedded, as with K = L = 1, nor in a
     /// [cut](crate::Tree::cut) or a fit [from labels](crate::Fit::from_labels).

@@ -144,7 +144,8 @@ impl Fit {
     }
 
     /// The leading singular values, in decreasing order, of the matrix that the method decomposes,
-    /// without the nodes that were set aside. Those under 3e-7 of the largest are given as 0.
+    /// without the nodes that were set aside. For a tree, that is the matrix of its [points](Partition::points).
+    /// Those under 3e-7 of the largest are given as 0.
     pub fn singular_values(&self) -> &[f64] {
         &self.details.singular_values
     }

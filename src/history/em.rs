@@ -51,21 +51,25 @@ pub(crate) fn follow(
     all: &[Labels],
     single: Option<(usize, Vec<Labels>)>,
 ) -> Result<State> {
-    let units = series.units(all, Purpose::Labelling)?;
-    let mut best = State::new(series, all, units.clone());
-    best.converge(series, TRIAL_SWEEPS)?;
-    if let Some((origin, labels)) = single {
-        let mut rival = State::new(series, &labels, units);
-        rival.spread(series, origin)?;
+    let mut units = series.units(all, Purpose::Labelling)?;
+    let mut rival =
+        single.map(|(origin, labels)| (origin, State::new(series, &labels, units.clone())));
+    if let Some((origin, rival)) = &mut rival {
+        rival.spread(series, *origin)?;
+        // A start that misses a move takes it for noise, so both are judged in the unit of the one that fits better.
+        let own = series.units(&rival.labels(), Purpose::Labelling)?;
+        units.iter_mut().zip(own).for_each(|(unit, own)| *unit = unit.min(own));
+        rival.units.clone_from(&units);
         rival.converge(series, TRIAL_SWEEPS)?;
-        if rival.bound > best.bound + series.tolerance() {
-            best = rival;
-        }
+    }
+    let mut best = State::new(series, all, units);
+    best.converge(series, TRIAL_SWEEPS)?;
+    if let Some((_, rival)) = rival.filter(|rival| rival.1.bound > best.bound + series.tolerance())
+    {
+        best = rival;
     }
     // Too small a unit would make noise pass for moves.
-    let labels = |period: usize| Both::new(|side| best.posteriors[side][period].labels());
-    best.units =
-        series.units(&(0..all.len()).map(labels).collect::<Vec<_>>(), Purpose::Selection)?;
+    best.units = series.units(&best.labels(), Purpose::Selection)?;
     for side in Side::BOTH {
         let weights = best.gathered(series, side)?;
         best.absent[side] = absent(&best.blocks(side, &weights));
@@ -109,6 +113,12 @@ impl State {
             has_stayers: false,
             bound: f64::NEG_INFINITY,
         }
+    }
+
+    /// Those of each period.
+    fn labels(&self) -> Vec<Labels> {
+        let of_period = |period: usize| Both::new(|side| self.posteriors[side][period].labels());
+        (0..self.units.len()).map(of_period).collect()
     }
 
     /// For each period but the last, the nodes that are expected to go from each community to each.

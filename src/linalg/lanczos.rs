@@ -16,8 +16,10 @@ const TIE: f64 = 10.0;
 /// Up to this many vectors in the basis, convergence is judged at every step.
 const CHEAP_TO_JUDGE: usize = 128;
 
-/// In this many iterations, a singular value that is a tenth above the noise comes out of it.
-const LEAST_ITERATIONS: usize = 7;
+/// The log of the factor by which an iteration raises a singular vector whose value is a tenth above the noise.
+const FAINT_GROWTH: f64 = 0.89;
+/// The most iterations that are spent in waiting for such a vector.
+const MOST_WAITING: usize = 7;
 
 /// When the solver stops.
 #[derive(Clone, Copy, Debug)]
@@ -134,6 +136,9 @@ impl<const W: usize> Lanczos<'_, W> {
         block::add_noise(&mut next, [1.0; W], self.fresh_seed());
         let mut gram = project_out(&slices(locked, &[]), &mut next).1;
         let (mut residual, start) = (1.0, self.iterations);
+        // A faint vector starts with a share of W / len in the block, and takes this long to come out of the noise.
+        let to_emerge = libm::log(2.0 * (self.len as f64 / W as f64).sqrt()) / FAINT_GROWTH;
+        let waiting = (1 + to_emerge.round() as usize).min(MOST_WAITING);
 
         while self.iterations < self.accuracy.max_iterations {
             self.observer.report(Stage::Embedding, self.iterations, None)?;
@@ -163,7 +168,7 @@ impl<const W: usize> Lanczos<'_, W> {
             // With a large basis, the small eigenproblem costs more than the steps that it can save.
             let is_last =
                 basis.len() == capacity || self.iterations == self.accuracy.max_iterations;
-            let is_early = self.signal.is_some() && self.iterations - start < LEAST_ITERATIONS;
+            let is_early = self.signal.is_some() && self.iterations - start < waiting;
             if size <= wanted || ((size > CHEAP_TO_JUDGE || is_early) && !is_last) {
                 continue;
             }

@@ -40,10 +40,15 @@ impl Operator<'_> {
     }
 }
 
-/// The product of the original weights with any number of vectors.
-pub(crate) fn product(network: &Packed, side: Side, x: &DMatrix<f64>) -> Result<DMatrix<f64>> {
+/// The product of the packed weights with any number of vectors, times `scale`.
+pub(crate) fn product(
+    network: &Packed,
+    side: Side,
+    x: &DMatrix<f64>,
+    scale: f64,
+) -> Result<DMatrix<f64>> {
     const W: usize = 4;
-    let (len, scale) = (network.shape()[side], network.scale());
+    let len = network.shape()[side];
     let mut result = DMatrix::zeros(len, x.ncols());
     let (mut input, mut output) = (Block::<W>::zeroed(x.nrows()), Block::zeroed(len));
     for (x, y) in x.as_slice().chunks(W * x.nrows()).zip(result.as_mut_slice().chunks_mut(W * len))

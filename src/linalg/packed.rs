@@ -162,6 +162,20 @@ impl Packed {
         self.combine(y.as_flattened_mut(), |sum, term| *sum += term)
     }
 
+    /// Sums each node's weights by the `labels` of the other side, as [`Tiles::sum_by_label`] does. Returns `false`
+    /// and does nothing if the network is dense, where a product is faster.
+    pub(crate) fn sum_by_label(
+        &self,
+        side: Side,
+        labels: &[u16],
+        slabs: &mut [(usize, &mut [f32])],
+    ) -> Result<bool> {
+        let Storage::Tiles(tiles) = &self.storage else { return Ok(false) };
+        tiles.sum_by_label(side, labels, slabs);
+        slabs.iter_mut().try_for_each(|slab| self.combine(slab.1, |sum, term| *sum += term))?;
+        Ok(true)
+    }
+
     /// Joins what each process has found in its own edges, item by item.
     pub(crate) fn combine<T: Pod>(&self, items: &mut [T], add: impl Fn(&mut T, T)) -> Result<()> {
         self.crew.as_ref().map_or(Ok(()), |crew| crew.combine(items, add))

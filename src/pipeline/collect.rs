@@ -48,7 +48,7 @@ impl Solved {
 /// communities asked for, and how the weights were read. With `joint`, the two sides share one numbering.
 pub(crate) fn collect(
     prepared: &Prepared,
-    (solved, mut embedding): (Vec<Solved>, Embedding),
+    (mut solved, mut embedding): (Vec<Solved>, Embedding),
     details: Details,
     joint: bool,
 ) -> Result<Fit> {
@@ -57,7 +57,7 @@ pub(crate) fn collect(
         if !joint {
             numbering = Numbering::default();
         }
-        let partition = partition(prepared, &solved, side, &mut numbering, &mut rules[side]);
+        let partition = partition(prepared, &mut solved, side, &mut numbering, &mut rules[side]);
         Partition { points: std::mem::take(&mut embedding.points[side]), ..partition }
     });
     if joint {
@@ -113,7 +113,7 @@ pub(crate) fn finish(
 /// One side's partition. Its components' rules are added to `rules`.
 fn partition(
     prepared: &Prepared,
-    solved: &[Solved],
+    solved: &mut [Solved],
     side: Side,
     numbering: &mut Numbering,
     rules: &mut Vec<Rule>,
@@ -122,21 +122,24 @@ fn partition(
     // A community is known by its component and its label there.
     let key = |part: usize, label: usize| label * parts.len() + part;
     let mut labels = vec![None; nodes];
-    for (i, (part, solved)) in parts.iter().zip(solved).enumerate() {
+    for (i, (part, solved)) in parts.iter().zip(&*solved).enumerate() {
         for (node, &label) in part.nodes(side).zip(&solved.labels[side]) {
             labels[node] = Some(key(i, label));
         }
     }
     let mut partition = Partition::new(labels, prepared.unassigned[side].clone(), numbering);
 
-    let estimates = solved.iter().flat_map(|s| &s.estimates).map(|estimates| &estimates[side]);
-    for (i, (part, estimate)) in parts.iter().zip(estimates.clone()).enumerate() {
+    let estimates =
+        solved.iter_mut().flat_map(|s| &mut s.estimates).map(|estimates| &mut estimates[side]);
+    for (i, (part, estimate)) in parts.iter().zip(estimates).enumerate() {
         let communities: Vec<_> =
             (0..estimate.posteriors.count).map(|c| numbering.get(key(i, c))).collect();
         partition.posteriors.patches.push(patch(part.nodes(side), estimate, &communities));
         rules.extend(estimate.rule(&communities, part.nodes(side.other())));
     }
-    let mut stability = estimates.flat_map(|c| &c.votes).map(|v| &v.stability[..]).peekable();
+    let votes =
+        solved.iter().flat_map(|s| &s.estimates).flat_map(|estimates| &estimates[side].votes);
+    let mut stability = votes.map(|v| &v.stability[..]).peekable();
     partition.stability = stability.peek().is_some().then(|| prepared.gather(side, stability));
     partition
 }
@@ -168,5 +171,7 @@ fn patch(
         communities.iter().enumerate().filter_map(|(c, &to)| Some((c, to?))).unzip();
     let nodes: Vec<u32> = nodes.map(|node| node as u32).collect();
     let of_node = |node| kept.iter().map(move |&c| estimate.posteriors.get(node, c));
-    Patch { odds: (0..nodes.len()).flat_map(of_node).collect(), nodes, communities }
+    let mut odds = Vec::with_capacity(nodes.len() * kept.len());
+    odds.extend((0..nodes.len()).flat_map(of_node));
+    Patch { odds, nodes, communities }
 }

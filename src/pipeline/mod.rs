@@ -37,8 +37,8 @@ pub use methods::{BiSc, BiScore, Dhillon, NBiSc};
 pub use prepare::Components;
 pub(crate) use prepare::{Part, Prepared};
 pub(crate) use refinement::{read_weights, read_weights_by};
-use settings::Refinement;
 pub(crate) use settings::Settings;
+use settings::{Clustering, Refinement};
 
 /// A method and its settings. [`BiScore`], [`BiSc`], [`NBiSc`] and [`Dhillon`] are all this type,
 /// with different embedders.
@@ -168,7 +168,8 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
     /// 3. These are improved by variational EM for the [block model](crate::dcbm::Dcbm). With xᵢₗ the
     ///    weight of node i into community l of the other side, and pₖₗ the share of community k's
     ///    weight that goes there, ln qᵢₖ = Σₗ xᵢₗ ln pₖₗ + ln P(k | degree of i) + constant. The
-    ///    prior P is a softmax of a line in ln(1 + degree), fitted along the way.
+    ///    prior P is a softmax of a line in ln(1 + degree), fitted along the way. Unless the network looks like a
+    ///    block model, each node has just one of these many communities, which is several times as fast.
     /// 4. They are merged down to K and L, always the pair that loses least likelihood. A hub or a few nodes
     ///    must lose more than that to stay apart. This method's own labels compete with the result.
     /// 5. The better is polished by EM. If the singular values show more structure than K and L can hold, as in
@@ -291,10 +292,11 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
         self
     }
 
-    /// Sets how points become labels. The default is [`KMeans`](crate::KMeans) with 10 starts.
+    /// Sets how points become labels. The default is [`KMeans`](crate::KMeans) with 10 starts, or with one
+    /// where the labels only compete in a [refined](Self::refined) fit.
     #[must_use]
     pub fn clusterer(mut self, clusterer: impl Clusterer + 'static) -> Self {
-        self.settings.clusterer = Arc::new(clusterer);
+        self.settings.clusterer = Clustering::new(clusterer);
         self
     }
 

@@ -206,25 +206,32 @@ impl Prepared {
     }
 
     /// The components' `points` as one matrix, with zeros for what is missing.
-    fn stack(&self, side: Side, mut points: Vec<DMatrix<f64>>) -> DMatrix<f64> {
-        if self.parts[0].unsorted().nodes.is_none() {
+    fn stack(
+        &self,
+        side: Side,
+        mut points: Vec<DMatrix<f64>>,
+        order: fn(&Part) -> &Part,
+    ) -> DMatrix<f64> {
+        if order(&self.parts[0]).nodes.is_none() {
             return points.swap_remove(0);
         }
         let axes = points.iter().map(DMatrix::ncols).max().unwrap_or(0);
         let mut all = DMatrix::zeros(self.shape[side], axes);
         for (part, points) in self.parts.iter().zip(&points) {
             for (axis, column) in points.column_iter().enumerate() {
-                part.unsorted()
-                    .nodes(side)
-                    .zip(&column)
-                    .for_each(|(node, &x)| all[(node, axis)] = x);
+                order(part).nodes(side).zip(&column).for_each(|(node, &x)| all[(node, axis)] = x);
             }
         }
         all
     }
 
-    /// The components' `embeddings`, in the user's order of the nodes, as one. Its singular values are all of theirs.
-    pub(crate) fn embedding(&self, mut embeddings: Vec<Embedding>) -> Embedding {
+    /// The components' `embeddings` as one, whose singular values are all of theirs. `order` gives the part whose
+    /// order of the nodes they follow.
+    pub(crate) fn embedding(
+        &self,
+        mut embeddings: Vec<Embedding>,
+        order: fn(&Part) -> &Part,
+    ) -> Embedding {
         let mut values: Vec<f64> =
             embeddings.iter().flat_map(|e| e.singular_values()).copied().collect();
         values.sort_by(|a, b| b.total_cmp(a));
@@ -232,6 +239,7 @@ impl Prepared {
             self.stack(
                 side,
                 embeddings.iter_mut().map(|e| std::mem::take(&mut e.points[side])).collect(),
+                order,
             )
         });
         Embedding::new(points.rows, points.cols, values)

@@ -1,5 +1,6 @@
 //! All that a pipeline can be told, besides its embedder and K and L.
 
+use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
@@ -17,7 +18,7 @@ pub(crate) struct Settings {
     pub(crate) rank: Option<usize>,
     pub(crate) components: Components,
     pub(crate) accuracy: Accuracy,
-    pub(crate) clusterer: Arc<dyn Clusterer>,
+    pub(crate) clusterer: Clustering,
     pub(crate) joint: bool,
     pub(crate) refinement: Option<Refinement>,
     /// `None` leaves the choice to refinement.
@@ -26,6 +27,21 @@ pub(crate) struct Settings {
     pub(crate) consensus: Option<usize>,
     pub(crate) observer: Observer,
     pub(crate) team: Option<Arc<dyn Team>>,
+}
+
+/// How points become labels. Our own k-means is kept apart, since it can report its progress.
+#[derive(Clone)]
+pub(crate) enum Clustering {
+    Default,
+    KMeans(KMeans),
+    Custom(Arc<dyn Clusterer>),
+}
+
+impl Clustering {
+    pub(super) fn new(clusterer: impl Clusterer + 'static) -> Self {
+        let known = (&clusterer as &dyn Any).downcast_ref::<KMeans>().copied();
+        known.map_or_else(|| Self::Custom(Arc::new(clusterer)), Self::KMeans)
+    }
 }
 
 /// What refinement starts from.
@@ -63,7 +79,7 @@ impl Default for Settings {
             rank: None,
             components: Components::default(),
             accuracy: Accuracy::default(),
-            clusterer: Arc::new(KMeans::new()),
+            clusterer: Clustering::Default,
             joint: false,
             refinement: None,
             weights: None,

@@ -1,12 +1,14 @@
 //! Algorithm 1 of Xie, Pan and Zhang (2025), on one component.
 //!
-//! With the embedder [`Ratios`](crate::embed::Ratios) and the clusterer [`KMeans`](crate::KMeans), this is Bi-SCORE.
+//! With the embedder [`Ratios`](crate::embed::Ratios) and the clusterer [`KMeans`], this is Bi-SCORE.
 //! The other spectral methods differ only in their embedder.
 
 use nalgebra::DMatrix;
 
 use super::allocate::Share;
 use super::job::Job;
+use super::settings::Clustering;
+use crate::cluster::KMeans;
 use crate::embed::{Component, Embedding};
 use crate::error::{Result, ensure};
 use crate::progress::Stage;
@@ -74,7 +76,15 @@ impl Job<'_> {
             return Ok(vec![0; nodes]);
         }
         ensure!(points.ncols() > 0, "the points have no coordinates; use `.rank(2)` or more");
-        let labels = self.settings.clusterer.cluster(points, count, seed)?;
+        let observer = &self.settings.observer;
+        let labels = match &self.settings.clusterer {
+            Clustering::Default if self.settings.refinement.is_some() => {
+                KMeans::new().starts(1).roughly(points, count, seed, observer)
+            }
+            Clustering::Default => KMeans::new().observed(points, count, seed, observer),
+            Clustering::KMeans(k_means) => k_means.observed(points, count, seed, observer),
+            Clustering::Custom(clusterer) => clusterer.cluster(points, count, seed),
+        }?;
         ensure!(
             labels.len() == nodes,
             "the clusterer gave {} labels for {nodes} points",

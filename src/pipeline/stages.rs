@@ -37,7 +37,7 @@ impl Job<'_> {
         self.with_prepared(network, self.signs(), counts.rows.min(counts.cols), |prepared| {
             let parts = prepared.parts.iter().zip(allocate(&prepared, &[], counts, self.settings)?);
             let embeddings = parts.map(|(part, share)| self.embed(&part.component, share.rank));
-            Ok(prepared.embedding(embeddings.collect::<Result<_>>()?))
+            Ok(prepared.embedding(embeddings.collect::<Result<_>>()?, Part::unsorted))
         })
     }
 
@@ -76,7 +76,7 @@ impl Job<'_> {
             ..Details::default()
         };
         let joint = self.settings.joint && refinement.is_none();
-        collect(prepared, (solved, prepared.embedding(embeddings)), details, joint)
+        collect(prepared, (solved, prepared.embedding(embeddings, Part::unsorted)), details, joint)
     }
 
     /// Refines the user's labels if there is such a `start`, and otherwise searches.

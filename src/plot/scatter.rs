@@ -14,6 +14,9 @@ const SIZE: f64 = 360.0;
 /// Each side's [points](crate::Partition::points) by their first two coordinates, coloured by
 /// community. Points with one coordinate are plotted against their community.
 ///
+/// A plain fit has the points that it clustered, and a tree's main level those that its search started from. A
+/// refined fit has the unrefined method's, so its communities may overlap there.
+///
 /// With more than 4,000 nodes a side, evenly spaced ones are drawn.
 ///
 /// ```

@@ -80,7 +80,13 @@ impl Agglomeration {
     /// The same, once each node has moved to the community where it loses least.
     pub(crate) fn polished(&self, count: usize) -> Vec<usize> {
         let mut labels = self.labels(count);
-        (0..NODE_SWEEPS).for_each(|_| reassign(&self.nodes, &mut labels));
+        for _ in 0..NODE_SWEEPS {
+            let before = labels.clone();
+            reassign(&self.nodes, &mut labels);
+            if labels == before {
+                break;
+            }
+        }
         labels
     }
 }

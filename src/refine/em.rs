@@ -1,79 +1,20 @@
 //! Variational EM for the Poisson block model, with θ and γ profiled out.
 
+use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use nalgebra::DMatrix;
 
-use super::expectation::{Features, expect};
+use super::factor::{Factor, Posteriors, coefficients};
 use super::labels::Labels;
 use super::memberships::Memberships;
 use super::merger::{Group, Merger, reassign};
 use super::observations::Observations;
-use super::prior::{Pairs, Prior, within_variance};
+use super::prior::{Pairs, within_variance};
 use crate::blocks::log_lifts;
 use crate::error::Result;
 use crate::progress::Stage;
 use crate::side::{Both, Side};
-
-/// One side's factor of the variational posterior, and its prior.
-#[derive(Clone)]
-struct Factor {
-    posteriors: Memberships,
-    prior: Prior,
-    /// Each community's expected nodes, and the sum of their covariates.
-    moments: Pairs,
-    entropy: f64,
-    /// Whether the posteriors were set from outside, so that the sums and the prior have yet to follow.
-    is_new: bool,
-    /// Whether the prior is [`Prior::normal`].
-    is_normal: bool,
-}
-
-impl Factor {
-    fn new(data: &Observations<'_>, side: Side, posteriors: Memberships) -> Self {
-        let moments = vec![[0.0; 2]; posteriors.count];
-        let prior = Prior::new(&data.covariates[side], moments.clone());
-        Self { posteriors, prior, moments, entropy: 0.0, is_new: true, is_normal: false }
-    }
-
-    /// An M-step and an E-step, from the `weights` of `side` into the other's communities. `profiles` are the
-    /// blocks, before and after. Returns the coefficients of the E-step.
-    fn update(
-        &mut self,
-        data: &Observations<'_>,
-        (side, weights): (Side, &Memberships),
-        profiles: &mut DMatrix<f64>,
-    ) -> DMatrix<f32> {
-        let (is_new, covariate) = (std::mem::take(&mut self.is_new), &data.covariates[side]);
-        if is_new {
-            *profiles = self.expect(data, (side, weights), None);
-        }
-        if self.is_normal {
-            self.prior = Prior::normal(&self.moments);
-        } else if is_new {
-            self.prior = Prior::fitted(covariate, &self.moments);
-        } else {
-            self.prior.improve(covariate, &self.moments);
-        }
-        let coefficients = coefficients(profiles, &self.prior, data.unit);
-        *profiles = self.expect(data, (side, weights), Some(&coefficients));
-        coefficients
-    }
-
-    /// An E-step, or without `coefficients` only its sums. Returns the blocks, with a column for each community.
-    fn expect(
-        &mut self,
-        data: &Observations<'_>,
-        (side, weights): (Side, &Memberships),
-        coefficients: Option<&DMatrix<f32>>,
-    ) -> DMatrix<f64> {
-        let features = Features { weights, covariate: &data.covariates[side].values };
-        let (sums, others) = (expect(features, coefficients, &mut self.posteriors), weights.count);
-        self.moments = sums.moments.column_iter().map(|m| [m[others], m[others + 1]]).collect();
-        self.entropy = sums.entropy;
-        sums.moments.rows(0, others) / data.unit
-    }
-}
 
 /// One run of EM.
 #[derive(Clone)]
@@ -89,14 +30,43 @@ pub(crate) struct State {
 
 impl State {
     pub(crate) fn from_labels(data: &Observations<'_>, labels: &Labels) -> Self {
-        let factors =
-            Both::new(|side| Factor::new(data, side, Memberships::from_labels(&labels[side])));
-        let blocks = DMatrix::zeros(factors.rows.posteriors.count, factors.cols.posteriors.count);
+        Self::new(data, Both::new(|side| Posteriors::Soft(Memberships::from_labels(&labels[side]))))
+    }
+
+    /// One whose nodes each keep a single label, until their side is [`soften`](Self::soften)ed.
+    pub(super) fn hard(data: &Observations<'_>, labels: Labels) -> Self {
+        Self::new(data, labels.map(Posteriors::hard))
+    }
+
+    fn new(data: &Observations<'_>, Both { rows, cols }: Both<Posteriors>) -> Self {
+        let blocks = DMatrix::zeros(rows.count(), cols.count());
+        let factors = Both {
+            rows: Factor::new(data, Side::Row, rows),
+            cols: Factor::new(data, Side::Col, cols),
+        };
         Self { factors, blocks, bound: f64::NEG_INFINITY, gain: f64::INFINITY }
+    }
+
+    pub(super) fn is_hard(&self) -> bool {
+        matches!(self.factors.rows.posteriors, Posteriors::Hard(..))
+    }
+
+    /// Lets the nodes of `side` have posteriors from now on.
+    pub(crate) fn soften(&mut self, data: &Observations<'_>, side: Side) {
+        if let Factor { posteriors: hard @ Posteriors::Hard(..), moments, .. } = &self.factors[side]
+        {
+            let (posteriors, moments) = (hard.soft().into_owned(), moments.clone());
+            self.replace(data, side, posteriors);
+            self.factors[side].moments = moments;
+        }
     }
 
     /// Gives `side` new posteriors, and a prior of the same kind that has yet to be fitted.
     pub(super) fn replace(&mut self, data: &Observations<'_>, side: Side, posteriors: Memberships) {
+        self.set_posteriors(data, side, Posteriors::Soft(posteriors));
+    }
+
+    fn set_posteriors(&mut self, data: &Observations<'_>, side: Side, posteriors: Posteriors) {
         let is_normal = self.factors[side].is_normal;
         self.factors[side] = Factor { is_normal, ..Factor::new(data, side, posteriors) };
         (self.bound, self.gain) = (f64::NEG_INFINITY, f64::INFINITY);
@@ -119,8 +89,8 @@ impl State {
         Ok(())
     }
 
-    pub(super) fn posteriors(&self, side: Side) -> &Memberships {
-        &self.factors[side].posteriors
+    pub(super) fn posteriors(&self, side: Side) -> Cow<'_, Memberships> {
+        self.factors[side].posteriors.soft()
     }
 
     pub(super) fn moments(&self, side: Side) -> &Pairs {
@@ -128,12 +98,12 @@ impl State {
     }
 
     pub(crate) fn labels(&self) -> Labels {
-        Both::new(|side| self.posteriors(side).labels())
+        Both::new(|side| self.factors[side].posteriors.labels())
     }
 
     /// K and L, with any community that has lost all its nodes.
     pub(crate) fn communities(&self) -> Both<usize> {
-        Both::new(|side| self.posteriors(side).count)
+        Both::new(|side| self.factors[side].posteriors.count())
     }
 
     /// The bound, less the penalty for the communities.
@@ -183,28 +153,20 @@ impl State {
             .for_each(|(new, group)| group.members.iter().for_each(|&k| labels[k] = new));
         reassign(&atoms, &mut labels);
         let groups = Group::unions(&atoms, &labels);
-        let (old, before) = (self.posteriors(side), self.profiles(side));
-        let posteriors = Memberships::from_fn(old.nodes, groups.len(), |node, new| {
-            groups[new].members.iter().map(|&k| old.get(node, k)).sum()
-        });
+        let before = self.profiles(side);
         let profiles = DMatrix::from_fn(before.nrows(), groups.len(), |l, new| {
             groups[new].members.iter().map(|&k| before[(l, k)]).sum()
         });
-        self.replace(data, side, posteriors);
+        self.set_posteriors(data, side, self.factors[side].posteriors.merged(&labels));
         self.factors[side].moments = groups.iter().map(|group| [group.size(), 0.0]).collect();
         self.set_profiles(side, profiles);
     }
 
     /// Sweeps over both sides until the gains are small and shrinking, or `sweeps` are done.
     pub(crate) fn converge(&mut self, data: &Observations<'_>, sweeps: usize) -> Result<()> {
-        let (shape, communities) = (data.network.shape(), self.communities());
-        let mut weights =
-            Both::new(|side| Memberships::zeros(shape[side], communities[side.other()]));
         self.repeat(data, sweeps, |state| {
             data.order().into_iter().try_for_each(|side| {
-                weights[side].set_product(data.network, side, state.posteriors(side.other()))?;
-                state.update(data, side, &weights[side]);
-                Ok(())
+                state.gather(data, side).map(|weights| state.update(data, side, &weights))
             })
         })
     }
@@ -245,7 +207,7 @@ impl State {
 
     /// Each node's weight into each community of the other side.
     pub(super) fn gather(&self, data: &Observations<'_>, side: Side) -> Result<Memberships> {
-        Memberships::product(data.network, side, self.posteriors(side.other()))
+        self.factors[side.other()].posteriors.weights_of(data, side)
     }
 
     /// The posteriors of `side` after one more step, and the coefficients that give them.
@@ -256,7 +218,10 @@ impl State {
     ) -> Result<(Memberships, DMatrix<f32>)> {
         let (weights, mut factor) = (self.gather(data, side)?, self.factors[side].clone());
         let coefficients = factor.update(data, (side, &weights), &mut self.profiles(side));
-        Ok((factor.posteriors, coefficients))
+        Ok(match factor.posteriors {
+            Posteriors::Soft(posteriors) => (posteriors, coefficients),
+            hard => (hard.soft().into_owned(), coefficients),
+        })
     }
 
     /// An M-step and an E-step for one side, from its [`gather`](Self::gather)ed weights.
@@ -281,17 +246,6 @@ impl State {
             + term(&self.factors.rows)
             + term(&self.factors.cols)
     }
-}
-
-/// Features x communities: the log-odds per packed weight into each community of the other side,
-/// then the prior's intercept and slope.
-pub(super) fn coefficients(profiles: &DMatrix<f64>, prior: &Prior, unit: f64) -> DMatrix<f32> {
-    let lifts = log_lifts(profiles);
-    let others = lifts.nrows();
-    DMatrix::from_fn(others + 2, lifts.ncols(), |feature, k| match feature.checked_sub(others) {
-        None => (lifts[(feature, k)] / unit) as f32,
-        Some(term) => prior.lines[k][term] as f32,
-    })
 }
 
 #[cfg(test)]

@@ -26,8 +26,8 @@ pub(crate) struct Votes {
 }
 
 struct Step {
-    /// The other side's posteriors.
-    evidence: Memberships,
+    /// The other side's posteriors, one node after another.
+    evidence: Vec<f32>,
     /// Features x communities.
     coefficients: DMatrix<f32>,
     scales: Scales,
@@ -44,7 +44,7 @@ impl Estimate {
         let (posteriors, coefficients) = state.next(data, side)?;
         let covariate = &data.covariates[side];
         let step = Step {
-            evidence: state.posteriors(side.other()).clone(),
+            evidence: state.posteriors(side.other()).to_nodes(),
             coefficients,
             scales: Scales::new(read.scale, read.knee, data.unit, covariate),
             limits: Limits::new(read, side, covariate.span()),
@@ -57,35 +57,38 @@ impl Estimate {
     }
 
     /// `communities` gives each community's number in the result, if it was kept, and `neighbors`
-    /// the other side's nodes in the whole network.
+    /// the other side's nodes in the whole network. The rule takes the last E-step with it.
     pub(crate) fn rule(
-        &self,
+        &mut self,
         communities: &[Option<usize>],
         neighbors: impl Iterator<Item = usize>,
     ) -> Option<Rule> {
-        let step = self.step.as_ref()?;
-        let width = step.evidence.count;
+        let step = self.step.take()?;
+        let width = step.coefficients.nrows() - 2;
         let kept = step.coefficients.as_slice().chunks(width + 2).zip(communities);
-        let mut neighbors: Vec<(usize, usize)> = neighbors.zip(0..).collect();
-        neighbors.sort_unstable();
-        let (evidence, marks) = (step.evidence.to_nodes(), &step.limits.marks);
-        let marks = neighbors.iter().filter_map(|&(_, local)| marks.get(local)).copied().collect();
+        let mut neighbors: Vec<u32> = neighbors.map(|node| node as u32).collect();
+        let (mut evidence, mut limits) = (step.evidence, step.limits);
+        // The nodes of a small component have been sorted by their edges, and a rule finds them by their numbers.
+        if !neighbors.is_sorted() {
+            let mut order: Vec<usize> = (0..neighbors.len()).collect();
+            order.sort_unstable_by_key(|&local| neighbors[local]);
+            neighbors.sort_unstable();
+            evidence = order
+                .iter()
+                .flat_map(|&local| &evidence[local * width..][..width])
+                .copied()
+                .collect();
+            limits.marks =
+                order.iter().filter_map(|&local| limits.marks.get(local)).copied().collect();
+        }
         Some(Rule {
             scales: step.scales,
-            neighbors: neighbors.iter().map(|&(node, _)| node as u32).collect(),
-            evidence: if neighbors.is_sorted_by_key(|neighbor| neighbor.1) {
-                evidence
-            } else {
-                neighbors
-                    .iter()
-                    .flat_map(|&(_, local)| &evidence[local * width..][..width])
-                    .copied()
-                    .collect()
-            },
+            neighbors,
+            evidence,
             width,
             communities: communities.iter().flatten().copied().collect(),
             coefficients: kept.filter(|c| c.1.is_some()).flat_map(|c| c.0).copied().collect(),
-            limits: Limits { marks, ..step.limits },
+            limits,
         })
     }
 }

@@ -107,8 +107,27 @@ impl Memberships {
 
     /// Certain memberships. A node labelled [`NO_LABEL`](super::labels::NO_LABEL) is in no community.
     pub(crate) fn from_labels(labels: &[usize]) -> Self {
-        let count = count_labels(labels);
-        Self::from_fn(labels.len(), count, |node, c| f32::from(u8::from(labels[node] == c)))
+        Self::certain(labels, count_labels(labels))
+    }
+
+    /// The same in `count` communities, of which the last may be empty.
+    pub(super) fn certain(labels: &[usize], count: usize) -> Self {
+        let mut result = Self::zeros(labels.len(), count);
+        for (node, &label) in labels.iter().enumerate().filter(|node| *node.1 < count) {
+            let slab = &mut result.slabs[label / SLAB];
+            slab.values[node * slab.width + label % SLAB] = 1.0;
+        }
+        result
+    }
+
+    /// With each community added to the one that it has in `numbers`.
+    pub(super) fn merged(&self, numbers: &[usize]) -> Self {
+        let count = count_labels(numbers);
+        let mut members = vec![Vec::new(); count];
+        numbers.iter().enumerate().for_each(|(old, &new)| members[new].push(old));
+        Self::from_fn(self.nodes, count, |node, new| {
+            members[new].iter().map(|&old| self.get(node, old)).sum()
+        })
     }
 
     #[inline]
@@ -141,6 +160,23 @@ impl Memberships {
     pub(crate) fn product(network: &Packed, side: Side, other: &Self) -> Result<Self> {
         let mut weights = Self::zeros(network.shape()[side], other.count);
         weights.set_product(network, side, other).map(|()| weights)
+    }
+
+    /// The same for the other side's `labels`, each under `count`. It takes one pass however many there are.
+    pub(crate) fn by_label(
+        network: &Packed,
+        side: Side,
+        labels: &[usize],
+        count: usize,
+    ) -> Result<Self> {
+        let mut weights = Self::zeros(network.shape()[side], count);
+        let narrow: Option<Vec<u16>> = labels.iter().map(|&label| label.try_into().ok()).collect();
+        let mut slabs: Vec<_> =
+            weights.slabs.iter_mut().map(|slab| (slab.width, &mut slab.values[..])).collect();
+        if !narrow.map_or(Ok(false), |labels| network.sum_by_label(side, &labels, &mut slabs))? {
+            weights.set_product(network, side, &Self::certain(labels, count))?;
+        }
+        Ok(weights)
     }
 
     /// As [`product`](Self::product), in place.

@@ -50,7 +50,15 @@ impl Merger {
 
     /// The positions of the cheapest pair, the later one first, and its loss.
     pub(crate) fn cheapest(&self) -> Option<([usize; 2], f64)> {
-        self.cheapest_among(|_, _| true)
+        let mut best = None;
+        for (a, losses) in self.losses.iter().enumerate() {
+            for (b, &loss) in losses.iter().enumerate() {
+                if best.is_none_or(|best: (_, f64)| loss < best.1) {
+                    best = Some(([a, b], loss));
+                }
+            }
+        }
+        best
     }
 
     /// The same among the pairs that are `allowed`.
@@ -66,9 +74,9 @@ impl Merger {
 
     /// Replaces a pair from [`cheapest`](Self::cheapest) by their union, which comes last.
     pub(crate) fn join(&mut self, [a, b]: [usize; 2]) {
-        let merged = self.groups[a].with(&self.groups[b]);
+        let mut merged = self.groups.remove(a);
+        merged.add(&self.groups.remove(b));
         for gone in [a, b] {
-            self.groups.remove(gone);
             self.losses.remove(gone);
             self.losses[gone..].iter_mut().for_each(|row| _ = row.remove(gone));
         }
@@ -108,10 +116,10 @@ pub(super) fn reassign(atoms: &[Group], labels: &mut [usize]) {
     let mut groups = Group::unions(atoms, labels);
     for (atom, label) in atoms.iter().zip(labels) {
         if groups[*label].members.len() > 1 {
-            groups[*label] = groups[*label].without(atom);
+            groups[*label].remove(atom);
             let losses = groups.iter().map(|group| group.loss(atom)).enumerate();
             *label = losses.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(*label, |best| best.0);
-            groups[*label] = groups[*label].with(atom);
+            groups[*label].add(atom);
         }
     }
 }
@@ -169,25 +177,29 @@ impl Group {
         self.moments[0]
     }
 
-    fn with(&self, other: &Self) -> Self {
-        self.plus(1.0, other, [&self.members[..], &other.members].concat())
+    fn add(&mut self, other: &Self) {
+        self.members.extend(&other.members);
+        self.plus(1.0, other);
     }
 
-    fn without(&self, part: &Self) -> Self {
-        self.plus(
-            -1.0,
-            part,
-            self.members.iter().copied().filter(|k| !part.members.contains(k)).collect(),
-        )
+    fn remove(&mut self, part: &Self) {
+        self.members.retain(|member| !part.members.contains(member));
+        self.plus(-1.0, part);
     }
 
-    fn plus(&self, sign: f64, other: &Self, members: Vec<usize>) -> Self {
-        let profile = self.profile.iter().zip(&other.profile).map(|(a, b)| (a + sign * b).max(0.0));
-        Self::new(
-            members,
-            profile.collect(),
-            [0, 1].map(|i| self.moments[i] + sign * other.moments[i]),
-        )
+    fn plus(&mut self, sign: f64, other: &Self) {
+        for cell in other.support.iter().map(|&cell| cell as usize) {
+            // A cell that has been emptied stays in the support, where it adds nothing.
+            if self.profile[cell] == 0.0
+                && let Err(place) = self.support.binary_search(&(cell as u32))
+            {
+                self.support.insert(place, cell as u32);
+            }
+            self.profile[cell] = (self.profile[cell] + sign * other.profile[cell]).max(0.0);
+            self.terms[cell] = x_ln_x(self.profile[cell]);
+        }
+        self.total = (self.total + sign * other.total).max(0.0);
+        self.moments = [0, 1].map(|i| self.moments[i] + sign * other.moments[i]);
     }
 
     /// The loss with each of `others`, as a [`Merger`] of that many `nodes` counts it.

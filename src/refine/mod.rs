@@ -17,13 +17,13 @@
 //! |---|---|---|
 //! | 1. read the weights | `weights` | them [`Transformed`]: outliers lowered, and counts or logarithms |
 //! | 2. embed | `spectrum` | singular vectors, the dispersion, and whether they look like a block model's |
-//! | 3. overfit | `search` | a model with more communities than anyone wants; in a long, thin table, of a `sample`; for a small network's tree, from an `agglomeration` of its nodes |
+//! | 3. overfit | `search` | a model with more communities than anyone wants, with one label a node unless it may be a block model; in a long, thin table, of a `sample`; for a small network's tree, from an `agglomeration` of its nodes |
 //! | 4. merge | `merger` | every coarser level, from the block table alone |
 //! | 5. polish | `path`, `degrees` | the level that is wanted |
 //! | 6. keep | `estimate`, `rule` | posteriors, and the E-step that gave them, for prediction |
 //!
 //! A refined fit is one level of a [`Path`], `select` scores its levels, the tree nests them, and a `consensus`
-//! takes several paths. From the user's labels, `start` goes straight to step 5. Beneath them, `em` has the sweep, with its `prior`, its `expectation` kernels, and the
+//! takes several paths. From the user's labels, `start` goes straight to step 5. Beneath them, `em` has the sweep, with each side's `factor` and `prior`, its `expectation` kernels, and the
 //! `observations` and `memberships` that it works on. `tuning` has the values that could be chosen otherwise.
 
 mod agglomeration;
@@ -32,6 +32,7 @@ mod degrees;
 mod em;
 mod estimate;
 mod expectation;
+mod factor;
 mod labels;
 mod memberships;
 mod merger;
@@ -48,6 +49,7 @@ mod weights;
 
 pub(crate) use agglomeration::Agglomeration;
 pub(crate) use consensus::{Runs, consensus};
+pub(crate) use em::State;
 pub(crate) use estimate::Estimate;
 pub(crate) use expectation::{Features, expect};
 pub(crate) use labels::{Labels, NO_LABEL, count_labels};
@@ -62,6 +64,6 @@ pub(crate) use rule::{Limits, Scales};
 pub(crate) use search::Search;
 pub(crate) use spectrum::Noise;
 pub(crate) use start::refined_from;
-pub(crate) use tuning::{ELONGATION, SWEEPS, TOLERANCE, TRIAL_SWEEPS};
+pub(crate) use tuning::{SWEEPS, TOLERANCE, TRIAL_SWEEPS};
 pub use weights::Weights;
 pub(crate) use weights::{Baseline, Purpose, Transformed};

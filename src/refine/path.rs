@@ -1,5 +1,7 @@
 //! The path from an overfitted model down to one community, and its levels.
 
+use std::ops::RangeInclusive;
+
 use super::degrees::use_degrees;
 use super::em::State;
 use super::estimate::Estimate;
@@ -8,7 +10,9 @@ use super::memberships::Memberships;
 use super::merger::Merger;
 use super::observations::Observations;
 use super::search::Search;
-use super::tuning::{MERGE_SWEEPS, PATIENCE, POLISH_SWEEPS, SWEEPS, TRIAL_SWEEPS};
+use super::tuning::{
+    HARD_SWEEPS, MERGE_SWEEPS, PATIENCE, POLISH_SWEEPS, SWEEPS, TRIAL_STEPS, TRIAL_SWEEPS,
+};
 use crate::error::Result;
 use crate::progress::Stage;
 use crate::side::{Both, Side};
@@ -48,7 +52,7 @@ impl<'a> Path<'a> {
         let mut best = self.level(communities)?;
         if let Some(start) = &start {
             let mut rival = State::from_labels(data, start);
-            rival.converge(data, TRIAL_SWEEPS)?;
+            rival.converge(data, 1)?;
             best.contest(data, rival);
         }
         self.polished(&mut best)
@@ -58,6 +62,7 @@ impl<'a> Path<'a> {
     pub(crate) fn level(&self, communities: Both<usize>) -> Result<State> {
         let (data, mut state) = (&self.data, self.fine.clone());
         data.order().into_iter().for_each(|side| state.merge(data, side, communities[side]));
+        Side::BOTH.into_iter().for_each(|side| state.soften(data, side));
         state.converge(data, TRIAL_SWEEPS).map(|()| state)
     }
 
@@ -81,11 +86,12 @@ impl<'a> Path<'a> {
         let (data, weights) = (&self.data, self.fine.gather(&self.data, side)?);
         let mut best = self.fine.clone();
         best.merge(data, side, count);
-        best.converge_side(data, (side, &weights), TRIAL_SWEEPS)?;
+        best.soften(data, side);
+        best.converge_side(data, (side, &weights), TRIAL_STEPS)?;
         if let Some(start) = start {
             let mut rival = self.fine.clone();
             rival.replace(data, side, Memberships::from_labels(start));
-            rival.converge_side(data, (side, &weights), TRIAL_SWEEPS)?;
+            rival.converge_side(data, (side, &weights), TRIAL_STEPS)?;
             best.contest(data, rival);
         }
         // The estimate takes the last step.
@@ -106,12 +112,26 @@ impl<'a> Path<'a> {
         Estimate::new(self.search.weights, &self.data, &state, side)
     }
 
-    /// The level with the best score and at least that many communities: the finest that the data supports.
+    /// The level with the best score among those whose `counts` of communities lie in these ranges: the finest that
+    /// the data supports.
     ///
-    /// A block model's last community may be faint, so there the merges are tried one by one. Elsewhere the
-    /// score is flat near its peak, and a quarter of a side is merged at a time.
-    pub(crate) fn pruned(&self, is_block_model: bool, least: Both<usize>) -> Result<State> {
+    /// A block model's last community may be faint, so there the nodes get posteriors, and the merges are tried one
+    /// by one. Elsewhere the score is flat near its peak, and a quarter of a side is merged at a time.
+    pub(crate) fn pruned(
+        &self,
+        is_block_model: bool,
+        counts: Both<RangeInclusive<usize>>,
+    ) -> Result<State> {
         let (data, mut state) = (&self.data, self.fine.clone());
+        let least = Both::new(|side| *counts[side].start());
+        for side in data.order().into_iter().filter(|_| is_block_model) {
+            state.merge_within(data, side, counts[side].clone(), 0.0);
+            state.soften(data, side);
+        }
+        // Merging and softening leave no bound.
+        if !state.bound.is_finite() {
+            state.converge(data, MERGE_SWEEPS)?;
+        }
         let (mut best, mut misses) = (state.clone(), 0);
         while best.score(data) < 0.0 || misses < PATIENCE / if is_block_model { 1 } else { 2 } {
             let communities = state.communities();
@@ -138,7 +158,7 @@ impl<'a> Path<'a> {
                     (communities[side] - (communities[side] / 4).max(1)).max(least[side]),
                 );
             }
-            state.converge(data, MERGE_SWEEPS)?;
+            state.converge(data, if state.is_hard() { HARD_SWEEPS } else { MERGE_SWEEPS })?;
             misses += 1;
             if state.score(data) > best.score(data) {
                 (best, misses) = (state.clone(), 0);

@@ -106,9 +106,19 @@ impl Prior {
     pub(super) fn fitted(covariate: &Covariate, moments: &Pairs) -> Self {
         /// Newton's method stops sooner when it has arrived.
         const STEPS: usize = 20;
-        let mut prior = Self::new(covariate, vec![[0.0; 2]; moments.len()]);
+        // The sizes are most of the answer, and spare most of the steps.
+        let logs: Vec<f64> = moments.iter().map(|m| libm::log(m[0] + RIDGE)).collect();
+        let mean = logs.iter().sum::<f64>() / logs.len() as f64;
+        let mut prior = Self::new(covariate, logs.iter().map(|log| [log - mean, 0.0]).collect());
         _ = (0..STEPS).all(|_| prior.improve(covariate, moments));
         prior
+    }
+
+    /// The prior that goes by the communities' sizes alone. It cannot be [`improve`](Self::improve)d.
+    pub(super) fn of_sizes(moments: &Pairs) -> Self {
+        let nodes: f64 = moments.iter().map(|m| m[0]).sum();
+        let lines = moments.iter().map(|m| [libm::log(m[0].max(EMPTY) / nodes), 0.0]).collect();
+        Self { lines, chances: Vec::new(), cost: 0.0 }
     }
 
     /// The prior under which each community's covariate is normal, all with one variance. Its

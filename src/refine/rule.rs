@@ -4,7 +4,7 @@
 
 use nalgebra::DMatrix;
 
-use super::em::coefficients;
+use super::factor::coefficients;
 use super::labels::Labels;
 use super::prior::{Covariate, Prior, softmax};
 use super::tuning::PRIOR_REACH;

@@ -8,11 +8,15 @@ use super::labels::Labels;
 use super::observations::Observations;
 use super::sample::Sample;
 use super::spectrum::Spectrum;
-use super::tuning::{EDGES_TO_SETTLE, FINE_SWEEPS, LEAST_FINE, MOST_EXTRA, POISSON, POISSON_EDGES};
-use super::weights::{Histogram, Purpose, Transformed, Weights};
-use crate::embed::Component;
+use super::tuning::{
+    EDGES_TO_SETTLE, HARD_SWEEPS, LEAST_FINE, MOST_EXTRA, POISSON, POISSON_EDGES, SOFT_SWEEPS,
+};
+use super::weights::{Baseline, Histogram, Purpose, Transformed, Weights};
+use crate::embed::{Component, Embedding, Scaling, unit_rows};
 use crate::error::Result;
+use crate::linalg::product;
 use crate::side::{Both, Side};
+use crate::small::EdgeList;
 use crate::support::parallel;
 
 /// All of a search that does not depend on the seed.
@@ -78,6 +82,28 @@ impl<'a> Search<'a> {
             && (dispersion - 1.0).abs() < POISSON
     }
 
+    /// Measures the unit anew, for a small network in which the likelihood must decide whether there are any
+    /// communities. A few singular values cannot tell clear communities from noise, but the labels at a `cliff` can.
+    /// And a weight varies by at least the step in which it was recorded, however well a model fits by luck.
+    pub(crate) fn measure_unit(&mut self, cliff: Option<Both<usize>>) -> Result<()> {
+        let network = &self.weights.component().packed;
+        let Both { rows: Some(rows), cols: Some(cols) } = &self.agglomerations else {
+            return Ok(());
+        };
+        if let Some(counts) = cliff {
+            let labels = Both { rows: rows.labels(counts.rows), cols: cols.labels(counts.cols) };
+            self.unit =
+                Baseline::new(network, &labels)?.unit(self.weights.typical, Purpose::Selection)?;
+        }
+        let mut weights: Vec<f32> =
+            EdgeList::new(network)?.edges.iter().map(|edge| edge.2).chain([0.0]).collect();
+        weights.sort_by(f32::total_cmp);
+        weights.dedup();
+        let step = weights.windows(2).map(|pair| pair[1] - pair[0]).fold(1.0, f32::min);
+        self.unit = self.unit.max(step.into());
+        Ok(())
+    }
+
     /// The communities of the overfitted model.
     pub(crate) fn clusters(&self) -> Both<usize> {
         let (signal, least) = match self.spectrum.gap {
@@ -107,19 +133,22 @@ impl<'a> Search<'a> {
 
     /// Cuts both sides of `data` into many communities, and improves them.
     pub(super) fn overfit(&self, data: &Observations<'_>, seed: u64) -> Result<State> {
-        let (spectrum, clusters, (n, m)) =
-            (&self.spectrum, self.clusters(), data.network.shape().pair());
-        let to_settle =
-            spectrum.gap.map_or(0, |_| EDGES_TO_SETTLE * (n + m) / data.network.edges());
-        let sweeps = to_settle.clamp(FINE_SWEEPS, 3 * FINE_SWEEPS);
+        let (clusters, (n, m)) = (self.clusters(), data.network.shape().pair());
         let start = |side: Side| match &self.agglomerations[side] {
             Some(nodes) => Ok(nodes.labels(clusters[side])),
-            None => spectrum.clusters(side, clusters[side], self.rank, seed),
+            None => self.spectrum.clusters(side, (clusters[side], self.rank), seed, data.observer),
         };
-        let work = 2000 * n.min(m);
-        let labels = Both::from(parallel::join(work, || start(Side::Row), || start(Side::Col)))
-            .transpose()?;
-        let mut fine = State::from_labels(data, &labels);
+        let labels =
+            Both::from(parallel::join(2000 * n.min(m), || start(Side::Row), || start(Side::Col)))
+                .transpose()?;
+        // One label a node would lose a faint community. A sample needs posteriors too, since they are extended to
+        // the whole.
+        let (mut fine, sweeps) = if self.spectrum.is_simple() || self.sample.is_some() {
+            let sweeps = EDGES_TO_SETTLE * (n + m) / data.network.edges();
+            (State::from_labels(data, &labels), sweeps.clamp(SOFT_SWEEPS.0, SOFT_SWEEPS.1))
+        } else {
+            (State::hard(data, labels), HARD_SWEEPS)
+        };
         fine.converge(data, sweeps).map(|()| fine)
     }
 
@@ -140,10 +169,27 @@ impl<'a> Search<'a> {
         self.unit * self.scale_of_sample()
     }
 
-    /// Where all nodes lie.
-    pub(crate) fn points(&self) -> Result<Both<nalgebra::DMatrix<f64>>> {
-        let whole =
-            self.sample.as_ref().map(|_| Spectrum::new(self.weights.component(), 1)).transpose()?;
-        Ok(Both::new(|side| whole.as_ref().unwrap_or(&self.spectrum).points(side, 1)))
+    /// The points that the search started from, for all nodes, and their singular values. The leading vector says
+    /// least about communities, so it comes last.
+    pub(crate) fn embedding(&self) -> Result<Embedding> {
+        let mut points = Both::new(|side| self.spectrum.points(side, 1));
+        let (axes, values) = (points.rows.ncols(), &self.spectrum.values);
+        if let Some(Sample { side, component, .. }) = &self.sample {
+            // A node's point follows from its edges and the other side's vectors, whether it was sampled or not.
+            let factors = component.factors(Scaling::Regularized, side.other())?;
+            let scale = |node: usize, axis: usize, entry| {
+                if values[axis] > 0.0 { entry * factors[node] / values[axis] } else { 0.0 }
+            };
+            let vectors =
+                self.spectrum.vectors[side.other()].columns(0, axes).map_with_location(scale);
+            let network = &self.weights.component().packed;
+            points[*side] = unit_rows(product(network, *side, &vectors, 1.0)?);
+        }
+        let rotated = points.map(|mut points| {
+            let nodes = points.nrows();
+            points.as_mut_slice().rotate_left(nodes);
+            points
+        });
+        Ok(Embedding::new(rotated.rows, rotated.cols, values[..axes].to_vec()))
     }
 }

@@ -12,11 +12,13 @@ use super::weights::Baseline;
 use crate::cluster::KMeans;
 use crate::embed::{Component, Scaling, unit_rows};
 use crate::error::Result;
+use crate::progress::Observer;
 use crate::side::{Both, Side};
 use crate::support::parallel;
 
 pub(crate) struct Spectrum {
-    vectors: Both<DMatrix<f64>>,
+    pub(super) vectors: Both<DMatrix<f64>>,
+    pub(super) values: Vec<f64>,
     /// The singular values that noise would not give, as far as they were computed.
     pub(super) signal: usize,
     /// If they end in a gap, as those of a block model do: how many come before their widest gap. In most
@@ -43,7 +45,7 @@ impl Spectrum {
         let is_thin = rank == most && shape.rows.max(shape.cols) >= ELONGATION * most;
         let least = if is_thin { most } else { communities.max(2) };
         let svd = loop {
-            let svd = component.rough_svd(noise.factors.clone(), (rank, least), &signal)?;
+            let svd = component.rough_svd(noise.factors.clone(), (rank, least), &signal, None)?;
             // Many clear communities have as many singular values, all alike.
             let [early, late, last] =
                 [1, 3, 4].map(|quarters| height(&svd.values, (quarters * rank).div_ceil(4)));
@@ -59,10 +61,16 @@ impl Spectrum {
         let gap = (signal < rank && 3 * signal <= most && drop(signal) > GAP).then(widest);
         let fitted = gap.map_or(rank.min(most.div_ceil(2)), |_| signal);
         let dispersion = noise.dispersion(&values[..fitted]);
-        let mut spectrum = Self { vectors: svd.vectors, signal: most, gap: None, dispersion };
+        let mut spectrum = Self {
+            vectors: svd.vectors,
+            values: values.clone(),
+            signal: most,
+            gap: None,
+            dispersion,
+        };
         // If each of a few nodes is a community, all values are signal, and look like noise. Labels tell which.
         if is_thin {
-            let labels = spectrum.labels((most, most).into(), most, 0)?;
+            let labels = spectrum.labels((most, most).into(), most, &component.observer)?;
             let [pooled, pearson] = Baseline::new(&component.packed, &labels)?.dispersions()?;
             if BETTER_FIT * pooled.max(pearson) < dispersion {
                 return Ok(Self { dispersion: pooled.max(pearson), ..spectrum });
@@ -70,6 +78,12 @@ impl Spectrum {
         }
         (spectrum.signal, spectrum.gap) = (signal, gap);
         Ok(spectrum)
+    }
+
+    /// Whether the singular values that stand out end in a gap, or are few. Either way the network may be a block
+    /// model, whose last community can be faint.
+    pub(crate) fn is_simple(&self) -> bool {
+        self.gap.is_some() || self.signal < LEAST_AXES
     }
 
     /// Whether it has the vectors for that many `communities`.
@@ -91,22 +105,22 @@ impl Spectrum {
     pub(super) fn clusters(
         &self,
         side: Side,
-        count: usize,
-        communities: usize,
+        (count, communities): (usize, usize),
         seed: u64,
+        observer: &Observer,
     ) -> Result<Vec<usize>> {
         // Many small clusters rarely miss a true one, so one start is enough.
-        KMeans::new().starts(1).roughly(&self.points(side, communities), count, seed)
+        KMeans::new().starts(1).roughly(&self.points(side, communities), count, seed, observer)
     }
 
-    /// The same on both sides.
+    /// The same on both sides, for what must not depend on the seed.
     pub(super) fn labels(
         &self,
         counts: Both<usize>,
         communities: usize,
-        seed: u64,
+        observer: &Observer,
     ) -> Result<Labels> {
-        let cluster = |side| self.clusters(side, counts[side], communities, seed);
+        let cluster = |side| self.clusters(side, (counts[side], communities), 0, observer);
         let work = 100 * self.vectors.rows.len().min(self.vectors.cols.len());
         Both::from(parallel::join(work, || cluster(Side::Row), || cluster(Side::Col))).transpose()
     }

@@ -49,7 +49,7 @@ pub(super) const PLATEAU: f64 = 0.95;
 pub(super) const SPARE_AXES: usize = 8;
 pub(super) const LEAST_AXES: usize = 16;
 /// In a table that is this many times as long as it is wide, labels fit little of the noise by luck,
-pub(crate) const ELONGATION: usize = 8;
+pub(super) const ELONGATION: usize = 8;
 /// and have found communities if they leave this many times less variance than half of the singular values. In
 /// noise, the two are within about a tenth.
 pub(super) const BETTER_FIT: f64 = 1.5;
@@ -66,17 +66,21 @@ pub(super) const MOST_EXTRA: usize = 24;
 /// and no fewer than this in all: in a block model, and elsewhere. The second is the detail that a side is
 /// labelled against.
 pub(super) const LEAST_FINE: (usize, usize) = (8, 64);
-/// Its sweeps. More fit the noise, and do no better.
-pub(super) const FINE_SWEEPS: usize = 5;
-/// In a sparse block model, a rare community takes up to three times as many to part from the rest: until a node
-/// has seen about this many edges in all.
+/// Its sweeps where each node has one label. More fit the noise, and do no better.
+pub(super) const HARD_SWEEPS: usize = 1;
+/// Its fewest and its most sweeps where the nodes have posteriors.
+pub(super) const SOFT_SWEEPS: (usize, usize) = (3, 15);
+/// In a sparse block model, a rare community takes long to part from the rest. So the sweeps go on until
+/// a node has seen about this many edges in all.
 pub(super) const EDGES_TO_SETTLE: usize = 100;
 /// A merge loses less where it joins under √(nodes / this) nodes to a larger group.
 pub(super) const FEW: f64 = 8.0;
 /// The sweeps after which two starts, or two pairs (K, L), are compared. Their order seldom changes later.
 pub(crate) const TRIAL_SWEEPS: usize = 3;
+/// The steps of one side after which two starts are compared, while the other side is held still.
+pub(super) const TRIAL_STEPS: usize = 2;
 /// The sweeps of one side against the other's fine communities. They move the nodes at the new borders.
-pub(super) const POLISH_SWEEPS: usize = 3;
+pub(super) const POLISH_SWEEPS: usize = 2;
 /// The most sweeps of a block model. The bound goes on creeping up, but few labels change.
 pub(crate) const SWEEPS: usize = 40;
 /// A run has converged when a sweep gains fewer nats a node than this.
@@ -99,8 +103,8 @@ pub(super) const TIGHT_DEGREES: f64 = 0.5;
 pub(super) const FEW_NODES: usize = 256;
 /// What a merge loses by chance is its mean over null tables. It varies most in a tiny network, where more tables
 /// cost least. So their number, within these limits, is the next constant over nodes x edges.
-pub(super) const NULL_TABLES: (usize, usize) = (2, 16);
-pub(super) const NULL_WORK: usize = 1 << 17;
+pub(super) const NULL_TABLES: (usize, usize) = (1, 16);
+pub(super) const NULL_WORK: usize = 1 << 19;
 /// The times that each node may then move to another community. Few move after the first.
 pub(super) const NODE_SWEEPS: usize = 3;
 

@@ -45,7 +45,8 @@ pub(crate) const LEAST_NODES: usize = 3;
 ///
 /// These give the least p-value, 0.005, without the draws that it would take to count it:
 ///
-/// - The network lies over 10 standard deviations above at least 19 null tables.
+/// - The network lies over 10 standard deviations above at least 19 null tables. Over 8,192 edges, a sample of
+///   4,096 is tried first.
 /// - In the split test, it lies over 24 standard deviations above at least 11 shuffles.
 /// - In the split test, some label's weight falls as its neighbours' degree rises, by 3.5 standard errors. No effect
 ///   of degree alone does that.

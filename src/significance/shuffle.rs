@@ -16,6 +16,8 @@ use crate::support::{Numbering, parallel, random};
 const MOST_NODES: usize = 128;
 /// The most edges that are swapped. Two hundred tables of them take about a second.
 const MOST_EDGES: usize = 1 << 15;
+/// The edges of a first, quick look at a larger network.
+const FEW_EDGES: usize = 1 << 12;
 /// The tables after which the answer may be clear, the network itself included.
 const ROUNDS: [usize; 3] = [20, 100, 1000];
 /// The work that all tables may take, counted in swaps and in overlaps. It is about a twentieth of a second.
@@ -43,23 +45,34 @@ pub(super) fn takes_all(network: &Packed) -> bool {
 /// Null tables of the weights as they are suit counts, but not a skewed law such as Pareto's. Those of the weights
 /// without the rows' effects suit any law that multiplies, but not small counts. So communities must beat both.
 pub(super) fn p_value(component: &Component) -> Result<f64> {
-    let network = sample(&component.packed)?;
+    let Component { packed, observer, .. } = component;
+    // Clear communities are beyond doubt in a small sample already.
+    if packed.edges() > 2 * FEW_EDGES
+        && of_sample(sample(packed, FEW_EDGES)?, ROUNDS[0], observer)? == 0.0
+    {
+        return Ok(0.0);
+    }
+    of_sample(sample(packed, MOST_EDGES)?, ROUNDS[2], observer)
+}
+
+/// With up to that many `tables` in each set.
+fn of_sample(network: EdgeList, tables: usize, observer: &Observer) -> Result<f64> {
     if network.edges.is_empty() {
         return Ok(1.0);
     }
-    let first = against_null_tables(&network, &component.observer)?;
+    let first = against_null_tables(&network, tables, observer)?;
     if first > WORTH_CONFIRMING || network.edges.iter().all(|edge| edge.2 == network.edges[0].2) {
         return Ok(first);
     }
-    Ok(first.max(against_null_tables(&without_row_effects(network), &component.observer)?))
+    Ok(first.max(against_null_tables(&without_row_effects(network), tables, observer)?))
 }
 
-fn against_null_tables(network: &EdgeList, observer: &Observer) -> Result<f64> {
+fn against_null_tables(network: &EdgeList, limit: usize, observer: &Observer) -> Result<f64> {
     let (swaps, overlaps) = (Swaps::new(network), Overlaps::new(network));
     let mut tables =
         vec![overlaps.of(&network.edges.iter().map(|edge| edge.0).collect::<Vec<_>>())];
     let work = swaps.steps() + tables[0].len() + OVERHEAD;
-    let most = (MOST_WORK / work).clamp(LEAST_TABLES, ROUNDS[2]);
+    let most = (MOST_WORK / work).clamp(LEAST_TABLES, ROUNDS[2]).min(limit);
     let mut p_value = 1.0;
     for round in ROUNDS.map(|round| round.min(most)) {
         while tables.len() < round {
@@ -104,11 +117,11 @@ fn compare(statistics: &[[f64; 2]]) -> (usize, bool) {
     (as_clear.count(), standardizer(&statistics[1..])(&statistics[0]) > FAR)
 }
 
-/// Up to [`MOST_NODES`] of the shorter side as rows, with so many of the other side that there are about [`MOST_EDGES`].
-fn sample(network: &Packed) -> Result<EdgeList> {
+/// Up to [`MOST_NODES`] of the shorter side as rows, with so many of the other side that about that many `edges` are left.
+fn sample(network: &Packed, edges: usize) -> Result<EdgeList> {
     let (shape, short) = (network.shape(), network.shorter_side());
     let of_short = (MOST_NODES as f64 / shape[short] as f64).min(1.0);
-    let of_long = MOST_EDGES as f64 / (network.edges() as f64 * of_short);
+    let of_long = edges as f64 / (network.edges() as f64 * of_short);
     let nodes = Both::new(|side: Side| {
         let (share, seed) = if side == short { (of_short, 0) } else { (of_long, 1) };
         (0..shape[side] as u32)

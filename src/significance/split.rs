@@ -41,6 +41,8 @@ const LEAST_SHUFFLES: usize = 11;
 const BEYOND_DOUBT: f64 = 3.5;
 /// What single precision can make of a tie.
 const ROUNDING: f64 = 1e-6;
+/// The iterations of the SVD in a hasty test.
+const HASTY_ITERATIONS: usize = 3;
 /// The labellings in one pass over the edges.
 const BATCH: usize = 4;
 
@@ -49,7 +51,14 @@ pub(super) fn p_value(component: &Component) -> Result<f64> {
     // The verdict is the network's own, so the user's seed has no say in it.
     let (shape, short, seed) = (component.packed.shape(), component.packed.shorter_side(), 0);
     let mut least = 1f64;
-    for (fold, side) in [short, short.other()].into_iter().cycle().take(FOLDS).enumerate() {
+    let folds = [short, short.other()]
+        .into_iter()
+        .cycle()
+        .take(FOLDS)
+        .enumerate()
+        .map(|(fold, side)| (fold, side, false));
+    // Clear communities show after a few iterations of the SVD, so a hasty first look may spare the rest.
+    for (fold, side, is_hasty) in [(0, short, true)].into_iter().chain(folds) {
         // Nodes that are next in degree go to different folds.
         let mut is_seen = vec![true; shape[side.other()]];
         for (group, nodes) in
@@ -58,7 +67,8 @@ pub(super) fn p_value(component: &Component) -> Result<f64> {
             let first = (random::uniform(seed, group) * FOLDS as f64) as usize;
             nodes.get((first + fold) % FOLDS).inspect(|&&node| is_seen[node] = false);
         }
-        let p_value = test(component, side, &is_seen, random::derive(!seed, fold as u64))?;
+        let p_value =
+            test(component, (side, &is_seen), is_hasty, random::derive(!seed, fold as u64))?;
         least = least.min(FOLDS as f64 * p_value);
         if least < 1.5 * LEAST_P_VALUE {
             return Ok(LEAST_P_VALUE);
@@ -67,8 +77,13 @@ pub(super) fn p_value(component: &Component) -> Result<f64> {
     Ok(least)
 }
 
-/// The p-value of one fold.
-fn test(component: &Component, side: Side, is_seen: &[bool], seed: u64) -> Result<f64> {
+/// The p-value of one fold. A hasty test gives the least p-value by a shortcut, or else 1.
+fn test(
+    component: &Component,
+    (side, is_seen): (Side, &[bool]),
+    is_hasty: bool,
+    seed: u64,
+) -> Result<f64> {
     let network = &component.packed;
     let mask: Vec<[f64; 1]> = is_seen.iter().map(|&is_seen| [is_seen.into()]).collect();
     let mut degrees = vec![[0.0]; network.shape()[side]];
@@ -76,10 +91,13 @@ fn test(component: &Component, side: Side, is_seen: &[bool], seed: u64) -> Resul
     let mut others = component.factors(Scaling::Regularized, side.other())?;
     others.iter_mut().zip(mask).for_each(|(factor, [mask])| *factor *= mask);
     let factors = side.orient((Scaling::Regularized.factors(degrees.as_flattened()), others));
-    // Any vectors give a valid test, so none has to converge.
-    let svd = component.rough_svd(factors.into(), (COMMUNITIES, COMMUNITIES), &|_| 0)?;
+    // Any vectors give a valid test. But faint communities lie in the second one, so that converges if there is time.
+    let (converged, limit) = if is_hasty { (0, Some(HASTY_ITERATIONS)) } else { (2, None) };
+    let ranks = (COMMUNITIES, COMMUNITIES);
+    let svd = component.rough_svd(factors.into(), ranks, &|_| converged, limit)?;
     let points = unit_rows(side.pick(svd.vectors.pair()));
-    let labels = KMeans::new().starts(3).roughly(&points, COMMUNITIES, seed)?;
+    let labels =
+        KMeans::new().starts(3).roughly(&points, COMMUNITIES, seed, &component.observer)?;
     if prefers_light_nodes(network, side, &labels)? {
         return Ok(0.0);
     }
@@ -101,6 +119,9 @@ fn test(component: &Component, side: Side, is_seen: &[bool], seed: u64) -> Resul
         statistics.extend(information(network, side, &batch, is_seen)?);
         if let Some(p_value) = verdict(statistics[0], &statistics[1..]) {
             return Ok(p_value);
+        }
+        if is_hasty && statistics.len() > LEAST_SHUFFLES {
+            return Ok(1.0);
         }
     }
 }

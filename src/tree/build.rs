@@ -2,15 +2,12 @@
 
 use std::cmp::Reverse;
 
-use nalgebra::DMatrix;
-
-use super::bisect::bisect;
-use super::dendrogram::{Dendrogram, ranges};
+use super::dendrogram::Dendrogram;
 use super::gains::Curve;
 use super::level::{Levels, Verdict, search};
 use super::nesting::{Nesting, nestings};
 use super::result::Tree;
-use crate::embed::Ratios;
+use crate::embed::{Embedding, Ratios};
 use crate::error::Result;
 use crate::fit::Details;
 use crate::network::{BipartiteNetwork, Signs};
@@ -45,14 +42,16 @@ impl Pipeline<Ratios> {
     /// | has gains that end in a cliff | the communities before the cliff |
     /// | has gains that fade, as in most real networks | on each side, the K with the most gain beyond chance over ∛K |
     /// | is a block model of Poisson counts | the finest level, which may add faint communities beyond the cliff |
+    /// | has few singular values above the noise, and a finest level in which every community gains much | the finest level |
     ///
     /// Even clear communities seldom pass the test in a network of under 200 edges, and two nodes cannot be tested.
     /// There the tree shows the communities that the likelihood supports, and its summary says that chance could give
-    /// them. It does the same where each of a few nodes has its own community on the other side, which the test
-    /// cannot see.
+    /// them. It does the same where the gains of both sides end in a sheer cliff. Null tables keep the nodes'
+    /// totals, so the test can miss even such a group if its totals give it away.
     ///
-    /// Of the settings, [`rank`](Self::rank), [`clusterer`](Self::clusterer) and [`refined`](Self::refined) play
-    /// no part, and [`regularized`](Self::regularized) changes only the main level's points and singular values.
+    /// Of the settings, [`rank`](Self::rank), [`clusterer`](Self::clusterer), [`refined`](Self::refined) and
+    /// [`regularized`](Self::regularized) play no part. The main level's [points](crate::Partition::points) and
+    /// singular values are those that the search started from.
     ///
     /// # Complexity
     ///
@@ -95,9 +94,11 @@ fn build(job: Job<'_>, prepared: &Prepared) -> Result<Tree> {
             false if is_open || (part.component.max_rank() < LEAST_NODES && edges >= FEW_EDGES) => {
                 Verdict::Open
             }
+            false if edges < FEW_EDGES => Verdict::TinyNoise,
             false => Verdict::Noise,
         };
-        let Nested { main, nestings, points, curves } = nest(read, job.settings.runs(), verdict)?;
+        let Nested { main, nestings, embedding, curves } =
+            nest(read, job.settings.runs(), verdict)?;
         let counts = Both::new(|side| renumber(&mut main[side].posteriors.labels()));
         if largest.as_ref().is_none_or(|largest: &(usize, _, _)| edges > largest.0) {
             largest = Some((edges, counts, curves));
@@ -112,21 +113,23 @@ fn build(job: Job<'_>, prepared: &Prepared) -> Result<Tree> {
         });
         blocks.extend(table.iter().map(|(k, l, weight)| (firsts.rows[k], firsts.cols[l], weight)));
         for side in Side::BOTH {
-            let mut limb = Limb::new(&nestings[side], counts[side], &points[side]);
+            let mut limb = Limb::new(&nestings[side], counts[side]);
             limb.order.iter_mut().for_each(|node| *node = part.node(side, *node as usize) as u32);
             limbs[side].push(Limb { typicality: std::mem::take(&mut scores[side]), ..limb });
         }
-        embeddings.push(job.embed(&part.unsorted().component, counts.rows.min(counts.cols))?);
+        embeddings.push(embedding);
         solved.push(Solved::refined((prepared, part), read, main)?);
     }
     let details = Details { reading: prepared.reading(&reads), ..Details::default() };
-    let main = collect(prepared, (solved, prepared.embedding(embeddings)), details, false)?;
+    let main =
+        collect(prepared, (solved, prepared.embedding(embeddings, |part| part)), details, false)?;
     let curves = largest.map(|(_, counts, curves)| {
         Both::new(|side| curves[side].clone().beside(main.counts()[side] - counts[side]))
     });
     Ok(Tree {
         main,
         curves,
+        bisected: Default::default(),
         sides: Both::new(|side| join(prepared, side, &limbs[side])),
         significance: Some(significance),
         blocks: Some(blocks.into_iter().collect()),
@@ -138,8 +141,7 @@ struct Nested {
     main: Both<Estimate>,
     nestings: Both<Nesting>,
     curves: Both<Curve>,
-    /// Where the nodes lie, which is all there is to go by below the finest level.
-    points: Both<DMatrix<f64>>,
+    embedding: Embedding,
 }
 
 /// Finds the main level and the finest one, and nests them.
@@ -154,7 +156,7 @@ fn nest(read: &Transformed<'_>, runs: Runs, verdict: Verdict) -> Result<Nested> 
     let (finest, curves) = all.swap_remove(all.len() / 2);
     let labels = numbered(Both::new(|side| main[side].posteriors.labels()));
     let nestings = nestings(&component.packed, &labels, &finest, search.unit())?;
-    Ok(Nested { main, nestings, curves, points: search.points()? })
+    Ok(Nested { main, nestings, curves, embedding: search.embedding()? })
 }
 
 /// Without the communities that no node prefers.
@@ -169,7 +171,6 @@ fn numbered(mut labels: Labels) -> Labels {
 enum Depth {
     ToMain,
     ToFinest,
-    Below,
 }
 
 /// One side of one component.
@@ -181,7 +182,7 @@ struct Limb {
 }
 
 impl Limb {
-    fn new(Nesting { leaves, splits }: &Nesting, main: usize, points: &DMatrix<f64>) -> Self {
+    fn new(Nesting { leaves, splits }: &Nesting, main: usize) -> Self {
         let mut order: Vec<u32> = (0..leaves.len() as u32).collect();
         order.sort_by_key(|&node| leaves[node as usize]);
         let mut cuts: Vec<(usize, Depth, f64)> = Vec::new();
@@ -191,9 +192,6 @@ impl Limb {
             let place = order.partition_point(|&node| leaves[node as usize] < leaf);
             cuts.push((place, depth, gain.min(most)));
         }
-        let finest = ranges(cuts.iter().map(|cut| cut.0), 0..order.len());
-        let below = bisect(points, &mut order, finest.into_iter());
-        cuts.extend(below.into_iter().map(|(place, gain)| (place, Depth::Below, gain)));
         Self { order, cuts, typicality: Vec::new() }
     }
 }
@@ -210,7 +208,7 @@ fn join(prepared: &Prepared, side: Side, limbs: &[Limb]) -> Dendrogram {
         order.extend_from_slice(&limb.order);
     }
     within.sort_by(|a, b| a.1.cmp(&b.1).then(b.2.total_cmp(&a.2)));
-    let finest = limbs.len() + within.partition_point(|cut| cut.1 < Depth::Below);
+    let finest = limbs.len() + within.len();
     cuts.extend(within.iter().map(|cut| cut.0 as u32));
     let typicality = match prepared.rosters[side] {
         Some(_) => prepared.gather(side, limbs.iter().map(|limb| &limb.typicality[..])),

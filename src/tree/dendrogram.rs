@@ -5,6 +5,10 @@
 
 use std::ops::Range;
 
+use nalgebra::DMatrix;
+
+use super::bisect::bisect;
+
 /// Part of the stored format of a tree.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -20,6 +24,15 @@ pub(super) struct Dendrogram {
 }
 
 impl Dendrogram {
+    /// With cuts below the finest level too, by the nodes' `points`. Those that explain most come first.
+    pub(super) fn bisected(&self, points: &DMatrix<f64>) -> Self {
+        let mut deeper = self.clone();
+        let mut below = bisect(points, &mut deeper.order, self.level(self.finest).into_iter());
+        below.sort_by(|a, b| b.1.total_cmp(&a.1));
+        deeper.cuts.extend(below.into_iter().map(|cut| cut.0 as u32));
+        deeper
+    }
+
     /// The communities of the level with `count`, or of the last level if there is none so fine.
     pub(super) fn level(&self, count: usize) -> Vec<Range<usize>> {
         ranges(self.cuts.iter().take(count - 1).map(|&cut| cut as usize), 0..self.order.len())
@@ -75,7 +88,7 @@ impl Dendrogram {
 }
 
 /// `whole`, cut at these places within it.
-pub(super) fn ranges(cuts: impl Iterator<Item = usize>, whole: Range<usize>) -> Vec<Range<usize>> {
+fn ranges(cuts: impl Iterator<Item = usize>, whole: Range<usize>) -> Vec<Range<usize>> {
     let mut ends: Vec<usize> = cuts.chain([whole.start, whole.end]).collect();
     ends.sort_unstable();
     ends.windows(2).map(|ends| ends[0]..ends[1]).collect()

@@ -38,8 +38,8 @@ impl Gain {
         self.value
     }
 
-    /// What it would add in a network without communities. This is 0 where the likelihood, and not the test of
-    /// significance, says that there are any.
+    /// What it would add in a network without communities. On a side that starts from single nodes, this is 0 unless
+    /// the network has passed the test of significance.
     pub fn by_chance(&self) -> f64 {
         self.by_chance
     }
@@ -128,6 +128,13 @@ fn ending(gains: &[Gain], last: usize) -> Ending {
         true if value > STEEP * next && is_flat => Ending::Steep,
         _ => Ending::Fading,
     }
+}
+
+/// Whether each of these gains is large enough, beside their mean, to stand at a cliff.
+pub(super) fn all_matter(values: impl Iterator<Item = f64>) -> bool {
+    let values: Vec<f64> = values.collect();
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    values.iter().all(|&value| value > MATTERS * mean)
 }
 
 /// The other counts, up to `most`, whose score is nearly that of the `chosen` one.

@@ -2,10 +2,12 @@
 
 use std::f64::consts::{LN_2, PI};
 
-use super::gains::{Curve, Ending, Gain, REACH, alternatives, gains, main_count, may_go_on};
+use super::gains::{
+    Curve, Ending, Gain, REACH, all_matter, alternatives, gains, main_count, may_go_on,
+};
 use crate::error::Result;
 use crate::refine::{
-    Agglomeration, ELONGATION, Estimate, Labels, Merger, Path, Purpose, Search, Transformed,
+    Agglomeration, Estimate, Labels, Merger, Path, Purpose, Search, State, Transformed,
 };
 use crate::side::{Both, Side};
 
@@ -18,7 +20,10 @@ const MOST_FINE: usize = 512;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Verdict {
     Communities,
+    /// It has failed, so only the clearest of cliffs can split it.
     Noise,
+    /// It has failed, and is too small for a cliff to mean much, in a network that is not itself too small.
+    TinyNoise,
     /// The network is too small for the test to tell, so the likelihood decides.
     Open,
 }
@@ -34,12 +39,40 @@ pub(super) struct Levels {
 pub(super) fn search<'a>(read: &'a Transformed<'a>, verdict: Verdict) -> Result<Search<'a>> {
     let mut search = Search::new(read, (1, 1).into(), Purpose::Selection)?;
     search.agglomerations = Agglomeration::of_sides(read, search.is_poisson())?;
-    for side in Side::BOTH {
-        if let Some(nodes) = &search.agglomerations[side] {
-            search.least_fine[side] = 2 * main_count(&gains_of_nodes(nodes, verdict)).0;
-        }
+    let chosen = Both::new(|side| {
+        search.agglomerations[side]
+            .as_ref()
+            .map(|nodes| main_count(&gains_of_nodes(nodes, verdict)))
+    });
+    search.least_fine = chosen.map(|chosen| chosen.map_or(0, |chosen| 2 * chosen.0));
+    if verdict != Verdict::Communities {
+        let network = &read.component().packed;
+        let cliffs = chosen
+            .rows
+            .zip(chosen.cols)
+            .map(Both::from)
+            .filter(|&chosen| is_clear(chosen, network.shape()));
+        search.measure_unit(
+            cliffs.map(|cliffs| counts_at_cliff(cliffs, network.shape()).map(|chosen| chosen.0)),
+        )?;
     }
     Ok(search)
+}
+
+/// Whether the gains show communities that null tables may have too, so that the test cannot see them. Null tables
+/// keep the nodes' totals, which can give a clear group away. And if each node of the shorter side has a community of
+/// its own on the other, only the other's gains can show it.
+fn is_clear(chosen: Both<(usize, Ending)>, shape: Both<usize>) -> bool {
+    let chosen = counts_at_cliff(chosen, shape);
+    chosen.rows.1 == Ending::Sheer && chosen.cols.1 == Ending::Sheer
+}
+
+/// A sheer cliff at as many communities as the other side has nodes makes each of those a community.
+fn counts_at_cliff(chosen: Both<(usize, Ending)>, shape: Both<usize>) -> Both<(usize, Ending)> {
+    let each_node = |side| (shape[side], Ending::Sheer);
+    Both::new(
+        |side| if chosen[side.other()] == each_node(side) { each_node(side) } else { chosen[side] },
+    )
 }
 
 impl Levels {
@@ -72,40 +105,61 @@ impl Levels {
         Self::of_path(&path, own, verdict)
     }
 
-    fn of_path(path: &Path<'_>, gains: Both<Vec<Gain>>, mut verdict: Verdict) -> Result<Self> {
-        let (data, search, short) = (&path.data, path.search, path.data.network.shorter_side());
-        let (shape, mut chosen) =
-            (data.network.shape(), Both::new(|side| main_count(&gains[side])));
+    fn of_path(path: &Path<'_>, gains: Both<Vec<Gain>>, verdict: Verdict) -> Result<Self> {
+        let (data, search, shape) = (&path.data, path.search, path.data.network.shape());
+        let chosen = counts_at_cliff(Both::new(|side| main_count(&gains[side])), shape);
         let mut curves = Both::new(|side| Curve {
             gains: gains[side].clone(),
             alternatives: Vec::new(),
             is_seeded: search.agglomerations[side].is_none(),
         });
-        // If each of a few nodes has its own community on the other side, null tables have the same. Only the gains
-        // of that other side can show it.
-        if shape[short.other()] >= ELONGATION * shape[short]
-            && chosen[short.other()] == (shape[short], Ending::Sheer)
-        {
-            (chosen[short], verdict) = (chosen[short.other()], Verdict::Communities);
-        }
+        let is_clear = is_clear(chosen, shape);
         let is_block_model = search.spectrum.gap.is_some()
             || Side::BOTH.iter().any(|&side| chosen[side].1 != Ending::Fading);
-        // No penalty overrules the test, or a sheer cliff in a network that has passed it.
-        let least = chosen.map(|(count, ending)| match (verdict, ending) {
-            (Verdict::Communities, Ending::Sheer) => count,
-            (Verdict::Communities, _) => 2,
+        let least = chosen.map(|(count, ending)| match verdict {
+            // No penalty overrules a sheer cliff, or the test.
+            _ if is_clear => count,
+            Verdict::Communities if ending == Ending::Sheer => count,
+            Verdict::Communities => 2,
             _ => 1,
         });
-        let pruned =
-            (verdict != Verdict::Noise).then(|| path.pruned(is_block_model, least)).transpose()?;
+        let counts = Both::new(|side| match chosen[side] {
+            (_, Ending::Fading) => least[side]..=usize::MAX,
+            // Beyond a cliff, at most one community that gains no more than chance is worth a trial.
+            (count, _) => {
+                let last = gains[side].iter().rfind(|gain| gain.value() > gain.by_chance());
+                least[side]..=last.map_or(count, |last| last.count().max(count)) + 1
+            }
+        });
+        let may_split = match verdict {
+            Verdict::Communities | Verdict::Open => true,
+            Verdict::Noise => is_clear,
+            Verdict::TinyNoise => false,
+        };
+        let pruned = may_split.then(|| path.pruned(is_block_model, counts)).transpose()?;
         let supported = pruned
             .filter(|pruned| verdict == Verdict::Communities || pruned.score(data) > data.margin());
         // The score of Poisson counts can be trusted to find a faint community beyond the cliff. Under any other
-        // law it splits true ones.
-        let is_main = supported.is_none() || (is_block_model && search.is_poisson());
+        // law it splits true ones, and those splits gain little. The overfitted model blurs a faint community, so
+        // that is judged on the supported level itself.
+        let all_matter = |finest: &State, side: Side| {
+            let merges = Merger::without_discount(finest.groups(side)).merges();
+            search.agglomerations[side].is_none()
+                && all_matter(merges.iter().map(|merge| merge.loss))
+        };
+        let is_main = supported.as_ref().is_none_or(|finest| {
+            (is_block_model && search.is_poisson())
+                || (search.spectrum.is_simple()
+                    && Side::BOTH.iter().all(|&side| all_matter(finest, side)))
+        });
         let mut finest = supported.map_or_else(|| path.level((1, 1).into()), Ok)?;
         if is_main {
-            return Ok(Self { main: path.polished(&mut finest)?, finest: finest.labels(), curves });
+            let main = path.polished(&mut finest)?;
+            return Ok(Self {
+                finest: Both::new(|side| main[side].posteriors.labels()),
+                main,
+                curves,
+            });
         }
         let main = Both::try_new(|side| {
             let ((count, ending), nodes) = (chosen[side], search.agglomerations[side].as_ref());
@@ -140,30 +194,25 @@ fn gains_of_sides(path: &Path<'_>, verdict: Verdict) -> Both<Vec<Gain>> {
     })
 }
 
-/// Those of a side that starts from single nodes. Where the test is open, the null tables have no say either.
+/// Those of a side that starts from single nodes. Unless it has passed the test, null tables have no say.
 fn gains_of_nodes(nodes: &Agglomeration, verdict: Verdict) -> Vec<Gain> {
-    let by_chance =
-        nodes.by_chance.iter().map(|&loss| if verdict == Verdict::Open { 0.0 } else { loss });
+    let by_chance = nodes
+        .by_chance
+        .iter()
+        .map(|&loss| if verdict == Verdict::Communities { loss } else { 0.0 });
     gains(nodes.merges.iter().map(|merge| merge.loss).zip(by_chance).rev())
 }
 
 /// Those of a side that starts from the communities of the overfitted model.
 fn gains_of_communities(path: &Path<'_>, side: Side) -> Vec<Gain> {
-    let of_merger = |merger: Merger| {
-        let values = merger.merges().into_iter().rev().map(|merge| {
-            let sizes = merge.sizes.map(|size| size.max(1.0));
-            let entropy: f64 =
-                sizes.iter().map(|size| size * libm::log((sizes[0] + sizes[1]) / size)).sum();
-            (merge.loss / path.data.total, BY_CHANCE * entropy / path.data.total)
-        });
-        // Without noise there can be fewer kinds of node than clusters, and the rest would gain nothing.
-        gains(values.chain(std::iter::repeat((0.0, 0.0))).take(path.search.clusters()[side] - 1))
-    };
-    // The discount on a few nodes keeps hubs from counting, but would hide a cliff after many small communities.
-    let plain = of_merger(Merger::without_discount(path.fine.groups(side)));
-    if main_count(&plain).1 == Ending::Fading {
-        of_merger(Merger::new(path.fine.groups(side)))
-    } else {
-        plain
-    }
+    // The discount on a few nodes would hide a cliff after many small communities.
+    let merges = Merger::without_discount(path.fine.groups(side)).merges();
+    let values = merges.into_iter().rev().map(|merge| {
+        let sizes = merge.sizes.map(|size| size.max(1.0));
+        let entropy: f64 =
+            sizes.iter().map(|size| size * libm::log((sizes[0] + sizes[1]) / size)).sum();
+        (merge.loss / path.data.total, BY_CHANCE * entropy / path.data.total)
+    });
+    // Without noise there can be fewer kinds of node than clusters, and the rest would gain nothing.
+    gains(values.chain(std::iter::repeat((0.0, 0.0))).take(path.search.clusters()[side] - 1))
 }

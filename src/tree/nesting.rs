@@ -25,13 +25,19 @@ pub(super) fn nestings(
     fine: &Labels,
     unit: f64,
 ) -> Result<Both<Nesting>> {
+    if main == fine {
+        return join_all(main, main.clone(), network, unit);
+    }
     let baseline = Baseline::new(network, fine)?;
     let leaves = Both::try_new(|side| {
-        let others = Memberships::from_labels(&fine[side.other()]);
-        let lifts = log_lifts(&baseline.profiles(side));
-        Memberships::product(network, side, &others)
-            .map(|weights| nest(&main[side], &fine[side], &weights, &lifts))
+        let (others, lifts) = (&fine[side.other()], log_lifts(&baseline.profiles(side)));
+        let weights = Memberships::by_label(network, side, others, count_labels(others))?;
+        Ok::<_, crate::Error>(nest(&main[side], &fine[side], &weights, &lifts))
     })?;
+    join_all(main, leaves, network, unit)
+}
+
+fn join_all(main: &Labels, leaves: Labels, network: &Packed, unit: f64) -> Result<Both<Nesting>> {
     let baseline = Baseline::new(network, &leaves)?;
     Ok(Both::new(|side: Side| join(&main[side], &leaves[side], &(baseline.profiles(side) / unit))))
 }

@@ -1,5 +1,7 @@
 //! The tree as a user holds it.
 
+use std::sync::OnceLock;
+
 use super::dendrogram::Dendrogram;
 use super::gains::{Curve, Gain};
 use crate::blocks::BlockTable;
@@ -30,11 +32,23 @@ use crate::support::Numbering;
 pub struct Tree {
     pub(super) main: Fit,
     pub(super) sides: Both<Dendrogram>,
+    pub(super) bisected: Both<Bisected>,
     pub(super) significance: Option<Significance>,
     /// Those of the largest component.
     pub(super) curves: Option<Both<Curve>>,
     /// Those of the finest level, where a community goes by the number of its first node.
     pub(super) blocks: Option<BlockTable>,
+}
+
+/// A side with its cuts below the finest level, which are made when one is first asked for. They follow from the
+/// rest of the tree, so they play no part in whether two are equal.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Bisected(OnceLock<Dendrogram>);
+
+impl PartialEq for Bisected {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Tree {
@@ -92,8 +106,8 @@ impl Tree {
     /// The level with `k` communities of rows and `l` of columns. Each of its communities lies within
     /// one of any coarser cut.
     ///
-    /// Below the [finest](Self::finest) level, communities are halved by their nodes' singular
-    /// vectors, which may be noise. Nodes that are alike stay together, so there can be fewer than
+    /// Below the [finest](Self::finest) level, communities are halved by their nodes' [points](crate::Partition::points),
+    /// which may be noise. Nodes that are alike stay together, so there can be fewer than
     /// asked for. Above the components, the smaller ones share a community. A cut has no posteriors, and
     /// below the finest level no [links](Fit::links).
     ///
@@ -128,6 +142,32 @@ impl Tree {
         move |node| labels(node).split_off(self.counts(side).start() - 1)
     }
 
+    /// A side with the cuts for `count` communities.
+    fn down_to(&self, side: Side, count: usize) -> &Dendrogram {
+        let (own, points) = (&self.sides[side], self.main.side(side).points());
+        // A tree that has no curves was stored by an older version, with all its cuts.
+        if count <= own.finest
+            || own.cuts.len() >= own.finest
+            || self.curves.is_none()
+            || points.is_empty()
+        {
+            return own;
+        }
+        // Not in `get_or_init`: a thread that waits inside it can steal a task that calls it again.
+        let known = &self.bisected[side].0;
+        known.get().unwrap_or_else(|| {
+            let deeper = own.bisected(points);
+            known.get_or_init(|| deeper)
+        })
+    }
+
+    /// With all its cuts made, so that it no longer needs the main level's points.
+    #[cfg(feature = "plot")]
+    fn with_all_cuts(self) -> Self {
+        let sides = Both::new(|side| self.down_to(side, usize::MAX).clone());
+        Self { sides, bisected: Both::default(), ..self }
+    }
+
     fn level(&self, counts: Both<usize>) -> Fit {
         self.level_with(counts, None)
     }
@@ -135,7 +175,7 @@ impl Tree {
     /// A level that reports the runs and the agreement of that `consensus`.
     fn level_with(&self, counts: Both<usize>, consensus: Option<(usize, f64)>) -> Fit {
         let sides = Both::new(|side| {
-            let (main, dendrogram) = (self.main.side(side), &self.sides[side]);
+            let (main, dendrogram) = (self.main.side(side), self.down_to(side, counts[side]));
             let mut labels = vec![None; main.labels.len()];
             for (label, range) in dendrogram.level(counts[side]).into_iter().enumerate() {
                 dendrogram.order[range]
@@ -164,12 +204,13 @@ impl Tree {
         }
         let main =
             self.level_with(counts.map(|count| count.min(most)), self.main.details().consensus);
-        Self { main, ..self }
+        Self { main, ..self.with_all_cuts() }
     }
 
     /// The tree whose `main` level has been [extended](Fit::extended) by these `proxies`.
     #[cfg(feature = "plot")]
     pub(crate) fn extended(mut self, main: Fit, proxies: &[Option<usize>]) -> Self {
+        self = self.with_all_cuts();
         let followers = crate::fit::extend::followers(proxies, self.main.cols().labels.len());
         let (cols, mut starts) = (&mut self.sides.cols, Vec::new());
         for node in std::mem::take(&mut cols.order) {

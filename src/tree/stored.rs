@@ -105,7 +105,14 @@ impl<'de> Deserialize<'de> for Tree {
             Some(side) => {
                 Err(D::Error::custom(format!("the stored tree is damaged in its {side}s")))
             }
-            None => Ok(Self { main: main.into_owned(), sides, significance, blocks, curves }),
+            None => Ok(Self {
+                main: main.into_owned(),
+                sides,
+                bisected: Both::default(),
+                significance,
+                blocks,
+                curves,
+            }),
         }
     }
 }

@@ -150,3 +150,18 @@ fn an_embedder_can_be_called_by_itself() {
     }
     assert_fails(biscore::BiScore::new(0, 2).embed(&adj), &["at least one"]);
 }
+
+#[test]
+fn a_long_k_means_reports_its_iterations_and_can_be_stopped() {
+    let adj = biscore::dcbm::HeavyTailed::new((3000, 3000), (2, 2)).model(1).unwrap().sample(1);
+    let reports = std::sync::atomic::AtomicUsize::new(0);
+    // The two sides alone would make no more than three reports.
+    let stopped = BiScore::new(90, 90).on_progress(move |progress| {
+        let is_clustering = progress.stage() == Stage::Clustering;
+        match reports.fetch_add(is_clustering.into(), std::sync::atomic::Ordering::Relaxed) {
+            10.. => ControlFlow::Break(()),
+            _ => ControlFlow::Continue(()),
+        }
+    });
+    assert!(matches!(stopped.fit(&adj), Err(Error::Cancelled)));
+}

@@ -3,7 +3,7 @@
 use biscore::dcbm::HeavyTailed;
 use biscore::metrics::adjusted_rand_index;
 use biscore::nalgebra::DMatrix;
-use biscore::{BiScore, Fit, Side, Tree};
+use biscore::{BiScore, Clusterer, Fit, KMeans, Side, Tree};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
@@ -121,6 +121,37 @@ fn rows_that_have_one_of_two_columns_go_by_that_column() {
     adj[(17, 0)] = 400.0;
     let labels = grow(&adj).main().rows().labels().to_vec();
     assert!((0..16).all(|row| labels[row] == labels[row % 2]) && labels[0] != labels[1]);
+}
+
+#[test]
+fn clear_groups_are_shown_even_if_their_totals_give_them_away() {
+    let is = |labels: &[Option<usize>], group: &dyn Fn(usize) -> usize| {
+        let truth: Vec<usize> = (0..labels.len()).map(group).collect();
+        adjusted_rand_index(&truth, labels).unwrap() == 1.0
+    };
+    let minority = DMatrix::from_fn(30, 30, |i, j| if (i < 3) == (j < 3) { 40.0 } else { 1.0 });
+    assert!(is(grow(&minority).main().rows().labels(), &|row| usize::from(row < 3)));
+    let quadrant = DMatrix::from_fn(20, 20, |i, j| if i < 10 && j < 10 { 0.0 } else { 20.0 });
+    assert!(is(grow(&quadrant).main().rows().labels(), &|row| row / 10));
+    assert!(is(grow(&blocks((30, 3), 3, 50.0, 1.0)).main().rows().labels(), &|row| row % 3));
+}
+
+#[test]
+fn a_tiny_table_of_poisson_noise_is_seldom_split() {
+    let random = &mut Random::seed_from_u64(4);
+    let means = DMatrix::repeat(5, 6, 20.0);
+    let split = (0..40).filter(|_| grow(&drawn("Poisson", &means, random)).has_structure()).count();
+    assert!(split <= 4, "{split} of 40");
+}
+
+#[test]
+fn the_points_of_a_tree_show_its_communities() {
+    let model = HeavyTailed::new((600, 500), (3, 3)).mean_degree(60.0).tail(2.0).model(1).unwrap();
+    let tree = BiScore::hierarchy().fit(&model.sample(1)).unwrap();
+    // A figure shows the first two axes.
+    let shown = tree.main().rows().points().columns(0, 2).into_owned();
+    let clusters = KMeans::new().cluster(&shown, 3, 0).unwrap();
+    assert!(adjusted_rand_index(&clusters, tree.main().rows().labels()).unwrap() > 0.9);
 }
 
 /// Of that many `draws` of each kind of network, the share with the right number of row communities.
@@ -243,7 +274,7 @@ fn the_summary_agrees_with_the_communities() {
 #[test]
 fn a_gradient_has_no_one_right_number_of_communities() {
     let gradient = DMatrix::from_fn(90, 90, |i, j| {
-        (40.0 * (-(i.abs_diff(j) as f64 / 12.0).powi(2)).exp()).round()
+        (40.0 * (-(i.abs_diff(j) as f64 / 9.0).powi(2)).exp()).round()
     });
     let tree = grow(&gradient);
     assert!(tree.to_string().contains("\nnearly as good: "), "{tree}");

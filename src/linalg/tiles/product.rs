@@ -50,6 +50,55 @@ impl Tiles {
             });
         });
     }
+
+    /// For each node of `side`, its weight into each label of the other side, at one addition an edge.
+    /// Each of the `slabs` takes the next so many labels, for one node after another.
+    pub(in crate::linalg) fn sum_by_label(
+        &self,
+        side: Side,
+        labels: &[u16],
+        slabs: &mut [(usize, &mut [f32])],
+    ) {
+        let (layout, out) = (&self.layout, usize::from(side != self.layout.major_side));
+        let lengths = || layout.bounds[out].windows(2).map(|ends| ends[1] - ends[0]);
+        let stride: usize = slabs.iter().map(|slab| slab.0).sum();
+        let mut stripes: Vec<_> = lengths().map(|nodes| (nodes, Vec::new())).collect();
+        for (width, values) in slabs {
+            let parts = parallel::split(values, lengths().map(|nodes| nodes * *width));
+            stripes.iter_mut().zip(parts).for_each(|(stripe, part)| stripe.1.push((*width, part)));
+        }
+        parallel::map(
+            layout.edges(),
+            stripes.into_iter().enumerate(),
+            |(stripe, (nodes, parts))| {
+                let (mut sums, scratch) = (vec![0f32; nodes * stride], &mut Vec::new());
+                for (across, ends) in layout.bounds[1 - out].windows(2).enumerate() {
+                    let [major, minor] = if out == 0 { [stripe, across] } else { [across, stripe] };
+                    let (tile, labels) =
+                        (major * layout.stripes(1) + minor, &labels[ends[0]..ends[1]]);
+                    for piece in self.pieces(tile) {
+                        let edges = self.seen(tile, piece, scratch);
+                        let add = if out == 0 { add_by_label::<0> } else { add_by_label::<1> };
+                        add(edges, labels, stride, &mut sums);
+                    }
+                }
+                let mut first = 0;
+                for (width, part) in parts {
+                    for (to, from) in part.chunks_exact_mut(width).zip(sums.chunks_exact(stride)) {
+                        to.iter_mut().zip(&from[first..]).for_each(|(to, from)| *to = *from);
+                    }
+                    first += width;
+                }
+            },
+        );
+    }
+}
+
+fn add_by_label<const OUT: usize>(edges: &[Edge], labels: &[u16], stride: usize, sums: &mut [f32]) {
+    for edge in edges {
+        let label = labels[usize::from(edge.at[1 - OUT])];
+        sums[usize::from(edge.at[OUT]) * stride + usize::from(label)] += edge.weight;
+    }
 }
 
 /// Adds the product of some edges to `y`.

@@ -17,8 +17,12 @@ use crate::support::parallel;
 
 /// The longest sum that is kept in single precision.
 const CHUNK: usize = 512;
-/// The features x communities from which the sparse kernel is the faster.
-const MANY: usize = 2000;
+
+/// Whether the sparse kernel is the faster for `count` communities and `dims` features. Against an overfitted model's
+/// dozens, a node has weight in only a part of them.
+fn is_sparse(count: usize, dims: usize) -> bool {
+    count * dims >= 2000 || (dims > 48 && count >= 4)
+}
 
 /// One side's features.
 #[derive(Clone, Copy)]
@@ -48,7 +52,7 @@ pub(crate) fn expect(
     posteriors: &mut Memberships,
 ) -> Sums {
     let (nodes, count, dims) = (posteriors.nodes, posteriors.count, features.weights.count + 2);
-    let is_sparse = count * dims >= MANY;
+    let is_sparse = is_sparse(count, dims);
     // Beyond a few hundred tasks, or a few with many moments, larger ones keep their results from piling up.
     let size = CHUNK * nodes.div_ceil(if is_sparse { 16 } else { 256 } * CHUNK).max(1);
     let mut tasks: Vec<_> = parallel::ranges(nodes, size)
@@ -72,6 +76,27 @@ pub(crate) fn expect(
         total.entropy += part.entropy;
     }
     total
+}
+
+/// As [`expect`] for hard `labels` in `count` communities: each node gets its likeliest, and the covariate plays no
+/// part. This needs no exponential, and its sums take one addition a feature.
+pub(crate) fn classify(
+    features: Features<'_>,
+    coefficients: Option<&DMatrix<f32>>,
+    labels: &mut [usize],
+    count: usize,
+) -> Sums {
+    let (nodes, dims) = (labels.len(), features.weights.count + 2);
+    let (size, table) =
+        (CHUNK * nodes.div_ceil(16 * CHUNK).max(1), coefficients.map(sparse::by_feature));
+    let tasks = (0..).step_by(size).zip(labels.chunks_mut(size));
+    let parts = parallel::map(nodes * count * dims / 8, tasks, |task| {
+        sparse::classify(features, table.as_deref(), task, count)
+    });
+    Sums {
+        moments: parts.into_iter().fold(DMatrix::zeros(dims, count), |sum, part| sum + part),
+        entropy: 0.0,
+    }
 }
 
 #[cfg(test)]
@@ -102,8 +127,16 @@ mod tests {
             let found =
                 DMatrix::from_fn(nodes, count, |node, c| f64::from(posteriors.get(node, c)));
             // The sparse kernel drops odds under 5e-5, which gives each node at most that much a community.
-            let slack = if count * dims >= MANY { 5e-5 * count as f64 } else { 1e-5 };
+            let slack = if is_sparse(count, dims) { 5e-5 * count as f64 } else { 1e-5 };
             assert!((&found - q).amax() < slack, "{others} x {count}");
+            let mut labels = vec![0; nodes];
+            let hard = classify(features, Some(&coefficients), &mut labels, count).moments;
+            let scores = x.columns(0, others + 1) * coefficients.rows(0, others + 1).map(f64::from);
+            assert!(
+                (0..nodes).all(|node| scores[(node, labels[node])] > scores.row(node).max() - 1e-4)
+            );
+            let certain = DMatrix::from_fn(nodes, count, |node, c| f64::from(labels[node] == c));
+            assert!((hard - x.transpose() * certain).rows(0, others + 1).amax() < 2e-3);
             let q = found;
             assert!(
                 (sums.entropy + q.map(|q| if q > 0.0 { q * q.ln() } else { 0.0 }).sum()).abs()

@@ -39,15 +39,7 @@ pub(super) fn expect(features: Features<'_>, table: Option<&[Lanes]>, task: Task
             *x = padded(&values[node * width..][..width]);
         }
         if let Some(table) = table {
-            let mut len = 0;
-            for_nonzero(
-                x,
-                #[inline(always)]
-                |feature, weight| {
-                    terms[len] = (feature * q.len(), weight);
-                    len += 1;
-                },
-            );
+            let len = list_nonzero(x, q.len(), &mut terms);
             terms[len..][..2]
                 .copy_from_slice(&[(others * q.len(), 1.0), ((others + 1) * q.len(), covariate)]);
             log_odds(simd, &terms[..len + 2], table, q);
@@ -78,17 +70,83 @@ pub(super) fn expect(features: Features<'_>, table: Option<&[Lanes]>, task: Task
             },
         );
         if (local + 1) % CHUNK == 0 || local + 1 == nodes.len() {
-            for (moments, pending) in
-                sums.moments.as_mut_slice().chunks_mut(others + 2).zip(pending.chunks_mut(x.len()))
-            {
-                for (moment, sum) in moments[..others].iter_mut().zip(pending.as_flattened_mut()) {
-                    *moment += f64::from(std::mem::take(sum));
-                }
-            }
+            flush(pending, &mut sums.moments);
         }
     });
     sums.entropy += libm::log(product);
     sums
+}
+
+/// As [`expect`] for the nodes from the `first` on, but each gets its likeliest community among `count` as its label.
+pub(super) fn classify(
+    features: Features<'_>,
+    table: Option<&[Lanes]>,
+    (first, labels): (usize, &mut [usize]),
+    count: usize,
+) -> DMatrix<f64> {
+    let others = features.weights.count;
+    let weights: Vec<_> =
+        features.weights.slabs.iter().map(|slab| (slab.width, &slab.values[..])).collect();
+    let mut buffers =
+        [weights.len(), count.div_ceil(LANES), count * weights.len()].map(Buffer::<Lanes>::zeroed);
+    let [x, scores, pending] = buffers.each_mut().map(|buffer| &mut buffer[..]);
+    let (mut moments, mut terms) = (DMatrix::zeros(others + 2, count), vec![(0, 0.0); others + 1]);
+    for (chunk, labels) in labels.chunks_mut(CHUNK).enumerate() {
+        vectorized!(|simd| for (node, label) in (first + chunk * CHUNK..).zip(labels) {
+            for (x, &(width, values)) in x.iter_mut().zip(&weights) {
+                *x = padded(&values[node * width..][..width]);
+            }
+            if let Some(table) = table {
+                let len = list_nonzero(x, scores.len(), &mut terms);
+                terms[len] = (others * scores.len(), 1.0);
+                log_odds(simd, &terms[..=len], table, scores);
+                let top = largest(simd, scores);
+                *label = scores.as_flattened().iter().position(|&score| score == top).unwrap_or(0);
+            }
+            for (sum, &x) in pending[*label * x.len()..].iter_mut().zip(&*x) {
+                *sum = simd::add(simd, *sum, x);
+            }
+            moments[(others, *label)] += 1.0;
+        });
+        flush(pending, &mut moments);
+    }
+    moments
+}
+
+/// Moves the sums that are `pending` in single precision, one community after another, into the `moments`.
+fn flush(pending: &mut [Lanes], moments: &mut DMatrix<f64>) {
+    let (dims, count) = moments.shape();
+    let lanes = pending.len() / count;
+    for (moments, pending) in moments.as_mut_slice().chunks_mut(dims).zip(pending.chunks_mut(lanes))
+    {
+        for (moment, sum) in moments[..dims - 2].iter_mut().zip(pending.as_flattened_mut()) {
+            *moment += f64::from(std::mem::take(sum));
+        }
+    }
+}
+
+/// Lists the features that are not zero as `terms` of a table whose rows have that `stride`. Returns their number.
+#[inline(always)]
+fn list_nonzero(features: &[Lanes], stride: usize, terms: &mut [(usize, f32)]) -> usize {
+    let mut len = 0;
+    for_nonzero(
+        features,
+        #[inline(always)]
+        |feature, weight| {
+            terms[len] = (feature * stride, weight);
+            len += 1;
+        },
+    );
+    len
+}
+
+#[inline(always)]
+fn largest(simd: impl Simd, scores: &[Lanes]) -> f32 {
+    let mut top = scores[0];
+    for &score in scores {
+        top = simd::max(simd, top, score);
+    }
+    simd::largest(top)
 }
 
 /// A node's entries in a slab, which has 4, 8 or [`LANES`].
@@ -145,11 +203,7 @@ fn log_odds(simd: impl Simd, terms: &[(usize, f32)], table: &[Lanes], scores: &m
 /// Turns log-odds into posteriors. Returns their normaliser and their mean, both relative to the largest.
 #[inline(always)]
 fn normalize(simd: impl Simd, scores: &mut [Lanes]) -> (f32, f32) {
-    let mut top = scores[0];
-    for &score in &*scores {
-        top = simd::max(simd, top, score);
-    }
-    let top = [simd::largest(top); LANES];
+    let top = [largest(simd, scores); LANES];
     let (mut total, mut weighted) = (Lanes::default(), Lanes::default());
     for score in scores.iter_mut() {
         let relative = simd::sub(simd, *score, top);

@@ -15,7 +15,7 @@ use crate::side::{Both, Side};
 pub(crate) struct Baseline<'a> {
     network: &'a Packed,
     /// Without any label missing.
-    labels: Labels,
+    labels: Both<Vec<u32>>,
     /// K x L: the packed weight in each block.
     pub(crate) blocks: DMatrix<f64>,
     /// Each node's share of its community's weight.
@@ -25,23 +25,34 @@ pub(crate) struct Baseline<'a> {
 impl<'a> Baseline<'a> {
     /// Nodes without a label make up one more community.
     pub(crate) fn new(network: &'a Packed, labels: &Labels) -> Result<Self> {
-        let labels: Labels = Both::new(|side| {
+        let labels = Both::new(|side| {
             let spare = count_labels(&labels[side]);
-            labels[side].iter().map(|&label| label.min(spare)).collect()
+            labels[side].iter().map(|&label| label.min(spare) as u32).collect()
         });
-        let counts = Both::new(|side| count_labels(&labels[side]));
+        Self::of_all(network, labels)
+    }
+
+    fn of_all(network: &'a Packed, labels: Both<Vec<u32>>) -> Result<Self> {
+        let counts =
+            Both::new(|side| labels[side].iter().max().map_or(1, |&last| last as usize + 1));
         let degrees = Both::try_new(|side| network.degrees(side))?;
         let blocks = if counts.pair() == (1, 1) {
             DMatrix::repeat(1, 1, degrees.rows.iter().sum())
         } else {
-            BlockTable::of_packed(network, |side, node| Some(labels[side][node]), |weight| weight)?
-                .dense(counts)?
+            BlockTable::of_packed(
+                network,
+                |side, node| Some(labels[side][node] as usize),
+                |weight| weight,
+            )?
+            .dense(counts)?
         };
         let totals = Both { rows: blocks.column_sum(), cols: blocks.row_sum_tr() };
         let shares = Both::new(|side| {
             let nodes = degrees[side].iter().zip(&labels[side]);
             nodes
-                .map(|(degree, &label)| degree / totals[side][label].max(f64::MIN_POSITIVE))
+                .map(|(degree, &label)| {
+                    degree / totals[side][label as usize].max(f64::MIN_POSITIVE)
+                })
                 .collect()
         });
         Ok(Self { network, labels, blocks, shares })
@@ -49,7 +60,7 @@ impl<'a> Baseline<'a> {
 
     /// The model without communities.
     pub(super) fn of_degrees(network: &'a Packed) -> Result<Self> {
-        Self::new(network, &network.shape().map(|nodes| vec![0; nodes]))
+        Self::of_all(network, network.shape().map(|nodes| vec![0; nodes]))
     }
 
     /// The blocks with a column for each community of `side`.
@@ -67,7 +78,7 @@ impl<'a> Baseline<'a> {
         let labels = Both::new(|side| &labels[side][..]);
         let shares = Both::new(|side| &shares[side][..]);
         let sums = network.tally(1, move |row, col, weight| {
-            let block = blocks[labels.cols[col] * k + labels.rows[row]];
+            let block = blocks[labels.cols[col] as usize * k + labels.rows[row] as usize];
             (0, term(weight.into(), shares.rows[row] * shares.cols[col] * block))
         })?;
         Ok(sums[0])
@@ -96,7 +107,7 @@ impl<'a> Baseline<'a> {
         let powers = Both::new(|side| {
             let mut powers = DVector::zeros(side.pick(self.blocks.shape()));
             let nodes = self.shares[side].iter().zip(&self.labels[side]);
-            nodes.for_each(|(share, &label)| powers[label] += share * share);
+            nodes.for_each(|(share, &label)| powers[label as usize] += share * share);
             powers
         });
         let of_means = powers.rows.dot(&(self.blocks.map(|w| w * w) * &powers.cols));

@@ -73,7 +73,7 @@ impl<'a> Transformed<'a> {
         let most =
             PILOT.0.min((counts.edges() / PILOT.1).isqrt()).max(2 * spectrum.gap.unwrap_or(0));
         let communities = counts.shape().map(|nodes| most.min(nodes.div_ceil(2)).max(2));
-        let labels = spectrum.labels(communities, 1, 0)?;
+        let labels = spectrum.labels(communities, 1, &self.original.observer)?;
         let is_tame = Baseline::new(counts, &labels)?.excess(median)? < TAME_EXCESS;
         Ok(if is_tame { self } else { Self { spectrum: Some(Arc::new(spectrum)), ..damped } })
     }
