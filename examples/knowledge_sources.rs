@@ -35,6 +35,15 @@ struct Arguments {
     /// The number of communities of cited journals [default: from the tree]
     #[arg(short)]
     l: Option<usize>,
+    /// Look inside the field that has this member [default: the field with the most members]
+    #[arg(long, value_name = "MEMBER")]
+    within: Option<String>,
+    /// The number of communities within that field [default: from its own tree]
+    #[arg(long, value_name = "L")]
+    within_l: Option<usize>,
+    /// Leave out books and other sources without volumes
+    #[arg(long)]
+    journals_only: bool,
     /// Whether to refine Bi-SCORE by likelihood [default: unless both -k and -l are given]
     #[arg(long, value_name = "BOOL")]
     refined: Option<bool>,
@@ -77,6 +86,9 @@ fn main() -> ExitCode {
             arguments.min_citations.map(kind).into_iter().fold(analysis, Analysis::threshold);
         let analysis = arguments.k.into_iter().fold(analysis, Analysis::k);
         let analysis = arguments.l.into_iter().fold(analysis, Analysis::l);
+        let analysis = arguments.within.iter().fold(analysis, Analysis::within);
+        let analysis = arguments.within_l.into_iter().fold(analysis, Analysis::within_l);
+        let analysis = if arguments.journals_only { analysis.journals_only() } else { analysis };
         let analysis = arguments.refined.into_iter().fold(analysis, Analysis::refined);
         let analysis =
             arguments.years.iter().fold(analysis, |a, years| a.years(years[0]..=years[1]));

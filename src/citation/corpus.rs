@@ -9,7 +9,7 @@ use std::path::Path;
 
 use super::export::{self, Fields};
 use super::names::key;
-use super::reference::{self, Kind, Volume};
+use super::reference::{self, Kind, Locator};
 use crate::error::Result;
 use crate::io::text::{self, Text, fault, listed, quoted, refusal, with_file};
 use crate::network::Interner;
@@ -51,7 +51,7 @@ pub(super) struct Record {
     pub(super) times_cited: Option<u32>,
     pub(super) references: usize,
     /// What each reference says of its source, if anything.
-    pub(super) sources: Vec<(Kind, u32, Option<Volume>)>,
+    pub(super) sources: Vec<(Kind, u32, Locator)>,
 }
 
 /// Publications with their references, from exports of the Web of Science and of Scopus.
@@ -87,6 +87,7 @@ pub struct Corpus {
     pub(super) aliases: Vec<(String, String)>,
     pub(super) excluded: Vec<String>,
     pub(super) keeps_placeholders: bool,
+    pub(super) needs_volumes: bool,
     /// What is suspect about the files.
     pub(super) warnings: Vec<String>,
     duplicates: usize,
@@ -233,7 +234,7 @@ impl Corpus {
             // The prefix has changed over the years, from ISI to WOS.
             number => format!("@{}", number.trim_start_matches("ISI:").trim_start_matches("WOS:")),
         };
-        let is_scopus = fields.is_scopus || id.starts_with("@2-s2.0");
+        let is_scopus = fields.is_scopus || id.to_lowercase().starts_with("@2-s2.0");
         let (database, doi) = (u8::from(is_scopus), fields.get("DI").to_lowercase());
         let doi = doi.find("10.").map(|start| format!("{database}{}", &doi[start..]));
         let paper = name("TI").map(key).map(|paper| {
@@ -262,7 +263,7 @@ impl Corpus {
             year: fields.number("PY").or(early),
             times_cited: fields.number("TC"),
             references: references.len(),
-            sources: sources.map(|(kind, name, volume)| (kind, number(&name), volume)).collect(),
+            sources: sources.map(|(kind, name, locator)| (kind, number(&name), locator)).collect(),
         })
     }
 
@@ -280,6 +281,9 @@ impl Corpus {
 
     /// Counts `name` as `journal`, and calls the two by the latter. Use it for a journal that has
     /// changed its name, or that references abbreviate in two ways.
+    ///
+    /// An alias overrules the [joins](Self::citations) that the references suggest. If `name` was joined to a journal
+    /// that goes by another name, it leaves that journal. If `name` and `journal` are the same, it is joined to nothing.
     pub fn alias(&mut self, name: impl Into<String>, journal: impl Into<String>) {
         self.aliases.push((name.into(), journal.into()));
     }
@@ -293,6 +297,20 @@ impl Corpus {
     /// say what a document is and not where it appeared.
     pub fn keep_placeholders(&mut self) {
         self.keeps_placeholders = true;
+    }
+
+    /// Leaves out books, web pages and other sources for which under half of the references give a volume. That
+    /// includes preprint servers and most proceedings. A citing journal is always kept.
+    ///
+    /// ```
+    /// let mut corpus = biscore::citation::Corpus::new();
+    /// corpus.add("PT J\nSO A\nCR Orm D, 2001, OIKOS, V92, P1\n   Pell K, 2002, BEE BOOK\nER\n".as_bytes())?;
+    /// corpus.journals_only();
+    /// assert_eq!(corpus.citations()?.network().names(biscore::Side::Col), ["OIKOS"]);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn journals_only(&mut self) {
+        self.needs_volumes = true;
     }
 
     /// Adds the aliases in a CSV file whose header starts `name,journal`, as a report's `likely_aliases.csv`

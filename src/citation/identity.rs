@@ -1,20 +1,16 @@
 //! Which spellings are the same journal, and what to call it.
 //!
-//! | evidence | joins |
-//! |---|---|
-//! | the same `names::key` | always |
-//! | a record's title and abbreviation, or one paper's journal in both databases | unless the Web of Science abbreviates them differently |
-//! | an ISO abbreviation, or one of the `abbreviations` that fit a single title | unless both are citing journals |
-//! | the user's alias | always |
-//!
-//! Names that only resemble each other are not joined, but offered as aliases.
+//! Spellings with the same `names::key` are one name. Names are one journal by the `joins` that the records and the
+//! references support, and by the user's aliases, which overrule those.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashSet};
 
-use super::abbreviations::{Candidate, Name, candidates, resembling};
-use super::names::{Likeness, key, preprint_server};
+use super::abbreviations::Name;
+use super::joins::{Evidence, Groups, Join};
+use super::names::{key, preprint_server};
 use super::reference::Kind;
+use super::usage::Usage;
 use super::{Corpus, endings};
 use crate::network::Interner;
 
@@ -27,70 +23,175 @@ pub(super) struct Identities {
     pub(super) given: Vec<Option<u32>>,
     /// Pairs of journals that resemble each other.
     pub(super) likely: Vec<[u32; 2]>,
+    /// The most cited first.
+    pub(super) joined: Vec<Joined>,
 }
 
-/// How good a claim a spelling has to be its journal's name, from worst to best.
+/// A name that is counted as a journal of another name.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Joined {
+    pub(crate) name: String,
+    pub(crate) journal: String,
+    pub(crate) evidence: Evidence,
+    /// The references under this name, and under all of the journal's.
+    pub(crate) references: [usize; 2],
+}
+
+/// How good a claim a spelling has to stand for its name, from worst to best.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Claim {
     Unused,
     /// In this many references.
     Cited(usize),
-    Title,
+    /// A record of the Web of Science has it as its journal's abbreviation.
     Abbreviation,
+    /// A record has it as its journal's title, and gives no abbreviation.
+    Title,
     /// The target of an alias: whether no other alias renames it in turn, and the alias's position.
     Alias(bool, usize),
+}
+
+/// All the spellings with one key.
+#[derive(Clone)]
+struct Spellings<'a> {
+    /// The one with the best claim.
+    best: (Claim, Reverse<&'a str>),
+    /// Whether a record has it as a journal, or as the source of a reference with a year.
+    is_known: bool,
 }
 
 impl Identities {
     /// `given` are the names that the user wants to look up.
     pub(super) fn new(corpus: &Corpus, given: &[&str]) -> Self {
-        let (spellings, mut claims, is_known) = resolved(corpus);
+        let (spellings, claims, is_known) = resolved(corpus);
         let mut keys = Interner::default();
-        let key_of: Vec<usize> =
-            spellings.iter().map(|name| keys.number(&key(name)) as usize).collect();
-        let mut groups = Groups::new(keys.len());
-        key_of.iter().zip(is_known).for_each(|(&key, is_known)| groups.0[key].is_known |= is_known);
-        join_citing(corpus, &key_of, &mut groups);
-        let likely = join_abbreviations(corpus, (&spellings, &key_of), &mut claims, &mut groups);
+        let mut number = |name: &str| keys.number(&key(name)) as usize;
+        let key_of: Vec<usize> = spellings.iter().map(|name| number(name)).collect();
+        let given: Vec<usize> = given.iter().map(|name| number(name)).collect();
+        let aliases: Vec<[usize; 2]> =
+            corpus.aliases.iter().map(|(name, journal)| [number(name), number(journal)]).collect();
 
-        let mut key_of_name = |name: &str, groups: &mut Groups| {
-            let key = keys.number(&key(name)) as usize;
-            groups.grow(keys.len());
-            key
-        };
-        let spelling = |at: usize| (key_of[at], claims[at], spellings[at]);
-        let mut named: Vec<(usize, Claim, &str)> = (0..key_of.len()).map(spelling).collect();
-        let given: Vec<usize> = given.iter().map(|name| key_of_name(name, &mut groups)).collect();
-        let is_given_known: Vec<bool> = given.iter().map(|&key| groups.of(key).is_known).collect();
-        let renames = corpus.aliases.iter().map(|(name, journal)| (key(name), key(journal)));
-        let renamed: HashSet<String> =
-            renames.filter(|(name, journal)| name != journal).map(|(name, _)| name).collect();
-        for (position, (name, journal)) in corpus.aliases.iter().enumerate() {
-            let (name, target) =
-                (key_of_name(name, &mut groups), key_of_name(journal, &mut groups));
-            groups.join(name, target, |_, _| true);
-            named.push((target, Claim::Alias(!renamed.contains(&key(journal)), position), journal));
+        let mut names =
+            vec![Spellings { best: (Claim::Unused, Reverse("")), is_known: false }; keys.len()];
+        for (at, &key) in key_of.iter().enumerate() {
+            let (name, own) = (&mut names[key], (claims[at], Reverse(spellings[at])));
+            name.best = if name.best.1.0.is_empty() { own } else { name.best.max(own) };
+            name.is_known |= is_known[at];
         }
+        let mut usages = vec![Usage::default(); keys.len()];
+        for (_, spelling, locator) in corpus.records.iter().flat_map(|record| &record.sources) {
+            usages[key_of[*spelling as usize]].add(locator);
+        }
+        let mut known: Vec<usize> = (0..keys.len()).filter(|&key| names[key].is_known).collect();
+        known.sort_by_key(|&key| Reverse(names[key].best));
+        let known: Vec<Name<'_>> =
+            known.into_iter().map(|key| Name { key, text: names[key].best.1.0 }).collect();
+        let mut found = Groups::new(keys.len());
+        found.join_citing(corpus, &key_of, &usages);
+        let likely = found.join_cited(&known, &usages);
 
-        let mut best = vec![None; groups.0.len()];
-        for (key, claim, name) in named {
-            let best = &mut best[groups.root(key)];
-            *best = (*best).max(Some((claim, Reverse(name))));
+        let mut groups = overruled(&heads(&mut found, &names, &usages), &found.joins, &aliases);
+        let renamed: HashSet<usize> =
+            aliases.iter().filter(|[a, b]| a != b).map(|alias| alias[0]).collect();
+        for (position, (&[_, target], (_, journal))) in
+            aliases.iter().zip(&corpus.aliases).enumerate()
+        {
+            let claim = Claim::Alias(!renamed.contains(&target), position);
+            names[target].best = names[target].best.max((claim, Reverse(journal)));
         }
-        let mut named: Vec<(&str, usize)> =
-            best.iter().zip(0..).filter_map(|(best, group)| Some(((*best)?.1.0, group))).collect();
-        named.retain(|&(_, group)| groups.0[group].is_known);
-        named.sort_unstable();
-        let mut numbers = vec![None; groups.0.len()];
-        named.iter().zip(0..).for_each(|(&(_, group), number)| numbers[group] = Some(number));
-        let mut number = |key: usize| numbers[groups.root(key)];
-        let journal_of = key_of.iter().map(|&key| number(key)).collect();
-        let given = given.into_iter().zip(is_given_known);
-        let given = given.map(|(key, is_known)| number(key).filter(|_| is_known)).collect();
-        let likely = likely.into_iter().filter_map(|[a, b]| Some([number(a)?, number(b)?]));
-        let names = named.iter().map(|(name, _)| (*name).to_owned()).collect();
-        Self { journal_of, names, given, likely: likely.filter(|[a, b]| a != b).collect() }
+        let heads = heads(&mut groups, &names, &usages);
+        let text = |key: usize| names[key].best.1.0;
+        let journals: BTreeSet<(&str, usize)> =
+            known.iter().map(|name| (text(heads[name.key]), heads[name.key])).collect();
+        let mut numbers = vec![None; keys.len()];
+        journals.iter().zip(0..).for_each(|(&(_, head), number)| numbers[head] = Some(number));
+        let number = |key: usize| numbers[heads[key]];
+
+        let mut totals = vec![0; keys.len()];
+        heads.iter().zip(&usages).for_each(|(&head, usage)| totals[head] += usage.references);
+        let joined =
+            rooted(&groups.joins, &heads).into_iter().filter(|&(key, _)| names[key].is_known);
+        let mut joined: Vec<Joined> = joined
+            .map(|(key, evidence)| Joined {
+                name: text(key).to_owned(),
+                journal: text(heads[key]).to_owned(),
+                evidence,
+                references: [usages[key].references, totals[heads[key]]],
+            })
+            .collect();
+        joined.sort_by(|a, b| b.references.cmp(&a.references).then(a.name.cmp(&b.name)));
+        // What the user has decided is not offered again.
+        let is_decided = |key: &usize| aliases.contains(&[*key, *key]);
+        let likely = likely.into_iter().filter(|pair| !pair.iter().any(is_decided));
+        let likely = likely.filter_map(|[a, b]| Some([number(a)?, number(b)?]));
+        Self {
+            journal_of: key_of.iter().map(|&key| number(key)).collect(),
+            names: journals.iter().map(|(name, _)| (*name).to_owned()).collect(),
+            given: given
+                .into_iter()
+                .map(|key| number(key).filter(|_| names[key].is_known))
+                .collect(),
+            likely: likely.filter(|[a, b]| a != b).collect(),
+            joined,
+        }
     }
+}
+
+/// For each name, the one that its journal goes by: the user's, or else a record's full title, or else the one
+/// that most references use.
+fn heads(groups: &mut Groups, names: &[Spellings<'_>], usages: &[Usage]) -> Vec<usize> {
+    let rank = |key: usize| {
+        let (claim, text) = names[key].best;
+        (
+            Some(claim).filter(|&claim| claim >= Claim::Title),
+            usages[key].references,
+            claim,
+            text.0.len(),
+            text,
+        )
+    };
+    let mut best: Vec<usize> = (0..names.len()).collect();
+    for key in 0..names.len() {
+        let head = &mut best[groups.root(key)];
+        *head = std::cmp::max_by_key(*head, key, |&key| rank(key));
+    }
+    (0..names.len()).map(|key| best[groups.root(key)]).collect()
+}
+
+/// The journals that `joins` make, once the user's `aliases` have had their say. An alias of the name that a journal
+/// goes by, or of one that its own records give, moves the whole journal. Any other name moves alone.
+fn overruled(heads: &[usize], joins: &[Join], aliases: &[[usize; 2]]) -> Groups {
+    let of_records = joins.iter().filter(|join| join.1 == Evidence::Record);
+    let of_records: HashSet<usize> = of_records.flat_map(|join| join.0).collect();
+    let moves_alone = |&&[name, journal]: &&[usize; 2]| {
+        name == journal || (heads[name] != name && !of_records.contains(&name))
+    };
+    let apart: HashSet<usize> = aliases.iter().filter(moves_alone).map(|alias| alias[0]).collect();
+    let mut groups = Groups::new(heads.len());
+    let kept = joins.iter().filter(|join| !join.0.iter().any(|key| apart.contains(key)));
+    kept.copied()
+        .chain(aliases.iter().map(|&keys| (keys, Evidence::Alias)))
+        .for_each(|join| groups.join(join));
+    groups
+}
+
+/// Each name that is not its journal's head, with the evidence of the join that leads from it towards the head.
+fn rooted(joins: &[Join], heads: &[usize]) -> Vec<(usize, Evidence)> {
+    let mut neighbors = vec![Vec::new(); heads.len()];
+    for &([a, b], evidence) in joins {
+        neighbors[a].push((b, evidence));
+        neighbors[b].push((a, evidence));
+    }
+    let mut pending: Vec<[usize; 2]> =
+        (0..heads.len()).filter(|&key| heads[key] == key).map(|key| [key; 2]).collect();
+    let mut found = Vec::new();
+    while let Some([key, parent]) = pending.pop() {
+        for &(next, evidence) in neighbors[key].iter().filter(|next| next.0 != parent) {
+            found.push((next, evidence));
+            pending.push([next, key]);
+        }
+    }
+    found
 }
 
 /// Each spelling as a name, its claim, and whether it is more than a guess.
@@ -129,137 +230,4 @@ fn resolved(corpus: &Corpus) -> (Vec<&str>, Vec<Claim>, Vec<bool>) {
         *claim = Claim::Cited(totals[name]).max(*claim);
     }
     (spellings, claims, is_known)
-}
-
-fn join_citing(corpus: &Corpus, key_of: &[usize], groups: &mut Groups) {
-    let keys = |journal: &super::corpus::Names| journal.all().map(|spelling| key_of[spelling]);
-    let (mut same, mut isos) = (BTreeSet::new(), BTreeSet::new());
-    for record in &corpus.records {
-        for journal in &record.journals {
-            let [title, name, iso] = keys(journal);
-            groups.0[name].is_citing = true;
-            groups.0[name].abbreviation =
-                groups.0[name].abbreviation.or(journal.is_abbreviated.then_some(name));
-            same.extend([(false, name, title), (true, name, keys(&record.journals[0])[1])]);
-            isos.insert((iso, name));
-        }
-    }
-    for (_, a, b) in same {
-        groups.join(a, b, |a, b| a.abbreviation.zip(b.abbreviation).is_none_or(|(a, b)| a == b));
-    }
-    let isos: BTreeSet<(usize, usize)> =
-        isos.into_iter().map(|(iso, name)| (iso, groups.root(name))).collect();
-    let isos: Vec<(usize, usize)> = isos.into_iter().collect();
-    for users in isos.chunk_by(|a, b| a.0 == b.0) {
-        if let [(iso, name)] = *users {
-            groups.join(iso, name, Group::can_be);
-        }
-    }
-}
-
-/// Returns the keys of the journals that are only alike. A joined abbreviation loses its claim to be the name.
-fn join_abbreviations(
-    corpus: &Corpus,
-    (spellings, key_of): (&[&str], &[usize]),
-    claims: &mut [Claim],
-    groups: &mut Groups,
-) -> Vec<[usize; 2]> {
-    let mut volumes = vec![BTreeSet::new(); groups.0.len()];
-    for &(_, spelling, volume) in corpus.records.iter().flat_map(|record| &record.sources) {
-        volumes[key_of[spelling as usize]].extend(volume);
-    }
-    // Each key's spelling with the best claim stands for it.
-    let mut ranked: Vec<usize> = (0..key_of.len()).collect();
-    ranked.sort_by_key(|&at| (Reverse(claims[at]), spellings[at]));
-    let mut is_seen = vec![false; groups.0.len()];
-    ranked.retain(|&at| {
-        groups.of(key_of[at]).is_known && !std::mem::replace(&mut is_seen[key_of[at]], true)
-    });
-    let name =
-        |at: usize| Name { key: key_of[at], text: spellings[at], volumes: &volumes[key_of[at]] };
-    let names: Vec<Name<'_>> = ranked.into_iter().map(name).collect();
-
-    let (mut likely, mut is_short) = (Vec::new(), vec![false; groups.0.len()]);
-    for (&Name { key, text, volumes: own }, mut titles) in candidates(&names) {
-        let is_likely = |title: &&Candidate| title.is_commoner || title.fit > Likeness::Doubtful;
-        likely.extend(titles.iter().filter(is_likely).map(|title| [key, title.title]));
-        let most = titles.iter().filter_map(|title| title.shared).max().unwrap_or(0);
-        titles.retain(|title| title.shared.is_some_and(|shared| most == 0 || 2 * shared > most));
-        // A journal is not the book that has the same words.
-        titles
-            .retain(|t| t.fit != Likeness::Same || own.is_empty() || !volumes[t.title].is_empty());
-        let roots: BTreeSet<usize> = titles.iter().map(|title| groups.root(title.title)).collect();
-        if let Some(&Candidate { title, fit, .. }) = titles.iter().max_by_key(|title| title.fit)
-            && roots.len() == 1
-            && (fit > Likeness::Doubtful || most > 0)
-        {
-            groups.join(key, title, Group::can_be);
-            let is_marked =
-                fit == Likeness::Abbreviated || (fit == Likeness::Doubtful && text.contains('.'));
-            is_short[key] = is_marked && groups.root(key) == groups.root(title);
-        }
-    }
-    for (claim, &key) in claims.iter_mut().zip(key_of) {
-        *claim = if is_short[key] && *claim < Claim::Title { Claim::Unused } else { *claim };
-    }
-    likely.extend(resembling(&names));
-    likely.retain(|&[a, b]| groups.of(a).can_be(&groups.of(b)));
-    likely
-}
-
-#[derive(Clone, Copy)]
-struct Group {
-    parent: usize,
-    /// Whether a record has it as a journal, or as the source of a reference with a year.
-    is_known: bool,
-    is_citing: bool,
-    /// The key of its abbreviation in the Web of Science.
-    abbreviation: Option<usize>,
-}
-
-impl Group {
-    /// Whether weak evidence is enough to join them.
-    fn can_be(&self, other: &Self) -> bool {
-        !(self.is_citing && other.is_citing)
-    }
-}
-
-/// A forest of keys, in which each tree is one journal.
-struct Groups(Vec<Group>);
-
-impl Groups {
-    fn new(keys: usize) -> Self {
-        let mut groups = Self(Vec::new());
-        groups.grow(keys);
-        groups
-    }
-
-    fn grow(&mut self, keys: usize) {
-        let alone =
-            |parent| Group { parent, is_known: false, is_citing: false, abbreviation: None };
-        self.0.extend((self.0.len()..keys).map(alone));
-    }
-
-    fn root(&mut self, mut key: usize) -> usize {
-        while self.0[key].parent != key {
-            self.0[key].parent = self.0[self.0[key].parent].parent;
-            key = self.0[key].parent;
-        }
-        key
-    }
-
-    fn of(&mut self, key: usize) -> Group {
-        let root = self.root(key);
-        self.0[root]
-    }
-
-    fn join(&mut self, a: usize, b: usize, is_allowed: impl Fn(&Group, &Group) -> bool) {
-        let (a, b) = (self.of(a), self.of(b));
-        if is_allowed(&a, &b) {
-            let (is_known, is_citing) = (a.is_known || b.is_known, a.is_citing || b.is_citing);
-            self.0[a.parent].parent = b.parent;
-            self.0[b.parent] =
-                Group { is_known, is_citing, abbreviation: b.abbreviation.or(a.abbreviation), ..b };
-        }
-    }
 }

@@ -18,7 +18,7 @@ pub struct Journal {
 }
 
 impl Journal {
-    /// Its name in the network: the abbreviation that references use, or an alias.
+    /// Its name in the network: the one that most references use, its title, or an alias.
     pub fn name(&self) -> &str {
         &self.name
     }

@@ -29,7 +29,8 @@
 
 // The plan: `export` parses a file into records, which the `corpus` keeps once each with what every
 // `reference` says of its source. When the `network` is counted, `identity` decides which spellings are one
-// journal, from their `endings`, their `names`, their `abbreviations` and the user's `aliases`.
+// journal. It takes their `endings` and `names`, makes the `joins` between `abbreviations` that their `usage` bears
+// out, and adds the user's `aliases`. `study` has the fits and the tests behind a report.
 
 mod abbreviations;
 mod aliases;
@@ -37,12 +38,16 @@ mod corpus;
 mod endings;
 mod export;
 mod identity;
+mod joins;
 mod journals;
 mod names;
 mod network;
 mod reference;
 mod sources;
+#[cfg(feature = "plot")]
+pub(crate) mod study;
 mod threshold;
+mod usage;
 
 pub use corpus::Corpus;
 pub use journals::{Journal, top_references};
@@ -50,4 +55,4 @@ pub use network::Citations;
 pub use sources::{Community, KnowledgeSources, communities, within};
 pub use threshold::Threshold;
 #[cfg(feature = "plot")]
-pub(crate) use {names::key, network::Paper};
+pub(crate) use {identity::Joined, joins::Evidence, names::key, network::Paper};

@@ -62,14 +62,13 @@ pub(super) fn is_placeholder(name: &str) -> bool {
         || WHOLE.split_whitespace().any(|known| known == whole)
 }
 
-/// How a name fits a title, from worst to best.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// How a name fits a title.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Likeness {
     /// Its words start those of the title, but are not how those are abbreviated.
     Doubtful,
-    /// It has the same words.
-    Same,
-    Abbreviated,
+    /// It has the same words, or abbreviates them.
+    Clear,
 }
 
 /// The words of a name that an abbreviation keeps.
@@ -120,13 +119,13 @@ impl Stem {
             return None;
         }
         let mut cuts = pairs().map(|(short, long)| long.get(short.len()..).unwrap_or(""));
-        let Some(most) = cuts.clone().map(str::len).max() else { return Some(Likeness::Same) };
+        let Some(most) = cuts.clone().map(str::len).max() else { return Some(Likeness::Clear) };
         // "Cell" is not short for "Cellulose", nor are initials enough.
         let is_marked = self.has_stop || (most >= SAVED && self.words.len() > 1);
         let is_clear = is_marked
             && self.words.iter().any(|word| word.len() > 2)
             && !cuts.any(|cut| PARTS.iter().any(|part| cut.contains(part)));
-        Some(if is_clear { Likeness::Abbreviated } else { Likeness::Doubtful })
+        Some(if is_clear { Likeness::Clear } else { Likeness::Doubtful })
     }
 
     /// Whether they could be one journal, each abbreviated or cut off in its own way.

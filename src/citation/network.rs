@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::identity::Identities;
+use super::identity::{Identities, Joined};
 use super::names::is_placeholder;
 use super::reference::Kind;
 use super::{Corpus, Journal};
@@ -11,6 +11,9 @@ use crate::io::text::{listed, quoted};
 use crate::network::NamedNetwork;
 use crate::side::{Both, Side};
 
+/// The most likely aliases that are offered. Nobody would go through more.
+const MOST_LIKELY: usize = 200;
+
 /// Who cites whom in a [`Corpus`], which has an example.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Citations {
@@ -18,6 +21,7 @@ pub struct Citations {
     journals: Vec<Journal>,
     tally: Tally,
     likely_aliases: Vec<(String, String)>,
+    pub(crate) joined: Vec<Joined>,
     warnings: Vec<String>,
 }
 
@@ -30,6 +34,7 @@ pub(crate) struct Tally {
     pub(crate) undated: usize,
     pub(crate) placeholders: usize,
     pub(crate) excluded: usize,
+    pub(crate) without_volumes: usize,
 }
 
 impl Citations {
@@ -55,8 +60,8 @@ impl Citations {
         self.references() - self.tally.usable
     }
 
-    /// Names that resemble another but were not joined to it, each with that more cited other, the most cited first.
-    /// Pass those that are right to [`Corpus::alias`].
+    /// Names that resemble another but were not joined to it, each with that more cited other. These are the 200
+    /// that would move the most citations, in that order. Pass those that are right to [`Corpus::alias`].
     pub fn likely_aliases(&self) -> &[(String, String)] {
         &self.likely_aliases
     }
@@ -85,10 +90,13 @@ pub(crate) struct Paper<'a> {
 impl Corpus {
     /// Counts the references from each journal to each source.
     ///
-    /// Names are one journal if they differ only in letter case, spacing or punctuation, if a record gives
-    /// both, or if one abbreviates the other and no third, and their volumes and years do not disagree.
-    /// All of arXiv is one source.
-    /// [`alias`](Self::alias) joins others.
+    /// Names are one journal if they differ only in letter case, spacing or punctuation, or if a record gives both.
+    /// All of arXiv is one source. A name that abbreviates another is joined to it only on evidence: the same work is
+    /// cited under both, or their volumes and years agree. DOIs of different journals forbid a join, and two
+    /// abbreviations that the Web of Science uses regularly need the same work. [`alias`](Self::alias) joins others,
+    /// and undoes any of these.
+    ///
+    /// A journal goes by the name that most references use, or by its title if its own records give no abbreviation.
     ///
     /// # Errors
     ///
@@ -108,6 +116,8 @@ impl Corpus {
         excluded.for_each(|&journal| is_excluded[journal as usize] = true);
         let is_placeholder: Vec<bool> =
             names.iter().map(|name| !self.keeps_placeholders && is_placeholder(name)).collect();
+
+        let lacks_volumes = self.lacks_volumes(&identities);
 
         let spellings: Vec<&str> = self.spellings.iter().collect();
         let (mut journals, mut papers, mut tally) =
@@ -134,6 +144,8 @@ impl Corpus {
                     tally.excluded += 1;
                 } else if is_placeholder[cited as usize] {
                     tally.placeholders += 1;
+                } else if lacks_volumes[cited as usize] {
+                    tally.without_volumes += 1;
                 } else {
                     counts[cited as usize] += 1;
                     paper.cited.push(cited);
@@ -159,7 +171,9 @@ impl Corpus {
         let named = nodes.map(|nodes| nodes.iter().map(|&j| names[j as usize].clone()).collect());
         let note = |count, what| (count > 0).then(|| format!("left out {count} references {what}"));
         let notes = note(tally.placeholders, "to theses, patents and the like").into_iter();
-        let notes = notes.chain(note(tally.excluded, "to excluded sources")).collect();
+        let notes = notes.chain(note(tally.excluded, "to excluded sources"));
+        let notes =
+            notes.chain(note(tally.without_volumes, "to sources without volumes")).collect();
 
         let unmatched =
             given.iter().zip(&identities.given).filter(|(_, journal)| journal.is_none());
@@ -172,8 +186,26 @@ impl Corpus {
             tally,
             likely_aliases: likely_aliases(&identities, &counts),
             warnings: self.warnings.iter().cloned().chain(unmatched).collect(),
+            joined: identities.joined,
         };
         Ok((citations, papers))
+    }
+
+    /// For each journal, whether [`journals_only`](Self::journals_only) leaves it out.
+    fn lacks_volumes(&self, Identities { journal_of, names, .. }: &Identities) -> Vec<bool> {
+        // The references that have a volume, less those that have none.
+        let mut balance = vec![0isize; names.len()];
+        for record in self.records.iter().filter(|_| self.needs_volumes) {
+            for (_, spelling, locator) in &record.sources {
+                let vote = if locator.volume.is_some() { 1 } else { -1 };
+                journal_of[*spelling as usize]
+                    .inspect(|&journal| balance[journal as usize] += vote);
+            }
+        }
+        let citing =
+            self.records.iter().filter_map(|record| journal_of[record.journals[0].name as usize]);
+        citing.for_each(|journal| balance[journal as usize] = 0);
+        balance.into_iter().map(|balance| balance < 0).collect()
     }
 }
 
@@ -186,11 +218,13 @@ fn likely_aliases(
         likely.iter().map(|pair| pair.map(|journal| journal as usize)).collect();
     pairs.iter_mut().for_each(|pair| pair.sort_by_key(|&journal| counts[journal]));
     pairs.retain(|&[name, _]| counts[name] > 0);
-    pairs.sort_by_key(|&[name, journal]| (std::cmp::Reverse(counts[name] + counts[journal]), name));
+    pairs
+        .sort_by_key(|&[name, journal]| (std::cmp::Reverse([counts[name], counts[journal]]), name));
     // Each name gets one line, and no two point at each other.
     let mut is_listed = vec![false; names.len()];
     pairs.retain(|&[name, journal]| {
         !is_listed[journal] && !std::mem::replace(&mut is_listed[name], true)
     });
+    pairs.truncate(MOST_LIKELY);
     pairs.into_iter().map(|[name, journal]| (names[name].clone(), names[journal].clone())).collect()
 }

@@ -8,6 +8,8 @@
 //!
 //! The last has three forms, which differ only in how they write the authors.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use super::names::preprint_server;
 
 /// The most parts that the end of a title and a source are taken to have.
@@ -30,6 +32,54 @@ pub(super) struct Volume {
     pub(super) number: u16,
 }
 
+/// What a reference says besides the name of its source. The hashes serve only to compare two references.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Locator {
+    pub(super) volume: Option<Volume>,
+    /// The work that is cited: its DOI, and its first author with its year, volume and page.
+    pub(super) works: [Option<u64>; 2],
+    /// The start of the DOI, which one journal's papers share.
+    pub(super) doi_stem: Option<u64>,
+}
+
+impl Locator {
+    fn new(reference: &str, year: Option<&str>, volume: Option<&str>) -> Self {
+        let number = volume.and_then(|volume| volume.split(' ').next()?.parse().ok());
+        let volume = (|| Some(Volume { year: year?.parse().ok()?, number: number? }))();
+        let author = reference.split(|c: char| !c.is_alphabetic()).find(|word| !word.is_empty());
+        let page = reference.rsplit(", ").find_map(|part| {
+            let rest = ["pp. ", "PP. ", "p. ", "P. ", "P"]
+                .iter()
+                .find_map(|mark| part.strip_prefix(mark))?;
+            rest.split(|c: char| !c.is_ascii_digit()).next().filter(|page| !page.is_empty())
+        });
+        let place = (|| Some(hash((author?.to_uppercase(), year?, number, page?))))();
+        let doi = reference.match_indices("10.").find_map(|(start, _)| {
+            let doi = reference[start..].split([' ', ',', ']']).next()?;
+            let (publisher, suffix) = doi.split_once('/')?;
+            publisher[3..].parse::<u32>().is_ok().then(|| (publisher, suffix.to_lowercase()))
+        });
+        let doi_stem = doi.as_ref().and_then(|(publisher, suffix)| doi_stem(publisher, suffix));
+        Self { volume, works: [doi.map(hash), place], doi_stem }
+    }
+}
+
+/// A suffix starts with the journal's code, as in `j.respol.2019.01.003`, or with its ISSN, as in `s0048-7333(99)1`.
+fn doi_stem(publisher: &str, suffix: &str) -> Option<u64> {
+    /// JSTOR numbers the papers of all its journals in one series.
+    const JSTOR: &str = "10.2307";
+    let suffix = suffix.strip_prefix("j.").unwrap_or(suffix);
+    let code: String = suffix.chars().take_while(char::is_ascii_alphabetic).collect();
+    let digits = || suffix.chars().filter(char::is_ascii_digit).take(5).collect();
+    (publisher != JSTOR).then(|| hash((publisher, if code.len() > 1 { code } else { digits() })))
+}
+
+fn hash(value: impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish()
+}
+
 /// The references in a field that has one a line. Where Scopus parts a reference's authors as it parts the
 /// references, those lines are dropped.
 pub(super) fn split(text: &str, is_joined: bool) -> Vec<&str> {
@@ -46,7 +96,7 @@ pub(super) fn split(text: &str, is_joined: bool) -> Vec<&str> {
     all
 }
 
-pub(super) fn source(reference: &str, is_scopus: bool) -> Option<(Kind, String, Option<Volume>)> {
+pub(super) fn source(reference: &str, is_scopus: bool) -> Option<(Kind, String, Locator)> {
     let mut parts: Vec<&str> = reference.split(',').map(str::trim).collect();
     let place = parts.iter().position(|part| is_year(part)).filter(|_| !is_scopus);
     // Where the year in brackets ends.
@@ -66,7 +116,9 @@ pub(super) fn source(reference: &str, is_scopus: bool) -> Option<(Kind, String, 
         };
         let end = (0..parts.len()).rfind(is_name)? + 1;
         let start = parts[..end].iter().position(|part| !is_author(part))?;
-        let volume = parts.get(end).copied().filter(|volume| volume.parse::<u16>().is_ok());
+        let is_numbered =
+            |volume: &&str| volume.split(' ').next().is_some_and(|n| n.parse::<u16>().is_ok());
+        let volume = parts.get(end).copied().filter(is_numbered);
         let is_lower = parts[end - 1].starts_with(char::is_lowercase)
             && !parts[end - 1].contains(char::is_uppercase);
         let (kind, start) = match has_year || end < parts.len() {
@@ -81,10 +133,12 @@ pub(super) fn source(reference: &str, is_scopus: bool) -> Option<(Kind, String, 
     } else if let Some(end) = middle.filter(|_| place.is_none_or(|place| place > 2)) {
         let parts: Vec<&str> = reference[end..].split(',').map(str::trim).collect();
         let length = parts.iter().take_while(|part| !is_scopus_locator(part)).count();
-        let volume = parts.get(length).and_then(|part| part.split(' ').next());
-        (Kind::Source, parts[..length].join(", "), bracketed, volume)
+        (Kind::Source, parts[..length].join(", "), bracketed, parts.get(length).copied())
     } else {
-        let rest = parts.get(place.unwrap_or(0) + 1..)?;
+        // Without a year, the source follows the author, who may be written `Yarde, S`.
+        let has_comma = matches!(parts[..], [surname, initials, source, ..]
+            if !is_author(surname) && is_initials(initials) && !is_locator(source, true));
+        let rest = parts.get(place.unwrap_or(has_comma.into()) + 1..)?;
         let length =
             rest.iter().zip(0..).take_while(|&(part, at)| !is_locator(part, at > 0)).count();
         let is_patent = rest.iter().any(|part| part.starts_with("Patent No"));
@@ -102,8 +156,7 @@ pub(super) fn source(reference: &str, is_scopus: bool) -> Option<(Kind, String, 
     let is_name = !["[No title captured]", "undefined"].iter().any(|none| name.ends_with(none))
         && name.len() <= LONGEST
         && name.matches(char::is_alphabetic).nth(1).is_some();
-    let volume = (|| Some(Volume { year: year?.parse().ok()?, number: volume?.parse().ok()? }))();
-    is_name.then(|| (kind, name.to_owned(), volume))
+    is_name.then(|| (kind, name.to_owned(), Locator::new(reference, year, volume)))
 }
 
 fn is_year(text: &str) -> bool {
@@ -125,6 +178,12 @@ fn is_author(part: &str) -> bool {
         || (!name.is_empty() && initials.len() <= 4 && name.contains(char::is_lowercase));
     (is_initials && is_marked && name.split(' ').count() <= 3 && !name.contains('.'))
         || part.eq_ignore_ascii_case("et al.")
+}
+
+/// `S`, `D. J.` or `T.-L.`
+fn is_initials(part: &str) -> bool {
+    (1..=3).contains(&part.matches(char::is_alphabetic).count())
+        && part.chars().all(|c| c.is_uppercase() || ". -".contains(c))
 }
 
 /// A volume, a page or a DOI. Once there `is_named` a source, a volume can also be a word, such as `VSecond`.
@@ -149,8 +208,9 @@ fn is_locator(part: &str, is_named: bool) -> bool {
 fn is_scopus_locator(part: &str) -> bool {
     const STARTS: [&str; 9] =
         ["pp.", "p. ", "suppl", "issue", "vol.", "no.", "art. no", "special issue", "http"];
-    const DATES: &str = "spring summer fall autumn winter january february march april may june july august \
-                         september october november december";
+    const SEASONS: [&str; 5] = ["spring", "summer", "fall", "autumn", "winter"];
+    const MONTHS: &str =
+        "january february march april may june july august september october november december";
     let lower = part.chars().take(40).collect::<String>().to_lowercase();
     let (letters, has_digit) = (
         lower.chars().filter(|c| c.is_alphabetic()).count(),
@@ -158,10 +218,22 @@ fn is_scopus_locator(part: &str) -> bool {
     );
     let is_extra = ["suppl", "part ", " ed.", "edition"].iter().any(|word| lower.contains(word))
         && lower.len() < 20;
+    let is_number = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
+    let is_date = |word: &str| {
+        let is_month = |month: &str| month == word || month[..3] == *word;
+        SEASONS.contains(&word) || word == "sept" || MONTHS.split(' ').any(is_month)
+    };
+    // A volume of a series of proceedings, such as "8689 LNCS".
+    let is_in_series = part.split_once(' ').is_some_and(|(number, series)| {
+        is_number(number)
+            && series.len() <= 6
+            && series.bytes().all(|byte| byte.is_ascii_uppercase())
+    });
     STARTS.iter().any(|start| lower.starts_with(start))
         && !lower.starts_with("supply")
         && !lower.starts_with("issues")
         || (has_digit && (letters <= 3 || is_extra))
         || part.chars().all(|c| "IVX".contains(c) || !c.is_alphanumeric())
-        || DATES.split(' ').any(|date| date == lower)
+        || lower.split([' ', '-', '/']).all(|word| is_number(word) || is_date(word))
+        || is_in_series
 }

@@ -6,8 +6,6 @@
 //! both, `links` only the fit's own sums, `given` makes a fit from the user's labels, and `stored` is its serde format.
 
 mod arrange;
-#[cfg(feature = "plot")]
-pub(crate) mod extend;
 mod fingerprint;
 mod given;
 mod links;

@@ -1,8 +1,9 @@
 //! The tree of one side.
 
-use super::canvas::{Anchor, Canvas, INK, MARGIN, NAME_WIDTH, TOP, short, text_width};
+use super::canvas::{Anchor, Canvas, INK, MARGIN, NAME_WIDTH, TOP, short, text_width, wrapped};
 use super::palette::{LINE, legend, markers};
 use super::words::Words;
+use crate::fit::Fit;
 use crate::side::Side;
 use crate::support::plural;
 use crate::tree::{Branch, Tree};
@@ -26,10 +27,11 @@ const STEPS: f64 = 260.0;
 /// # Ok::<(), biscore::Error>(())
 /// ```
 pub fn tree(tree: &Tree, side: Side) -> String {
-    draw(tree, side, &Words::default())
+    draw(tree, (tree.main(), side), &Words::default())
 }
 
-pub(crate) fn draw(tree: &Tree, side: Side, words: &Words) -> String {
+/// The leaves have the colours and the numbers of `level`, which is the main one or a cut above it.
+pub(crate) fn draw(tree: &Tree, (level, side): (&Fit, Side), words: &Words) -> String {
     let is_whole = tree.finest_count(side) <= LEAVES;
     let open = |branch: &Branch<'_>| is_whole || branch.community().is_none();
     let is_leaf = |branch: &Branch<'_>| !open(branch) || branch.children().is_empty();
@@ -40,13 +42,13 @@ pub(crate) fn draw(tree: &Tree, side: Side, words: &Words) -> String {
         leaves + usize::from(!is_leaf(branch)) <= LEAVES
     });
 
-    let main = tree.main().side(side).community_count();
+    let main = level.side(side).community_count();
     let mut subtitle = format!(
         "Colours and numbers show its {}",
         plural(main, format!("main {}", words.community[side]))
     );
     if !is_whole {
-        subtitle += &format!("; {} are shown, without their parts", main.min(LEAVES));
+        subtitle += &format!("; {} are shown, without their parts", leaves.min(LEAVES));
     }
     let mut canvas = Canvas::new(&format!("The tree of the {}", words.nodes[side]), &subtitle);
     let deepest = branches.iter().map(|branch| branch.1).max().unwrap_or(0) as f64;
@@ -68,7 +70,9 @@ pub(crate) fn draw(tree: &Tree, side: Side, words: &Words) -> String {
             None => {
                 line -= 1;
                 let y = TOP + LINE * line as f64;
-                leaf(&mut canvas, (tips, y), branch);
+                let community =
+                    branch.members().next().and_then(|node| level.side(side).labels()[node]);
+                leaf(&mut canvas, (tips, y), branch, community.unwrap_or(0));
                 (y, tips)
             }
         };
@@ -76,28 +80,30 @@ pub(crate) fn draw(tree: &Tree, side: Side, words: &Words) -> String {
         waiting.push((*depth, y));
     }
     if !words.names.is_empty() {
-        let entries = (0..main).map(|c| (c, words.label(tree.main(), side, c)));
+        let entries = (0..main).map(|c| (c, words.label(level, side, c)));
         let corner = (MARGIN, TOP + LINE * (leaves.min(LEAVES) + 1) as f64);
         legend(&mut canvas, corner, tips + NAME_WIDTH, &words.communities(side), entries);
     }
     canvas.finish()
 }
 
-fn leaf(canvas: &mut Canvas, (x, y): (f64, f64), branch: &Branch<'_>) {
-    let community = branch.community().unwrap_or(0);
+fn leaf(canvas: &mut Canvas, (x, y): (f64, f64), branch: &Branch<'_>, community: usize) {
     canvas.add(markers(community, [(x + 5.0, y)], 5.0));
     canvas.heading((x + 16.0, y), Anchor::Start, &community.to_string());
+    // Every leaf is one line of the same type, so the names leave room for the count of the others.
+    let more = |count: usize| format!(" and {} more", short(count as f64));
+    let room = NAME_WIDTH - text_width(&more(branch.size()));
     let mut shown: Vec<&str> = Vec::new();
     for name in branch.names() {
-        if !shown.is_empty() && text_width(&shown.join(", ")) + text_width(name) > NAME_WIDTH {
+        if !shown.is_empty() && text_width(&format!("{}, {name}", shown.join(", "))) > room {
             break;
         }
         shown.push(name);
     }
-    let label = match (shown.join(", "), branch.size() - shown.len()) {
+    let label = match (wrapped(&shown.join(", "), room, 1).concat(), branch.size() - shown.len()) {
         (names, 0) => names,
         (_, size) if shown.is_empty() => plural(size, "node"),
-        (names, more) => format!("{names} and {} more", short(more as f64)),
+        (names, others) => names + &more(others),
     };
-    canvas.name((x + 46.0, y), Anchor::Start, &label);
+    canvas.label((x + 46.0, y), Anchor::Start, &label);
 }

@@ -25,7 +25,9 @@ const BEYOND: usize = 8;
 pub fn gains(tree: &Tree) -> String {
     let subtitle = match tree.gains(Side::Row).len() + tree.gains(Side::Col).len() {
         0 => "This tree has no gains",
-        _ => "A cliff in the gains is a clear answer; where they fade, the score decides",
+        _ => {
+            "A cliff in the gains is a clear answer; otherwise the best score decides, among the counts that the likelihood supports"
+        }
     };
     let mut canvas = Canvas::new("What each further community gains", subtitle);
     key(&mut canvas, &["Gain", "By chance", "Score"]);

@@ -3,18 +3,17 @@
 use std::ops::{ControlFlow, RangeInclusive};
 use std::path::PathBuf;
 
-use super::fields::{Fields, Level, Method};
 use super::result::Report;
-use super::{names, notes, trend};
+use super::{names, notes};
+use crate::citation::study::papers::{of_papers, votes};
+use crate::citation::study::{Inside, Method, Study, trend, with_weights_of};
 use crate::citation::{Corpus, Paper, Threshold};
 use crate::error::Result;
-use crate::fit::Fit;
 use crate::io::Reader;
-use crate::io::formats::graph::distinct;
-use crate::network::{BipartiteNetwork, NamedNetwork, Roster};
+use crate::network::NamedNetwork;
 use crate::plot::Words;
 use crate::progress::{Observer, Progress};
-use crate::side::{Both, Side};
+use crate::side::Side;
 
 /// Fewer citing journals than this cannot tell fields apart.
 const LEAST_JOURNALS: usize = 4;
@@ -24,6 +23,7 @@ const LEAST_JOURNALS: usize = 4;
 #[derive(Clone, Debug, Default)]
 pub struct Analysis {
     method: Method,
+    inside: Inside,
     observer: Observer,
     threshold: Option<Threshold>,
     by_paper: Option<bool>,
@@ -35,6 +35,7 @@ pub struct Analysis {
     pub(super) aliases: Vec<(String, String)>,
     pub(super) alias_files: Vec<PathBuf>,
     pub(super) keeps_placeholders: bool,
+    pub(super) is_journals_only: bool,
 }
 
 impl Analysis {
@@ -63,6 +64,30 @@ impl Analysis {
         self
     }
 
+    /// Looks inside the field that has this member, as in section 5.2 of the paper. By default the report looks inside
+    /// the field with the most members.
+    ///
+    /// ```
+    /// use biscore::report::Analysis;
+    ///
+    /// let analysis = Analysis::new().within("Econometrica").within_l(2);
+    /// let report = analysis.of_files(["examples/data/top10_references.csv"])?;
+    /// assert!(report.to_string().contains("2 subfields"));
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    #[must_use]
+    pub fn within(mut self, member: impl Into<String>) -> Self {
+        self.inside.member = Some(member.into());
+        self
+    }
+
+    /// Sets the number of communities [within](Self::within) that field. By default a tree of the field chooses it.
+    #[must_use]
+    pub fn within_l(mut self, l: usize) -> Self {
+        self.inside.count = Some(l);
+        self
+    }
+
     /// Sets the threshold that the network is cut to.
     #[must_use]
     pub fn threshold(mut self, threshold: Threshold) -> Self {
@@ -85,7 +110,8 @@ impl Analysis {
         self
     }
 
-    /// Calls `callback` as [`Pipeline::on_progress`](crate::Pipeline::on_progress) does.
+    /// Calls `callback` as [`Pipeline::on_progress`](crate::Pipeline::on_progress) does. Every fit is made under it,
+    /// and none when the report is written.
     #[must_use]
     pub fn on_progress(
         mut self,
@@ -147,8 +173,9 @@ impl Analysis {
         report.warnings.extend_from_slice(citations.warnings());
         let sources = citations.network().names(Side::Col);
         Ok(Report {
-            trend: trend::trend(&papers, sources, &report.fields.whole, self.method.seed)?,
+            trend: trend::trend(&papers, sources, &report.study.fields.whole, self.method.seed)?,
             aliases: [corpus.given_aliases(), citations.likely_aliases().to_vec()],
+            joined: citations.joined.clone(),
             journals,
             ..report
         })
@@ -161,8 +188,8 @@ impl Analysis {
     ///
     /// # Errors
     ///
-    /// Nothing reaches the threshold, the [fit](crate::Pipeline::fit) fails, or the names of the fields cannot be
-    /// read.
+    /// Nothing reaches the threshold, the [fit](crate::Pipeline::fit) fails, the names of the fields cannot be read,
+    /// or the field to look [within](Self::within) does not exist or is too small.
     pub fn of_network(&self, network: &NamedNetwork) -> Result<Report> {
         self.analyse(network.clone(), self.words.clone().unwrap_or_default())
     }
@@ -183,69 +210,25 @@ impl Analysis {
         let mut data = vec![format!("The network has {}.", notes::size(&all, &words))];
         data.extend(threshold.map(|threshold| notes::removed(threshold, &all, &network, &words)));
         let votes = voters.map(|papers| votes(papers, &all, &network)).transpose()?;
-        let fields = Fields::find(self.method, &self.observer, network, votes.as_ref())?;
-        let mut warnings = notes::warnings(&fields, &words)?;
+        let study =
+            Study::new((self.method, &self.inside), &self.observer, network, votes.as_ref())?;
+        let (fields, mut warnings) = (&study.fields, notes::warnings(&study, &words)?);
         words.names =
             names::assign(&given.unwrap_or_default(), fields.whole.fit.cols(), &mut warnings);
         Ok(Report {
-            method: notes::method(&fields, &words),
+            method: notes::method(fields, &words),
             command: self.command.clone(),
-            restored: threshold.map(|_| restored(&all, &fields.whole)).transpose()?,
+            restored: threshold.map(|_| with_weights_of(&all, &fields.whole)).transpose()?,
             trend: None,
             journals: Vec::new(),
             aliases: Default::default(),
+            joined: Vec::new(),
             alias_files: self.alias_files.clone(),
             all,
             words,
             warnings,
             data,
-            fields,
+            study,
         })
     }
-}
-
-/// Papers x the sources of `journals`, in order of title. Each paper gets its new row.
-fn of_papers(papers: &mut [Paper<'_>], journals: &NamedNetwork) -> Result<NamedNetwork> {
-    let name = |paper: &Paper<'_>| {
-        let title = if paper.title.is_empty() { "untitled" } else { paper.title };
-        paper.year.map_or(title.to_owned(), |year| format!("{title} ({year})"))
-    };
-    papers.sort_by_cached_key(|paper| (name(paper), paper.cited.clone()));
-    papers.iter_mut().zip(0..).for_each(|(paper, row)| paper.row = row);
-    let edges = papers.iter().flat_map(|p| p.cited.iter().map(|&col| (p.row, col, 1.0))).collect();
-    let (titles, number) = (papers.iter().map(name).collect(), |row: usize| (row + 1).to_string());
-    let rows = distinct(titles, number, Side::Row, &Reader::new(), &mut Vec::new());
-    let names = Both { rows, cols: journals.names(Side::Col).to_vec() };
-    NamedNetwork::from_triplets(names, vec![edges])
-}
-
-/// The edges of `kept`, weighted by the papers that make them. One that cites a source 30 times has one vote.
-fn votes(papers: &[Paper<'_>], all: &NamedNetwork, kept: &NamedNetwork) -> Result<NamedNetwork> {
-    let names = Both::new(|side| kept.names(side).to_vec());
-    let nodes = Both::new(|side| {
-        let roster = Roster::new(names[side].clone());
-        all.names(side).iter().map(|name| roster.node(name)).collect::<Vec<_>>()
-    });
-    let mut edges = Vec::new();
-    for paper in papers {
-        let Some(row) = nodes.rows[paper.row as usize] else { continue };
-        let mut cols: Vec<_> = paper.cited.iter().flat_map(|&c| nodes.cols[c as usize]).collect();
-        cols.retain(|col| kept.matrix().row(row).col_indices().binary_search(col).is_ok());
-        cols.sort_unstable();
-        cols.dedup();
-        edges.extend(cols.into_iter().map(|col| (row as u32, col as u32, 1.0)));
-    }
-    NamedNetwork::from_triplets(names, vec![edges])
-}
-
-/// The columns of `kept`, with all their edges in `all`.
-fn restored(all: &NamedNetwork, kept: &Level) -> Result<Level> {
-    let roster = Roster::new(all.names(Side::Col).to_vec());
-    let network = all.subnetwork(
-        0..all.shape().0,
-        kept.network.names(Side::Col).iter().filter_map(|name| roster.node(name)),
-    )?;
-    let mut fit = kept.fit.clone();
-    fit.adopt(&Fit::from_labels(&network, kept.fit.rows().labels(), kept.fit.cols().labels())?);
-    Ok(Level { network, fit })
 }

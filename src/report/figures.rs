@@ -2,38 +2,42 @@
 
 use std::collections::BTreeMap;
 
-use super::fields::Level;
 use super::result::Report;
+use crate::citation::study::{Fields, Level};
 use crate::error::Result;
 use crate::network::BipartiteNetwork;
-use crate::plot::{
-    Words, capital, connectors, dendrogram, histogram, links, map, short, sources, stacks,
-};
+use crate::plot::{capital, connectors, dendrogram, histogram, links, map, short, sources, stacks};
 use crate::side::Side;
 
 /// Each figure's SVG, by the name of its file.
 pub(super) type Figures = BTreeMap<&'static str, String>;
 
-/// `inner` is the largest field, and its finer communities.
-pub(super) fn all(report: &Report, inner: Option<&(usize, Level)>) -> Result<Figures> {
+/// Shares, totals and roles count the weights that a threshold removed. Links do not, as in the tables.
+pub(super) fn all(report: &Report) -> Result<Figures> {
     let (Level { network, fit }, words) = (report.shown(), &report.words);
+    let Fields { whole: fitted, core, tree, .. } = &report.study.fields;
     let received = capital(&format!("{} received", words.weight));
+    let (title, totals) =
+        (format!("What the {} draw on", words.nodes.rows), report.all.degrees(Side::Row)?);
     let mut figures = Figures::from([
-        ("shares", sources::draw(network, fit, words, Some(&report.all.degrees(Side::Row)?))?),
-        ("counts", sources::draw(network, fit, words, None)?),
+        ("shares", sources::draw(network, fit, (&title, words), Some(&totals))?),
+        ("counts", sources::draw(&fitted.network, &fitted.fit, (&title, words), None)?),
         ("map", map::draw(network, fit, words)?),
-        ("network", links::draw(network, fit, words)?),
+        ("network", links::draw(&fitted.network, &fitted.fit, words)?),
         ("received", histogram::draw(network, &received, &words.nodes.cols)?),
     ]);
     if report.has_roles() {
         figures.insert("roles", connectors::draw(network, fit, Side::Row, words)?);
     }
-    if let Some(tree) = &report.fields.tree {
-        figures.insert("tree", dendrogram::draw(tree, Side::Col, words));
-    } else if let Some((_, inner)) = inner.filter(|inner| inner.1.fit.cols().community_count() > 1)
-    {
-        let words = Words { names: Vec::new(), ..words.clone() };
-        figures.insert("subcommunities", sources::draw(&inner.network, &inner.fit, &words, None)?);
+    if let Some(tree) = tree {
+        figures.insert("tree", dendrogram::draw(tree, (&core.fit, Side::Col), words));
+        figures.insert("gains", crate::plot::gains(tree));
+    }
+    if let Some((field, Level { network, fit }, words)) = report.inner() {
+        figures.insert(
+            "subcommunities",
+            sources::draw(network, fit, (&format!("Within {field}"), &words), None)?,
+        );
     }
     if let Some(trend) = &report.trend {
         let bar = |(name, total, shares): &(String, usize, Vec<f64>)| {

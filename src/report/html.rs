@@ -100,6 +100,25 @@ impl Html {
         self.body += "</table></div>\n";
     }
 
+    /// A table of names and communities, in which each community has a bar of its colour.
+    pub(super) fn colored_table(&mut self, header: &[String], rows: &[Vec<Cell>]) {
+        self.body += "<div class=\"table\"><table class=\"colored\">\n<tr>";
+        header.iter().for_each(|name| self.body += &format!("<th>{}</th>", escape(name)));
+        for row in rows {
+            self.body += "</tr>\n<tr>";
+            for cell in row {
+                self.body += &match cell {
+                    Cell::Text(name) => format!("<td>{}</td>", escape(name)),
+                    Cell::Index(c) => {
+                        format!("<td style=\"border-left:1.4em solid {}\">{c}</td>", color(*c))
+                    }
+                    _ => "<td>–</td>".to_owned(),
+                };
+            }
+        }
+        self.body += "</tr>\n</table></div>\n";
+    }
+
     /// A table of the first of `total` lines, folded, with a link to its `file`.
     pub(super) fn long_table(
         &mut self,

@@ -52,6 +52,13 @@ impl Analysis {
         self
     }
 
+    /// Has [`of_files`](Self::of_files) call [`Corpus::journals_only`] on exports.
+    #[must_use]
+    pub fn journals_only(mut self) -> Self {
+        self.is_journals_only = true;
+        self
+    }
+
     /// Analyses exports of the Web of Science and Scopus, or network files, whose edges are summed by name.
     ///
     /// # Errors
@@ -86,6 +93,9 @@ impl Analysis {
         if self.keeps_placeholders {
             corpus.keep_placeholders();
         }
+        if self.is_journals_only {
+            corpus.journals_only();
+        }
         let mut notes = Vec::new();
         if let Some(years) = &self.years {
             let (removed, first, last) =
@@ -101,8 +111,11 @@ impl Analysis {
 
     fn of_networks(&self, paths: &[&Path]) -> Result<(Vec<String>, Report)> {
         ensure!(
-            self.years.is_none() && self.aliases.is_empty() && self.alias_files.is_empty(),
-            "years and aliases apply to exports of the Web of Science and Scopus, and {} is not one",
+            self.years.is_none()
+                && self.aliases.is_empty()
+                && self.alias_files.is_empty()
+                && !self.is_journals_only,
+            "years, aliases and leaving out books apply to exports of the Web of Science and Scopus, and {} is not one",
             paths[0].display()
         );
         let (mut notes, mut networks, mut words) = (Vec::new(), Vec::new(), self.words.clone());

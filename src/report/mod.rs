@@ -11,12 +11,11 @@
 //! # Ok::<(), biscore::Error>(())
 //! ```
 
-// The plan: `input` reads the files, and `analysis` takes the steps. It finds the `fields`, with their `spans` and the
-// user's `names`, and their `trend`. The `result` holds them, with `notes` in words. `tables` and `figures` serve
-// both the files that are written and the `page`, which is put together with `html`.
+// The plan: `input` reads the files, and `analysis` takes the steps, whose statistics are all in `citation::study`.
+// The `result` holds what they find, with the user's `names` and `notes` in words. `tables` and `figures` serve both
+// the files that are written and the `page`, which is put together with `html`.
 
 mod analysis;
-mod fields;
 mod figures;
 mod html;
 mod input;
@@ -24,18 +23,17 @@ mod names;
 mod notes;
 mod page;
 mod result;
-mod spans;
 mod tables;
-mod trend;
 
 use std::io::Write;
 use std::path::Path;
 
+use crate::citation::study::{Fields, Level};
 use crate::error::{Error, Result};
 use crate::io;
-use crate::io::write::labels::write_with_names;
+use crate::io::write::labels::{write_levels_by_proxy, write_with_names};
 use crate::io::write::network::create;
-use fields::Level;
+use crate::side::Side;
 
 pub use analysis::Analysis;
 pub use result::Report;
@@ -47,7 +45,7 @@ impl Report {
     ///
     /// A [figure](crate::plot) cannot be drawn.
     pub fn to_html(&self) -> Result<String> {
-        page::page(self, &figures::all(self, self.fields.inner()?.as_ref())?)
+        page::page(self, &figures::all(self)?)
     }
 
     /// Writes `report.html` into a directory, which is created if need be. Beside it go each figure as SVG, the
@@ -62,11 +60,16 @@ impl Report {
     /// | `in_degrees.csv` | column: its weighted in-degree |
     /// | `journals.csv` | citing journal, if the input was exports |
     /// | `scores.csv` | pair (K, L), if they were chosen |
-    /// | `subcommunities.csv` | node of the largest column community, and each row: its finer community |
+    /// | `shares.csv` | row and column community: the row's weight there before any threshold, and its share |
+    /// | `gains.csv` | side and number of communities: its [gain](crate::Gain), if there is a tree |
+    /// | `regrouping.csv` | leading column and L from 3 to 8: its community |
+    /// | `subcommunities.csv` | node of the field that was looked [within](Analysis::within), and each row: its finer community |
+    /// | `within_members.csv`, `within_sources.csv` | as `in_degrees.csv` and `knowledge_sources.csv`, within that field |
     /// | `levels.csv` | node, as [`write_levels`](io::write_levels) writes it, if there is a tree |
     /// | `spanning.csv` | leading column that spans communities, and each of those |
     /// | `roles.csv` | node, as [`write_roles`](io::write_roles) writes it, if there are several column communities |
     /// | `years.csv`, `moves.csv` | period and column community; column that changed community |
+    /// | `joined_names.csv` | name that is counted as another, with the evidence and the references to each |
     /// | `likely_aliases.csv` | name that may be another journal, to edit and pass to [`Analysis::aliases`] |
     ///
     /// After a threshold, `weight` and `weighted_in_degree` are what it left, and `total` is the whole. If the
@@ -74,14 +77,11 @@ impl Report {
     ///
     /// # Errors
     ///
-    /// Writing fails, or the fit behind `scores.csv` or `subcommunities.csv` does.
+    /// Writing fails.
     pub fn write(&self, directory: impl AsRef<Path>) -> Result<()> {
-        let (directory, Level { network, fit }) = (directory.as_ref(), &self.fields.whole);
-        let (inner, names) = (self.fields.inner()?, &self.words.names);
+        let (directory, Level { network, fit }) = (directory.as_ref(), &self.study.fields.whole);
+        let names = &self.words.names;
         create(directory, "communities.csv", |file| write_with_names(file, fit, names))?;
-        if let Some((_, inner)) = &inner {
-            create(directory, "subcommunities.csv", |file| io::write_fit(file, &inner.fit))?;
-        }
         for (name, table) in tables::all(self)? {
             // The user may have edited it.
             let path = directory.join(name).canonicalize().ok();
@@ -93,10 +93,14 @@ impl Report {
             let Level { network, fit } = self.shown();
             create(directory, "roles.csv", |file| io::write_roles(file, network, fit))?;
         }
-        if let Some(tree) = &self.fields.tree {
-            create(directory, "levels.csv", |file| io::write_levels(file, network, tree))?;
+        if let Fields { tree: Some(tree), proxies, .. } = &self.study.fields {
+            // Only a node that has a label is asked for, and such a node has a proxy.
+            let proxy = |side, node: usize| {
+                if side == Side::Row { node } else { proxies[node].unwrap_or(node) }
+            };
+            create(directory, "levels.csv", |file| write_levels_by_proxy(file, fit, tree, proxy))?;
         }
-        let figures = figures::all(self, inner.as_ref())?;
+        let figures = figures::all(self)?;
         let page = ("report.html".to_owned(), &page::page(self, &figures)?);
         for (name, text) in
             figures.iter().map(|(name, svg)| (format!("{name}.svg"), svg)).chain([page])

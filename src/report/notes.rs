@@ -1,36 +1,46 @@
 //! What the report says in words about its data and its method.
 
-use super::fields::{ENOUGH, Fields, Level};
-use super::spans::heaviest;
+use crate::citation::study::heaviest;
+use crate::citation::study::{ENOUGH, Fields, Level, Study};
 use crate::citation::{Citations, Corpus, Threshold};
 use crate::error::Result;
+use crate::fit::Fit;
 use crate::io::write::graph::is_forbidden_in_xml;
 use crate::network::{BipartiteNetwork, NamedNetwork};
 use crate::plot::{Words, capital, percent, short};
 use crate::side::{Both, Side};
 use crate::support::plural;
 
-/// Runs agree well above the first adjusted Rand index, and poorly under the second.
-const AGREEMENT: (f64, f64) = (0.8, 0.5);
+/// The adjusted Rand indices between two runs from which they agree well, in the main, and in part.
+const WELL: f64 = 0.8;
+const IN_THE_MAIN: f64 = 0.7;
+const IN_PART: f64 = 0.5;
 
 /// Whether the fields beat chance, and how well the runs agree.
-pub(super) fn verdict(Fields { whole, significance, .. }: &Fields) -> String {
-    let runs = match whole.fit.details().consensus {
-        _ if whole.fit.cols().community_count() < 2 => String::new(),
-        None => " They come from a single run, so try other seeds.".to_owned(),
-        Some((runs, index)) => {
-            let verdicts = ["well", "in the main", "poorly"];
-            let how = verdicts[usize::from(index < AGREEMENT.0) + usize::from(index < AGREEMENT.1)];
-            format!(
-                " They are the consensus of {runs} runs, which agree {how}: two single runs have an adjusted \
-                 Rand index of {index:.2}, where 1 is the same and 0 is chance."
-            )
-        }
+pub(super) fn verdict(Study { fields, significance, .. }: &Study, words: &Words) -> String {
+    let fit = &fields.whole.fit;
+    if fit.cols().community_count() < 2 {
+        return format!("{}.", capital(&significance.to_string()));
+    }
+    format!("{}. {}", capital(&significance.beside_communities()), agreement(fit, words))
+}
+
+pub(super) fn agreement(fit: &Fit, words: &Words) -> String {
+    let Some((runs, index)) = fit.details().consensus else {
+        return "They come from a single run, so try other seeds.".to_owned();
     };
-    let has_fields = whole.fit.cols().community_count() > 1;
-    let test =
-        if has_fields { significance.beside_communities() } else { significance.to_string() };
-    format!("{}.{runs}", capital(&test))
+    let how = match index {
+        WELL.. => "well".to_owned(),
+        IN_THE_MAIN.. => "in the main".to_owned(),
+        _ => format!(
+            "only in part, so the borders between the {} are uncertain",
+            words.plural(Side::Col)
+        ),
+    };
+    format!(
+        "They are the consensus of {runs} runs, which agree {how}: two single runs have an adjusted \
+         Rand index of {index:.2}, where 1 is the same and 0 is chance."
+    )
 }
 
 pub(super) fn method(fields: &Fields, words: &Words) -> Vec<String> {
@@ -50,7 +60,7 @@ pub(super) fn method(fields: &Fields, words: &Words) -> Vec<String> {
     let mut notes = vec![format!(
         "The method is {name}, with {cols} and {rows}, {origin}. The seed is {seed}."
     )];
-    if let (core, all) = (fields.core.shape().1, network.shape().1)
+    if let (core, all) = (fields.core.network.shape().1, network.shape().1)
         && core < all
     {
         notes.push(format!(
@@ -70,7 +80,10 @@ pub(super) fn method(fields: &Fields, words: &Words) -> Vec<String> {
 }
 
 /// What a reader should know before trusting the fields.
-pub(super) fn warnings(found: &Fields, words: &Words) -> Result<Vec<String>> {
+pub(super) fn warnings(
+    Study { fields: found, significance, .. }: &Study,
+    words: &Words,
+) -> Result<Vec<String>> {
     /// The heaviest columns that are looked at for a lopsided result.
     const TOP: usize = 50;
     let Fields { method, whole: Level { network, fit }, .. } = found;
@@ -86,13 +99,13 @@ pub(super) fn warnings(found: &Fields, words: &Words) -> Result<Vec<String>> {
         warnings.push(format!(
             "One {row} cannot give communities: {fields} show only where several {rows} differ."
         ));
-    } else if count > 1 && found.significance.is_significant() == Some(false) {
+    } else if count > 1 && significance.is_significant() == Some(false) {
         warnings.push(format!("These {fields} do not stand out from noise at the threshold of 0.01, so chance could give them."));
     } else if count == 1
-        && (method.counts.cols.is_none() || found.significance.is_significant() == Some(false))
+        && (method.counts.cols.is_none() || significance.is_significant() == Some(false))
     {
         warnings.push(format!("No {fields} stand out from noise: as far as this data can tell, all {rows} draw on the same {cols}."));
-    } else if count > 1 && fit.agreement().is_some_and(|index| index < AGREEMENT.1) {
+    } else if count > 1 && fit.agreement().is_some_and(|index| index < IN_PART) {
         warnings.push(format!("Single runs agree poorly. Trust the leading members of the large {fields}, and not the borders or the small {fields}."));
     }
     if method.refined.is_none() && !method.is_refined() {
@@ -126,7 +139,9 @@ pub(super) fn corpus(corpus: &Corpus, citations: &Citations) -> Vec<String> {
     let (journals, tally) = (citations.journals(), citations.tally());
     let times_cited = short(journals.iter().map(|j| j.times_cited()).sum::<u64>() as f64);
     let cited = match journals.iter().filter(|journal| journal.has_times_cited()).count() {
-        known if known == journals.len() => format!("cited {times_cited} times"),
+        known if known == journals.len() => {
+            format!("cited {times_cited} time{}", if times_cited == "1" { "" } else { "s" })
+        }
         _ if times_cited == "0" => "whose times cited are unknown".to_owned(),
         _ => format!("cited at least {times_cited} times (for some it is unknown)"),
     };
@@ -142,11 +157,17 @@ pub(super) fn corpus(corpus: &Corpus, citations: &Citations) -> Vec<String> {
         ),
     ];
     let placeholders = "theses, patents, personal communications and the like are left out; `--keep-placeholders` keeps them";
-    for (count, what) in
-        [(tally.placeholders, placeholders), (tally.excluded, "excluded sources are left out")]
-    {
+    for (count, what) in [
+        (tally.placeholders, placeholders),
+        (tally.excluded, "excluded sources are left out"),
+        (tally.without_volumes, "books and other sources without volumes are left out"),
+    ] {
         notes.extend((count > 0).then(|| format!("{} to {what}.", plural(count, "reference"))));
     }
+    notes.extend((!citations.joined.is_empty()).then(|| {
+        let names = plural(citations.joined.len(), "name");
+        format!("joined_names.csv has the {names} counted as another, with the evidence. To undo a join, give the name itself as its alias.")
+    }));
     notes.extend(citations.likely_aliases().first().map(|(name, journal)| {
         let names = plural(citations.likely_aliases().len(), "name");
         format!("likely_aliases.csv has {names} that may be another journal, such as {name:?} for {journal:?}. Delete the wrong lines, and pass it back with `--aliases`.")

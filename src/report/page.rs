@@ -1,14 +1,14 @@
 //! The report as a web page: the findings, the contents, the evidence, and last the method.
 
-use super::fields::Level;
 use super::figures::Figures;
 use super::html::{Html, LINES, escape};
-use super::notes::verdict;
+use super::notes::{agreement, verdict};
 use super::result::Report;
-use super::spans::heaviest;
 use super::tables::Cell::{self, Text};
 use super::tables::{self, LEADERS, name};
-use crate::citation::top_references;
+use crate::citation::study::Level;
+use crate::citation::study::heaviest;
+use crate::citation::{Community, communities, top_references};
 use crate::error::Result;
 use crate::fit::{Role, leading};
 use crate::network::BipartiteNetwork;
@@ -31,6 +31,8 @@ pub(super) fn page(report: &Report, figures: &Figures) -> Result<String> {
     page.findings();
     let opening = std::mem::take(&mut page.html.body);
     page.sources()?;
+    page.counts()?;
+    page.within()?;
     page.bridges()?;
     page.spans();
     page.trend();
@@ -66,8 +68,6 @@ impl Page<'_> {
     fn findings(&mut self) {
         let (findings, Self { report, words, html, .. }) = (self.report.findings(), self);
         let (Words { nodes, weight, community, .. }, fields) = (*words, report.fit().cols());
-        html.text("p", &verdict(&report.fields));
-        report.warnings.iter().for_each(|warning| html.text("p class=\"warning\"", warning));
         let (rows, count) =
             (short(report.all.shape().0 as f64), plural(fields.community_count(), community.cols));
         let about =
@@ -95,6 +95,8 @@ impl Page<'_> {
             let which = "that are under the threshold, or in none of these";
             html.note(&format!("The other {} go to {} {which}.", percent(rest), nodes.cols));
         }
+        html.text("p", &verdict(&report.study, words));
+        report.warnings.iter().for_each(|warning| html.text("p class=\"warning\"", warning));
     }
 
     fn sources(&mut self) -> Result<()> {
@@ -105,23 +107,90 @@ impl Page<'_> {
         self.figure("shares");
         self.html.body += "</div>\n";
         self.html.heatmap(&heatmap, network.names(Side::Row), &words.weight);
-        self.html.files("The numbers:", &["knowledge_sources.csv"]);
+        self.html.files("The numbers:", &["shares.csv"]);
         let cols = &words.nodes.cols;
-        self.folded_figure(&format!("The paper's view: how many {cols} each draws on"), "counts");
+        self.html.folded(&format!("The paper's view: how many {cols} each draws on"), |html| {
+            html.figure("counts", &self.figures["counts"]);
+            html.files("The numbers:", &["knowledge_sources.csv"]);
+        });
         self.html.section("map", &format!("The leading {cols}"));
         self.figure("map");
         self.folded_figure("The heaviest links", "network");
-        if self.figures.contains_key("tree") {
-            self.html.section("within", &format!("Within the {}", words.plural(Side::Col)));
-            self.figure("tree");
-            self.html.files("Every level:", &["levels.csv"]);
-        } else if self.figures.contains_key("subcommunities") {
-            self.html.section(
-                "within",
-                &format!("Within the {} with the most members", words.community.cols),
-            );
-            self.figure("subcommunities");
+        Ok(())
+    }
+
+    /// Section 5.1 of the paper: what other numbers of fields would give.
+    fn counts(&mut self) -> Result<()> {
+        let (levels, fields) = (&self.report.study.regroupings, self.words.plural(Side::Col));
+        let has_tree = self.figures.contains_key("tree");
+        if has_tree || levels.len() > 1 {
+            self.html.section("counts", &format!("How many {fields}?"));
         }
+        if has_tree {
+            self.figure("gains");
+            self.html.files("The numbers:", &["gains.csv"]);
+        }
+        if levels.len() > 1 {
+            let (own, cols) = (self.report.fit().requested().cols, &self.words.nodes.cols);
+            let how = if has_tree { "a cut of the tree" } else { "a fit of its own" };
+            self.html.text("p", &format!(
+                "How the leading {cols} regroup with the number of {fields}, L. Each L is {how}, and this report has \
+                 L = {own}. Within a column, those with the same number and colour are together."
+            ));
+            let counts = levels.iter().map(|level| format!("L = {}", level.0));
+            let header: Vec<String> = [cols.clone()].into_iter().chain(counts).collect();
+            self.html.colored_table(&header, &tables::regrouping(self.report)?.rows);
+            self.html.files("As a table:", &["regrouping.csv"]);
+        }
+        if has_tree {
+            self.html.folded("The whole tree", |html| {
+                html.figure("tree", &self.figures["tree"]);
+                html.files(
+                    "It has the sources that were searched. Every level, for all:",
+                    &["levels.csv"],
+                );
+            });
+        }
+        Ok(())
+    }
+
+    /// Section 5.2: the communities within one field.
+    fn within(&mut self) -> Result<()> {
+        let Some((field, found)) = &self.report.study.inner else { return Ok(()) };
+        self.html.section("within", &format!("Within {}", self.report.field_title(*field)));
+        let how =
+            "`--within MEMBER` chooses the field, and `--within-l L` sets the number of its parts.";
+        let Some((_, Level { network, fit }, words)) = self.report.inner() else {
+            self.html.text("p", &format!("No parts stand out within it. {how}"));
+            return Ok(());
+        };
+        let test = found.tree.as_ref().and_then(|tree| tree.significance());
+        let test = test
+            .map(|test| format!(" {}.", capital(&test.beside_communities())))
+            .unwrap_or_default();
+        let count = plural(fit.cols().community_count(), words.community.cols);
+        self.html.text("p", &format!("It has {count}.{test} {}", agreement(fit, &words)));
+        let (degrees, names) = (network.degrees(Side::Col)?, network.names(Side::Col));
+        let line = |(number, community): (usize, &Community)| {
+            let members = community.members().iter().take(LEADERS);
+            let members: Vec<_> =
+                members.map(|&col| format!("{} ({})", names[col], short(degrees[col]))).collect();
+            let size = Cell::Number(community.members().len() as f64);
+            vec![
+                Cell::Index(number),
+                size,
+                Cell::Number(community.weight()),
+                Text(members.join("; ")),
+            ]
+        };
+        let lines: Vec<_> =
+            communities(network, fit, Side::Col)?.iter().enumerate().map(line).collect();
+        let leaders = format!("leading members ({})", words.weight);
+        self.html.table(&[words.community.cols, "members", &words.weight, &leaders], &lines);
+        self.html.files("Every member:", &["within_members.csv"]);
+        self.figure("subcommunities");
+        self.html.files("The numbers:", &["within_sources.csv"]);
+        self.html.note(how);
         Ok(())
     }
 
@@ -161,7 +230,7 @@ impl Page<'_> {
     }
 
     fn spans(&mut self) {
-        let (spans, Self { report, words, html, .. }) = (&self.report.fields.spans, self);
+        let (spans, Self { report, words, html, .. }) = (&self.report.study.spans, self);
         if report.fit().cols().community_count() < 2 {
             return;
         }

@@ -3,14 +3,15 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use super::fields::{Fields, Level};
 use super::notes;
-use super::trend::Trend;
-use crate::citation::Journal;
+use crate::citation::study::trend::Trend;
+use crate::citation::study::{Level, Study};
+use crate::citation::{Joined, Journal};
 use crate::fit::{Fit, leading};
 use crate::network::NamedNetwork;
 use crate::plot::{Words, percent};
 use crate::side::Side;
+use crate::support::plural;
 
 /// The most fields among the findings. The CSV files have them all.
 const FIELDS: usize = 30;
@@ -26,7 +27,7 @@ pub struct Report {
     pub(super) command: Option<String>,
     /// The network before any threshold.
     pub(super) all: NamedNetwork,
-    pub(super) fields: Fields,
+    pub(super) study: Study,
     /// If there was a threshold: the same nodes and labels, with the weights that it removed put back.
     pub(super) restored: Option<Level>,
     /// The rest is empty unless the input was exports.
@@ -34,23 +35,43 @@ pub struct Report {
     pub(super) journals: Vec<Journal>,
     /// The aliases that were given, and the likely ones.
     pub(super) aliases: [Vec<(String, String)>; 2],
+    pub(super) joined: Vec<Joined>,
     pub(super) alias_files: Vec<PathBuf>,
 }
 
 impl Report {
     /// The network that was fitted, after any threshold.
     pub fn network(&self) -> &NamedNetwork {
-        &self.fields.whole.network
+        &self.study.fields.whole.network
     }
 
     /// Its communities.
     pub fn fit(&self) -> &Fit {
-        &self.fields.whole.fit
+        &self.study.fields.whole.fit
     }
 
     /// The fitted nodes with their true weights.
     pub(super) fn shown(&self) -> &Level {
-        self.restored.as_ref().unwrap_or(&self.fields.whole)
+        self.restored.as_ref().unwrap_or(&self.study.fields.whole)
+    }
+
+    /// The field that was looked inside, if it has several communities: its label, those, and the words for them.
+    pub(super) fn inner(&self) -> Option<(String, &Level, Words)> {
+        let (field, inner) = self.study.inner.as_ref()?;
+        let name = if self.words.community.cols == "field" { "subfield" } else { "subgroup" };
+        let words =
+            Words { names: Vec::new(), community: (name, name).into(), ..self.words.clone() };
+        (inner.whole.fit.cols().community_count() > 1)
+            .then(|| (self.field_title(*field), &inner.whole, words))
+    }
+
+    /// Such as "field 4: Economics".
+    pub(super) fn field_title(&self, field: usize) -> String {
+        format!(
+            "{} {}",
+            self.words.community.cols,
+            self.words.label_with(self.fit(), Side::Col, field, 2)
+        )
     }
 
     /// Whether there are fields to bridge.
@@ -73,15 +94,21 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { words, fields, .. } = self;
-        writeln!(f, "{}", notes::verdict(fields))?;
-        self.warnings.iter().try_for_each(|warning| writeln!(f, "Warning: {warning}"))?;
-        self.data.iter().chain(&self.method).try_for_each(|note| writeln!(f, "{note}"))?;
+        let words = &self.words;
         write!(f, "{}, with their shares of the {}:", words.communities(Side::Col), words.weight)?;
-        self.findings().into_iter().try_for_each(|(field, share)| {
+        for (field, share) in self.findings() {
             let name = words.name(field).map(|name| format!(" {name}")).unwrap_or_default();
             let members = leading(&self.fit().cols().names_in(field));
-            write!(f, "\n  {field}{name} ({}): {members}", percent(share))
-        })
+            write!(f, "\n  {field}{name} ({}): {members}", percent(share))?;
+        }
+        write!(f, "\n{}", notes::verdict(&self.study, words))?;
+        self.warnings.iter().try_for_each(|warning| write!(f, "\nWarning: {warning}"))?;
+        if let Some((title, Level { fit, .. }, words)) = self.inner() {
+            let count = fit.cols().community_count();
+            write!(f, "\n{} within {title}", plural(count, words.community.cols))?;
+            (0..count)
+                .try_for_each(|c| write!(f, "\n  {c}: {}", leading(&fit.cols().names_in(c))))?;
+        }
+        self.data.iter().chain(&self.method).try_for_each(|note| write!(f, "\n{note}"))
     }
 }

@@ -2,19 +2,23 @@
 
 use std::io::Write;
 
-use super::fields::Level;
 use super::result::Report;
-use super::spans::heaviest;
-use super::trend::Trend;
-use crate::citation::{Journal, KnowledgeSources, communities, top_references};
+use crate::citation::study::Level;
+use crate::citation::study::heaviest;
+use crate::citation::study::trend::Trend;
+use crate::citation::{Evidence, Joined, Journal, KnowledgeSources, communities, top_references};
 use crate::error::Result;
 use crate::io::write::sheet::{Sheet, exact};
 use crate::network::{BipartiteNetwork, NamedNetwork, Roster};
 use crate::side::Side;
+use crate::support::plural;
+use crate::tree::Gain;
 use Cell::{Field, Index, Missing, Number, Rate, Text};
 
 /// The members that stand for a community, and the references that stand for a journal.
 pub(super) const LEADERS: usize = 10;
+/// The columns that are followed from one L to the next.
+const FOLLOWED: usize = 30;
 
 pub(super) enum Cell {
     Text(String),
@@ -36,6 +40,10 @@ pub(super) struct Table {
 
 pub(super) fn name(network: &NamedNetwork, side: Side, node: usize) -> Cell {
     Text(network.names(side)[node].clone())
+}
+
+fn tag(side: Side) -> Cell {
+    Text(side.pick(("row", "col")).to_owned())
 }
 
 impl Table {
@@ -71,7 +79,7 @@ fn with_totals(
     column: usize,
     table: impl Fn(&Level) -> Result<Table>,
 ) -> Result<Table> {
-    let mut own = table(&report.fields.whole)?;
+    let mut own = table(&report.study.fields.whole)?;
     if let Some(restored) = &report.restored {
         own.header += " total";
         for (row, mut whole) in own.rows.iter_mut().zip(table(restored)?.rows) {
@@ -84,12 +92,13 @@ fn with_totals(
 /// Each table that the report has, with its file name.
 pub(super) fn all(report: &Report) -> Result<Vec<(&'static str, Table)>> {
     let cited = |node| name(report.network(), Side::Col, node);
-    let parts = report.fields.spans.iter().flat_map(|span| {
+    let parts = report.study.spans.iter().flat_map(|span| {
         span.parts.iter().map(move |&(c, share)| vec![cited(span.node), Field(c), Rate(share)])
     });
     let mut tables = vec![
         ("community_summary.csv", with_totals(report, 3, summary)?),
-        ("knowledge_sources.csv", with_totals(report, 3, sources)?),
+        ("knowledge_sources.csv", with_totals(report, 3, |level| sources(level, Field))?),
+        ("shares.csv", shares(report)?),
         ("top_references.csv", references(&report.all)?),
         ("in_degrees.csv", in_degrees(report)?),
         ("spanning.csv", Table::new("cited community share", parts)),
@@ -111,8 +120,38 @@ pub(super) fn all(report: &Report) -> Result<Vec<(&'static str, Table)>> {
     if !report.journals.is_empty() {
         tables.push(("journals.csv", journals(&report.journals)));
         tables.push(("likely_aliases.csv", aliases(report)?));
+        tables.push(("joined_names.csv", joined(&report.joined)));
     }
-    if let Some(selection) = report.fields.scores()? {
+    if let Some(tree) = &report.study.fields.tree {
+        let line = |side: Side, gain: &Gain| {
+            let numbers = [gain.value(), gain.by_chance(), gain.score()].map(Number);
+            [tag(side), Index(gain.count())].into_iter().chain(numbers).collect()
+        };
+        let lines = Side::BOTH
+            .into_iter()
+            .flat_map(|side| tree.gains(side).iter().map(move |gain| line(side, gain)));
+        tables.push(("gains.csv", Table::new("side communities gain by_chance score", lines)));
+    }
+    if report.study.regroupings.len() > 1 {
+        tables.push(("regrouping.csv", regrouping(report)?));
+    }
+    if let Some((_, inner)) = &report.study.inner {
+        let Level { network, fit } = &inner.whole;
+        let lines = Side::BOTH.into_iter().flat_map(|side| {
+            fit.side(side).labels().iter().enumerate().map(move |(node, label)| {
+                vec![tag(side), name(network, side, node), label.map_or(Missing, Index)]
+            })
+        });
+        tables.push(("subcommunities.csv", Table::new("side node community", lines)));
+    }
+    if let Some((_, inner, _)) = report.inner() {
+        tables.push((
+            "within_members.csv",
+            degrees(inner, &heaviest(&inner.network, Side::Col)?, Index)?,
+        ));
+        tables.push(("within_sources.csv", sources(inner, Index)?));
+    }
+    if let Some(selection) = &report.study.scores {
         let scores = selection.scores().iter();
         let rows = scores.map(|s| vec![Index(s.k()), Index(s.l()), Number(s.value())]);
         tables.push(("scores.csv", Table::new("k l score", rows)));
@@ -137,26 +176,74 @@ fn aliases(Report { all, aliases, .. }: &Report) -> Result<Table> {
     Ok(Table::new("name journal citations journal_citations", aliases.iter().flatten().map(line)))
 }
 
+fn joined(joined: &[Joined]) -> Table {
+    let line = |Joined { name, journal, evidence, references }: &Joined| {
+        let evidence = match *evidence {
+            Evidence::Record => "a record gives both names".to_owned(),
+            Evidence::Works(count) => {
+                format!("the same work under both names, {}", plural(count, "time"))
+            }
+            Evidence::Volumes(count) => format!("volume and year agree, {}", plural(count, "time")),
+            Evidence::Alias => "an alias".to_owned(),
+        };
+        let counts = references.map(|count| Number(count as f64));
+        [name.clone(), journal.clone(), evidence].map(Text).into_iter().chain(counts).collect()
+    };
+    Table::new("name journal evidence citations journal_citations", joined.iter().map(line))
+}
+
+/// A line for each leading column, with its community for each L. Those that stay together are neighbours.
+pub(super) fn regrouping(report: &Report) -> Result<Table> {
+    let (levels, mut cols) =
+        (&report.study.regroupings, heaviest(&report.shown().network, Side::Col)?);
+    let labels = |col: usize| levels.iter().map(move |level| level.1[col]);
+    cols.truncate(FOLLOWED);
+    cols.sort_by_cached_key(|&col| labels(col).collect::<Vec<_>>());
+    let line = |&col: &usize| {
+        let cells = labels(col).map(|label| label.map_or(Missing, Index));
+        [name(report.network(), Side::Col, col)].into_iter().chain(cells).collect()
+    };
+    let header =
+        levels.iter().fold("cited".to_owned(), |header, level| format!("{header} l_{}", level.0));
+    Ok(Table::new(&header, cols.iter().map(line)))
+}
+
+fn shares(report: &Report) -> Result<Table> {
+    let (Level { network, fit }, totals) = (report.shown(), report.all.degrees(Side::Row)?);
+    let table = KnowledgeSources::new(network, fit)?;
+    let (rows, count) = table.weights().shape();
+    let lines = (0..rows).flat_map(|row| (0..count).map(move |c| (row, c))).map(|at| {
+        let (weight, share) = (table.weights()[at], table.weights()[at] / totals[at.0]);
+        vec![
+            name(network, Side::Row, at.0),
+            Field(at.1),
+            Number(weight),
+            Rate(if share.is_finite() { share } else { 0.0 }),
+        ]
+    });
+    Ok(Table::new("citing community weight share", lines))
+}
+
 fn summary(Level { network, fit }: &Level) -> Result<Table> {
     let mut rows = Vec::new();
     for side in [Side::Col, Side::Row] {
         for (number, community) in communities(network, fit, side)?.iter().enumerate() {
             let (members, names) = (community.members(), network.names(side));
             let leaders: Vec<&str> = members.iter().take(LEADERS).map(|&n| &*names[n]).collect();
-            let (tag, number) = side.pick((("row", Index(number)), ("col", Field(number))));
+            let number = side.pick((Index(number), Field(number)));
             let [size, weight] = [members.len() as f64, community.weight()].map(Number);
-            rows.push(vec![Text(tag.to_owned()), number, size, weight, Text(leaders.join("; "))]);
+            rows.push(vec![tag(side), number, size, weight, Text(leaders.join("; "))]);
         }
     }
     Ok(Table::new("side community size weight leading_members", rows))
 }
 
-fn sources(Level { network, fit }: &Level) -> Result<Table> {
+fn sources(Level { network, fit }: &Level, community: fn(usize) -> Cell) -> Result<Table> {
     let table = KnowledgeSources::new(network, fit)?;
     let (rows, count) = table.counts().shape();
     let lines = (0..rows).flat_map(|row| (0..count).map(move |c| (row, c))).map(|at| {
         let [count, weight] = [table.counts()[at] as f64, table.weights()[at]].map(Number);
-        vec![name(network, Side::Row, at.0), Field(at.1), count, weight]
+        vec![name(network, Side::Row, at.0), community(at.1), count, weight]
     });
     Ok(Table::new("citing community journals weight", lines))
 }
@@ -174,13 +261,20 @@ fn references(network: &NamedNetwork) -> Result<Table> {
 
 pub(super) fn in_degrees(report: &Report) -> Result<Table> {
     let order = heaviest(&report.shown().network, Side::Col)?;
-    with_totals(report, 1, |Level { network, fit }| {
-        let degrees = network.degrees(Side::Col)?;
-        let field = |col: usize| fit.cols().labels()[col].map_or(Missing, Field);
-        let line =
-            |&col: &usize| vec![name(network, Side::Col, col), Number(degrees[col]), field(col)];
-        Ok(Table::new("cited weighted_in_degree community", order.iter().map(line)))
-    })
+    with_totals(report, 1, |level| degrees(level, &order, Field))
+}
+
+fn degrees(
+    Level { network, fit }: &Level,
+    order: &[usize],
+    community: fn(usize) -> Cell,
+) -> Result<Table> {
+    let degrees = network.degrees(Side::Col)?;
+    let line = |&col: &usize| {
+        let label = fit.cols().labels()[col].map_or(Missing, community);
+        vec![name(network, Side::Col, col), Number(degrees[col]), label]
+    };
+    Ok(Table::new("cited weighted_in_degree community", order.iter().map(line)))
 }
 
 pub(super) fn journals(journals: &[Journal]) -> Table {

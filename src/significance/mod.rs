@@ -74,15 +74,17 @@ pub(crate) const LEAST_NODES: usize = 3;
 /// # Ok::<(), biscore::Error>(())
 /// ```
 pub fn significance(network: &(impl BipartiteNetwork + ?Sized)) -> Result<Significance> {
-    fn test(network: &dyn BipartiteNetwork) -> Result<Significance> {
-        BiScore::new(1, 1).run(|job| {
-            job.with_prepared(network, Signs::NonNegative, usize::MAX, |prepared| {
-                let prepared = prepared.sorted()?;
-                Ok(test_components(&prepared, &read_weights(&prepared, None)?)?.0)
-            })
+    test(&BiScore::new(1, 1), &network)
+}
+
+/// The same under the callback of a `pipeline`.
+pub(crate) fn test(pipeline: &BiScore, network: &dyn BipartiteNetwork) -> Result<Significance> {
+    pipeline.run(|job| {
+        job.with_prepared(network, Signs::NonNegative, usize::MAX, |prepared| {
+            let prepared = prepared.sorted()?;
+            Ok(test_components(&prepared, &read_weights(&prepared, None)?)?.0)
         })
-    }
-    test(&network)
+    })
 }
 
 /// The test of the whole network, and for each component whether it has communities within it. The whole is

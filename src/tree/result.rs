@@ -161,19 +161,7 @@ impl Tree {
         })
     }
 
-    /// With all its cuts made, so that it no longer needs the main level's points.
-    #[cfg(feature = "plot")]
-    fn with_all_cuts(self) -> Self {
-        let sides = Both::new(|side| self.down_to(side, usize::MAX).clone());
-        Self { sides, bisected: Both::default(), ..self }
-    }
-
     fn level(&self, counts: Both<usize>) -> Fit {
-        self.level_with(counts, None)
-    }
-
-    /// A level that reports the runs and the agreement of that `consensus`.
-    fn level_with(&self, counts: Both<usize>, consensus: Option<(usize, f64)>) -> Fit {
         let sides = Both::new(|side| {
             let (main, dendrogram) = (self.main.side(side), self.down_to(side, counts[side]));
             let mut labels = vec![None; main.labels.len()];
@@ -191,37 +179,8 @@ impl Tree {
         let blocks = self.blocks.as_ref().filter(|_| is_known);
         let blocks = blocks.map(|blocks| blocks.renumbered(|side, node| sides[side].labels[node]));
         let reading = self.main.details().reading.clone();
-        let details = Details { requested: Some(counts), reading, consensus, ..Details::default() };
+        let details = Details { requested: Some(counts), reading, ..Details::default() };
         Fit::new(sides, self.main.fingerprint(), blocks, details)
-    }
-
-    /// This tree, whose main level has at most that many communities a side.
-    #[cfg(feature = "plot")]
-    pub(crate) fn with_main_of_at_most(self, most: usize) -> Self {
-        let counts = self.main.counts();
-        if counts.rows.max(counts.cols) <= most {
-            return self;
-        }
-        let main =
-            self.level_with(counts.map(|count| count.min(most)), self.main.details().consensus);
-        Self { main, ..self.with_all_cuts() }
-    }
-
-    /// The tree whose `main` level has been [extended](Fit::extended) by these `proxies`.
-    #[cfg(feature = "plot")]
-    pub(crate) fn extended(mut self, main: Fit, proxies: &[Option<usize>]) -> Self {
-        self = self.with_all_cuts();
-        let followers = crate::fit::extend::followers(proxies, self.main.cols().labels.len());
-        let (cols, mut starts) = (&mut self.sides.cols, Vec::new());
-        for node in std::mem::take(&mut cols.order) {
-            starts.push(cols.order.len() as u32);
-            cols.order.extend(&followers[node as usize]);
-        }
-        cols.cuts.iter_mut().for_each(|cut| *cut = starts[*cut as usize]);
-        for side in Side::BOTH {
-            self.sides[side].typicality = main.side(side).typicality.clone();
-        }
-        Self { main, blocks: None, ..self }
     }
 
     /// Names are ranked as at the main level, and below it as at the finest.

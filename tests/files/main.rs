@@ -7,6 +7,7 @@ mod edge_lists;
 mod exports;
 mod graphs;
 mod guesses;
+mod joins;
 mod limits;
 mod market;
 mod mutation;

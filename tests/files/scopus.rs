@@ -9,7 +9,7 @@ use crate::exports::corpus;
 use crate::*;
 
 /// A Scopus export of one paper in "Bee World".
-fn scopus(doi: &str, references: &[&str]) -> String {
+pub(crate) fn scopus(doi: &str, references: &[&str]) -> String {
     format!(
         "Authors,Title,Year,Source title,Cited by,DOI,References,EID\n\
          Lumb R.,Hives,2019,Bee World,4,{doi},\"{}\",2-s2.0-{doi}\n",
@@ -18,7 +18,7 @@ fn scopus(doi: &str, references: &[&str]) -> String {
 }
 
 /// A Web of Science export of one paper in the same journal.
-fn tagged(doi: &str, references: &[&str]) -> String {
+pub(crate) fn tagged(doi: &str, references: &[&str]) -> String {
     format!(
         "PT J\nSO BEE WORLD\nJ9 BEE WORLD\nPY 2019\nDI {doi}\nCR {}\nER\n",
         references.join("\n   ")
@@ -26,7 +26,7 @@ fn tagged(doi: &str, references: &[&str]) -> String {
 }
 
 /// Each source and its citations, in order of name.
-fn sources(corpus: &Corpus) -> Vec<(String, f64)> {
+pub(crate) fn sources(corpus: &Corpus) -> Vec<(String, f64)> {
     let network = corpus.citations().unwrap().network().clone();
     network.names(Side::Col).iter().cloned().zip(network.degrees(Side::Col).unwrap()).collect()
 }
@@ -178,4 +178,51 @@ fn a_batch_names_the_file_that_lacks_references() {
         .unwrap();
     std::fs::write(&bare, tagged("10.1/b", &["x"]).replace("CR x\n", "")).unwrap();
     assert_fails(Corpus::read([whole, bare]), &["bare.txt", "references"]);
+}
+
+#[test]
+fn a_volume_in_words_is_no_source() {
+    let references = [
+        "Orm D., Combs, Proceedings of the Wax Meeting, 2017-January, pp. 3-9, (2017)",
+        "Pell K., Queens, Notes on Hives, 1204 CCIS, pp. 2-8, (2020)",
+        "Yarde S., Drones, Apidologie, 12, NOV, (2015)",
+        "Yarde S., Honey, 3 Biotech, 4, pp. 1-2, (2014)",
+    ];
+    let found = sources(&corpus(&[scopus("10.1/a", &references)]).unwrap());
+    let names: Vec<_> = found.iter().map(|source| &source.0).collect();
+    assert_eq!(
+        names,
+        ["3 Biotech", "Apidologie", "Notes on Hives", "Proceedings of the Wax Meeting"]
+    );
+}
+
+#[test]
+fn an_author_with_a_comma_needs_no_year() {
+    let references =
+        ["Orm, D. J., 2010, OIKOS, V119, P1", "De Pell, K., OIKOS", "Lumb R, OIKOS, V3"];
+    assert_eq!(
+        sources(&corpus(&[tagged("10.1/a", &references)]).unwrap()),
+        [("OIKOS".to_owned(), 3.0)]
+    );
+}
+
+#[test]
+fn quotes_as_r_writes_them_lose_no_record() {
+    let file = |title: &str| {
+        format!(
+            "\"TI\";\"SO\";\"PY\";\"CR\";\"UT\"\n\"{title}\";\"BEE WORLD\";2020;\
+             \"ORM D., WAX, OIKOS, 119, PP. 1-8, (2010); PELL K., RAIN, OIKOS, 29, (1998)\";\"1\"\n"
+        )
+    };
+    // The second is ordinary CSV, whose field ends in a backslash.
+    for title in ["THE \\\"OLD\\\"; HIVE", "HIVES \\"] {
+        assert_eq!(sources(&corpus(&[file(title)]).unwrap()), [("OIKOS".to_owned(), 2.0)]);
+    }
+}
+
+#[test]
+fn an_export_in_another_language_is_named() {
+    let file = "Авторы,Название,Год,Название источника,Пристатейные ссылки,EID\nLumb R.,Hives,2019,Bee World,x,2-s2.0-1\n";
+    assert_fails(corpus(&[file]), &["Scopus", "English"]);
+    assert_fails(read(file), &["Scopus", "English"]);
 }

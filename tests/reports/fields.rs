@@ -15,7 +15,7 @@ const TOPICS: [&str; 2] = ["BEES", "MOSS"];
 /// So many journals, with 20 papers in each of two years. A paper cites 10 of the 25 sources on the topic that
 /// `topic(journal, paper)` gives, and a book that nobody else cites. Every fifth also cites the other topic. A
 /// `drifting` source is cited with bees in the first year, and with moss in the second.
-fn corpus(
+pub(crate) fn corpus(
     journals: usize,
     drifting: Option<&str>,
     topic: impl Fn(usize, usize) -> usize,

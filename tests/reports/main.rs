@@ -4,6 +4,7 @@
 mod common;
 mod fields;
 mod figures;
+mod numbers;
 mod programs;
 mod report;
 mod simulation;

@@ -23,7 +23,7 @@ const FIELDS: [(&str, &[&str]); 12] = [
     ("PY", &["year", "publication year"]),
     ("EA", &["early access date", "earlyaccessdate"]),
     ("UT", &["eid", "ut (unique wos id)", "unique-id"]),
-    ("TI", &["title", "article title"]),
+    ("TI", &["title", "titles", "article title"]),
     ("DI", &["doi"]),
 ];
 const ISO: &[&str] =
@@ -99,8 +99,10 @@ pub(super) fn parse(text: &mut Text<'_>, visit: Visit<'_>) -> Result<()> {
         Some(Export::Columns(b'\t')) => {
             for_each_line(text, head, |line, number| table.add(line.split('\t'), number, visit))?
         }
-        Some(Export::Columns(separator)) => records(&text.rest(head)?, separator)
-            .for_each(|(line, cells)| table.add(cells.iter(), line, visit)),
+        Some(Export::Columns(separator)) => {
+            records(&with_doubled_quotes(text.rest(head)?, separator), separator)
+                .for_each(|(line, cells)| table.add(cells.iter(), line, visit))
+        }
         Some(Export::BibTex) => bibtex::parse(&text.rest(head)?, visit),
         None => {
             let first = head.lines().find(|line| !line.1.trim().is_empty());
@@ -110,6 +112,20 @@ pub(super) fn parse(text: &mut Text<'_>, visit: Visit<'_>) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// R's `write.table` writes a quote within a field as `\"`, where CSV has `""`. A field can also end in a backslash,
+/// so that reading is taken only if as many records then have the length of the first.
+fn with_doubled_quotes(text: Chunk, separator: u8) -> Chunk {
+    let regular = |text: &Chunk| {
+        let lengths: Vec<usize> = records(text, separator).map(|record| record.1.len()).collect();
+        lengths.iter().filter(|&length| *length == lengths[0]).count()
+    };
+    if !text.text.contains("\\\"") {
+        return text;
+    }
+    let doubled = Chunk { text: text.text.replace("\\\"", "\"\""), ..text };
+    if regular(&doubled) >= regular(&text) { doubled } else { text }
 }
 
 /// Calls `visit` with each line that is not blank, and its number.

@@ -32,6 +32,10 @@ pub(crate) fn recognize(head: &Chunk) -> Result<Option<Export>> {
                 return Err(unusable(kind));
             } else if is_header(&cells) {
                 return Ok(Some(Export::Columns(separator)));
+            } else if cells.len() > 4 && cells.contains(&"EID") && !line.is_ascii() {
+                return Err(unusable(
+                    "an export from Scopus with headers in another language; set Scopus to English",
+                ));
             }
         }
     }

@@ -132,13 +132,27 @@ pub fn write_levels(
     network: &(impl BipartiteNetwork + ?Sized),
     tree: &Tree,
 ) -> Result<()> {
+    write(output, &network, tree.main(), levels(tree, |_, node| node))
+}
+
+/// As [`write_levels`] for the nodes of `fit`, each of which is in `tree` as its `proxy`.
+#[cfg(feature = "plot")]
+pub(crate) fn write_levels_by_proxy(
+    output: impl Write,
+    fit: &Fit,
+    tree: &Tree,
+    proxy: impl Fn(Side, usize) -> usize,
+) -> Result<()> {
+    write_named(output, |side, node| kept_name(fit, side, node), fit, levels(tree, proxy))
+}
+
+fn levels<'a>(tree: &'a Tree, proxy: impl Fn(Side, usize) -> usize + 'a) -> Extra<'a> {
     let (counts, labels) =
         (Both::new(|side| tree.counts(side)), Both::new(|side| tree.labels_by_level(side)));
     let all = *counts.rows.start()..=*counts.rows.end().max(counts.cols.end());
-    let extra = Extra::new(all.map(|count| format!("level_{count}")), |side, node| {
-        labels[side](node).iter().map(usize::to_string).collect()
-    });
-    write(output, &network, tree.main(), extra)
+    Extra::new(all.map(|count| format!("level_{count}")), move |side, node| {
+        labels[side](proxy(side, node)).iter().map(usize::to_string).collect()
+    })
 }
 
 /// As [`write_labels`] for the largest shares, and then each node's shares in the columns `p0`, `p1`, ….

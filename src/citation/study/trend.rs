@@ -23,23 +23,23 @@ const SHUFFLES: usize = 39;
 const PAPERS: f64 = 5.0;
 
 #[derive(Clone, Debug)]
-pub(super) struct Trend {
+pub(crate) struct Trend {
     /// Each period that has references: its name, their number, and each field's share of them.
-    pub(super) periods: Vec<(String, usize, Vec<f64>)>,
-    pub(super) moves: Vec<Moved>,
+    pub(crate) periods: Vec<(String, usize, Vec<f64>)>,
+    pub(crate) moves: Vec<Moved>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Moved {
-    pub(super) node: usize,
-    pub(super) period: String,
-    pub(super) fields: [usize; 2],
+pub(crate) struct Moved {
+    pub(crate) node: usize,
+    pub(crate) period: String,
+    pub(crate) fields: [usize; 2],
     /// One less the p-value.
-    pub(super) certainty: f64,
+    pub(crate) certainty: f64,
 }
 
 /// The `papers` cite `sources`. `None` with fewer than two periods, or two fields.
-pub(super) fn trend(
+pub(crate) fn trend(
     papers: &[Paper<'_>],
     sources: &[String],
     level: &Level,

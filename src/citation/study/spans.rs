@@ -12,10 +12,10 @@ use crate::side::Side;
 pub(super) const LEADING: usize = 100;
 
 #[derive(Clone, Debug)]
-pub(super) struct Span {
-    pub(super) node: usize,
+pub(crate) struct Span {
+    pub(crate) node: usize,
     /// Its notable communities with their shares, the largest first.
-    pub(super) parts: Vec<(usize, f64)>,
+    pub(crate) parts: Vec<(usize, f64)>,
 }
 
 /// Those of the `LEADING` columns whose second share is notable, the heaviest first.
@@ -47,7 +47,7 @@ pub(super) fn spans(network: &NamedNetwork, fit: &Fit, mixed: &Mixed) -> Result<
 }
 
 /// The nodes, the heaviest first.
-pub(super) fn heaviest(network: &NamedNetwork, side: Side) -> Result<Vec<usize>> {
+pub(crate) fn heaviest(network: &NamedNetwork, side: Side) -> Result<Vec<usize>> {
     let degrees = network.degrees(side)?;
     let mut nodes: Vec<usize> = (0..degrees.len()).collect();
     nodes.sort_by(|&a, &b| degrees[b].total_cmp(&degrees[a]));
