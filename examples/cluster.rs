@@ -3,6 +3,10 @@
 //! `cargo run --release --example cluster -- FILE [K L] [--method METHOD] [--consensus N]`
 
 mod common;
+#[path = "common/known.rs"]
+mod known;
+#[path = "common/markers.rs"]
+mod markers;
 #[path = "common/reading.rs"]
 mod reading;
 
@@ -42,6 +46,9 @@ struct Arguments {
     /// Give what this many runs agree on, and add a column with each node's stability
     #[arg(long, value_name = "N")]
     consensus: Option<usize>,
+    /// A CSV file `side,node,community` of nodes that keep their communities, which are numbers from 0 or names
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["from_tree", "time"])]
+    known: Option<PathBuf>,
     /// Add a column for every level of the tree, and show all of it in the summary
     #[arg(long, group = "from_tree", conflicts_with_all = ["k", "posteriors"])]
     levels: bool,
@@ -166,14 +173,20 @@ fn report(
     common::tell(format!("read {read}\n{edges} edges of total weight {weight}\n{summary}"));
 }
 
+/// Prints a summary, and the markers of the fit that it is about.
+type Report<'a> = &'a dyn Fn(String, Option<&Fit>);
+
 impl Arguments {
     fn is_auto(&self) -> bool {
         self.k.iter().chain(&self.l).any(|range| range.start() < range.end())
     }
 
     fn method(&self) -> Method {
-        let is_refined =
-            self.is_auto() || self.k.is_none() || self.consensus.is_some() || self.time.is_some();
+        let is_refined = self.is_auto()
+            || self.k.is_none()
+            || self.consensus.is_some()
+            || self.time.is_some()
+            || self.known.is_some();
         self.method.unwrap_or(if is_refined { Method::Refined } else { Method::Biscore })
     }
 
@@ -228,9 +241,8 @@ impl Arguments {
         Ok(())
     }
 
-    fn write(&self, network: &dyn BipartiteNetwork, fit: &Fit) -> Result<()> {
+    fn write(&self, output: impl Write, network: &dyn BipartiteNetwork, fit: &Fit) -> Result<()> {
         self.export(network, fit)?;
-        let output = std::io::stdout().lock();
         if self.posteriors {
             return io::write_labels_with_posteriors(output, network, fit);
         }
@@ -238,6 +250,36 @@ impl Arguments {
             return io::write_roles(output, network, fit);
         }
         io::write_fit(output, fit)
+    }
+
+    /// A side without known labels takes its number of communities from the tree, unless K and L were given.
+    fn known(
+        &self,
+        file: &Path,
+        network: &dyn BipartiteNetwork,
+        bar: &ProgressBar,
+        report: Report<'_>,
+    ) -> Result<()> {
+        if self.method() != Method::Refined {
+            return Err(refusal("--known is always refined, and takes no other method"));
+        }
+        let known = known::Known::read(file, network)
+            .map_err(|error| refusal(&format!("{}: {error}", file.display())))?;
+        let (k, l) = match (self.counts()?, known.counts()) {
+            (Some(counts), _) => counts,
+            (None, [Some(k), Some(l)]) => (k.max(2), l.max(2)),
+            (None, [k, l]) => {
+                let found = self.counts_from_tree(network, bar)?;
+                (k.unwrap_or(found.0).max(2), l.unwrap_or(found.1).max(2))
+            }
+        };
+        let method = BiScore::new(k, l)
+            .known(Side::Row, &known.labels[0])
+            .known(Side::Col, &known.labels[1]);
+        let (fit, mut table) = (self.configure(method, bar).fit(network)?, Vec::new());
+        report(format!("{fit}{}", known.legend()), Some(&fit));
+        self.write(&mut table, network, &fit)?;
+        known.write_with_names(std::io::stdout().lock(), &table)
     }
 
     /// K and L, if they were given.
@@ -272,7 +314,7 @@ impl Arguments {
         &self,
         network: &dyn BipartiteNetwork,
         bar: &ProgressBar,
-        report: impl Fn(String),
+        report: Report<'_>,
     ) -> Result<()> {
         if self.roles || self.levels || self.cut.is_some() || self.newick.is_some() {
             return Err(refusal("shares have no roles, levels or cuts"));
@@ -290,7 +332,7 @@ impl Arguments {
             BiScore::mixed(k)
         };
         let mixed = self.configure(method, bar).fit(network)?;
-        report(mixed.to_string());
+        report(mixed.to_string(), None);
         self.export(network, mixed.fit())?;
         io::write_shares(std::io::stdout().lock(), network, &mixed)
     }
@@ -326,7 +368,7 @@ impl Arguments {
         &self,
         network: &dyn BipartiteNetwork,
         bar: &ProgressBar,
-        report: impl Fn(String),
+        report: Report<'_>,
     ) -> Result<()> {
         if self.method() != Method::Refined {
             return Err(refusal("that method needs K and L; give them after the file"));
@@ -334,16 +376,18 @@ impl Arguments {
         let tree = self.configure(BiScore::hierarchy(), bar).fit(network)?;
         if let Some(counts) = &self.cut {
             let fit = tree.cut(counts[0], counts[1])?;
-            report(fit.to_string());
-            return self.write(network, &fit);
+            report(fit.to_string(), Some(&fit));
+            return self.write(std::io::stdout().lock(), network, &fit);
         }
         if self.levels {
-            report(format!("{tree:#}"));
+            report(format!("{tree:#}"), Some(tree.main()));
             self.export(network, tree.main())?;
             return io::write_levels(std::io::stdout().lock(), network, &tree);
         }
-        report(tree.to_string());
-        let Some(nodes) = self.newick else { return self.write(network, tree.main()) };
+        report(tree.to_string(), Some(tree.main()));
+        let Some(nodes) = self.newick else {
+            return self.write(std::io::stdout().lock(), network, tree.main());
+        };
         self.export(network, tree.main())?;
         let side = if nodes == Nodes::Rows { Side::Row } else { Side::Col };
         Ok(writeln!(std::io::stdout(), "{}", tree.to_newick(side))?)
@@ -353,8 +397,11 @@ impl Arguments {
         &self,
         network: &dyn BipartiteNetwork,
         bar: &ProgressBar,
-        report: impl Fn(String),
+        report: Report<'_>,
     ) -> Result<()> {
+        if let Some(file) = &self.known {
+            return self.known(file, network, bar, report);
+        }
         if matches!(self.method(), Method::Mixed | Method::Simplex) {
             return self.mixed(network, bar, report);
         }
@@ -367,8 +414,8 @@ impl Arguments {
             Method::Dhillon => self.fit::<NormalizedCut>(counts, network, bar),
             _ => self.fit::<Ratios>(counts, network, bar),
         }?;
-        report(summary);
-        self.write(network, &fit)
+        report(summary, Some(&fit));
+        self.write(std::io::stdout().lock(), network, &fit)
     }
 }
 
@@ -381,15 +428,17 @@ fn main() -> ExitCode {
         let (reader, file) = (arguments.reading.apply(io::Reader::new()), &arguments.file);
         if file.metadata().is_ok_and(|about| about.len() >= LARGE_FILE) {
             let network = reader.stream([file])?;
-            return arguments.run(&network, bar, |summary| {
+            return arguments.run(&network, bar, &|summary, _| {
                 // The fit has read the file through, so its totals are known.
                 report(bar, network.dialect(), network.totals().unwrap_or_default(), summary);
-                common::tell("the file is large, so it was streamed, and an edge that repeats counts each time above");
+                common::tell("the file is large, so it was streamed: an edge that repeats counts each time above, and no markers are listed");
             });
         }
         let loaded = reader.read_path(file)?;
         let totals = totals(std::slice::from_ref(loaded.network()));
-        arguments
-            .run(loaded.network(), bar, |summary| report(bar, loaded.dialect(), totals, summary))
+        arguments.run(loaded.network(), bar, &|summary, fit| {
+            let markers = fit.map(|fit| markers::lines(loaded.network(), fit)).unwrap_or_default();
+            report(bar, loaded.dialect(), totals, summary + &markers);
+        })
     })
 }

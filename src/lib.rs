@@ -114,7 +114,7 @@ pub use cluster::{Clusterer, KMeans};
 #[doc(inline)]
 pub use embed::SpectralEmbedder;
 pub use error::{Error, Result};
-pub use fit::{Fit, Link, Partition, Role, Unassigned};
+pub use fit::{Fit, Link, Marker, Partition, Role, Unassigned};
 pub use history::{History, Move, OverTime};
 pub use mixed::{Mixed, Mixing};
 pub use model::{Model, Prediction};

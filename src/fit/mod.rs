@@ -2,13 +2,14 @@
 //!
 //! A [`Fit`] (`result`) is two of a [`Partition`], with their `posteriors`, and prints as a
 //! `summary`. For a named network it ranks the members by `typicality`. It keeps a `fingerprint` of
-//! its network, so that whatever takes the network again can refuse another. `arrange` and `roles` need
+//! its network, so that whatever takes the network again can refuse another. `arrange`, `markers` and `roles` need
 //! both, `links` only the fit's own sums, `given` makes a fit from the user's labels, and `stored` is its serde format.
 
 mod arrange;
 mod fingerprint;
 mod given;
 mod links;
+mod markers;
 mod partition;
 mod posteriors;
 mod result;
@@ -21,6 +22,7 @@ mod typicality;
 pub(crate) use fingerprint::Fingerprint;
 pub use links::Link;
 pub(crate) use links::links;
+pub use markers::Marker;
 pub use partition::{Partition, Unassigned};
 pub(crate) use posteriors::Patch;
 pub use result::Fit;

@@ -35,8 +35,9 @@ impl fmt::Display for Unassigned {
 /// [`Fit::cols`](crate::Fit::cols).
 ///
 /// Communities are numbered from 0 by first appearance, unless the fit was
-/// [renumbered](crate::Fit::renumbered_like). In a period of a [`History`](crate::History), and in a
-/// [`Mixed`](crate::Mixed) fit, one can be empty.
+/// [renumbered](crate::Fit::renumbered_like), [refitted](crate::Model::refit) or given [known](crate::Pipeline::known)
+/// labels. In those last two, in a period of a [`History`](crate::History), and in a [`Mixed`](crate::Mixed) fit, one can
+/// be empty.
 ///
 /// ```
 /// use biscore::{BiScore, Unassigned, nalgebra::{self, dmatrix}};

@@ -2,6 +2,7 @@
 
 use super::bursts::Aligned;
 use super::em::{Series, State, follow};
+use super::fine;
 use super::nodes::{Appearances, matched};
 use super::result::History;
 use crate::embed::{Component, SpectralEmbedder};
@@ -74,6 +75,10 @@ impl<E: SpectralEmbedder> Pipeline<E, OverTime> {
             periods.iter().map(|period| period as _).collect();
         self.run(|job| {
             ensure!(job.settings.team.is_none(), "periods cannot be fitted `across` processes");
+            ensure!(
+                !job.settings.has_known(),
+                "`known` labels do not go with `over_time`, in which any node may move"
+            );
             job.check(self.counts.counts)?;
             build(job, self.counts.counts, &periods)
         })
@@ -185,7 +190,11 @@ fn build(
     let (numbers, shape) = (Both::new(|side| &nodes[side].0[..]), Both::new(|side| nodes[side].1));
     let reads: Vec<_> =
         periods.iter().map(|period| period.read(job.settings.weights)).collect::<Result<_>>()?;
-    let whole = job.fit(&Aligned { reads: &reads, numbers, shape }.summed()?, requested)?;
+    let aligned = Aligned { reads: &reads, numbers, shape };
+    let sum = aligned.summed()?;
+    let whole = job.fit(&sum, requested)?;
+    let fine = Both::new(|side| fine::observations(aligned, (&sum, &whole), side));
+    drop(sum);
     let weights =
         whole.weights().filter(|_| job.settings.weights.is_none()).unwrap_or(Weights::Counts);
     let reads: Vec<_> = reads
@@ -219,8 +228,10 @@ fn build(
     };
     let all = start(&|period, side, node| label(side, numbers[side][period][node]));
     // Where every node has switched many times, the sum shows nothing. Labels can still spread from one period.
-    let single = match job.fit(networks[fullest], requested) {
-        Ok(fit) => Some((
+    let is_block_model = fine.rows.is_none() && fine.cols.is_none();
+    let single = match is_block_model.then(|| job.fit(networks[fullest], requested)).transpose() {
+        Ok(None) => None,
+        Ok(Some(fit)) => Some((
             fullest,
             start(&|period, side, node| {
                 (period == fullest).then(|| fit.side(side).labels()[node])?
@@ -241,6 +252,7 @@ fn build(
         numbers[side].iter().map(of_period).collect()
     });
     let series = Series {
+        fine: &fine,
         dispersions: &dispersions,
         reads: &reads,
         appearances: &appearances,

@@ -22,12 +22,21 @@ pub(super) struct Aligned<'a> {
 }
 
 impl Aligned<'_> {
-    /// Visits the edges of a period, with the weights in units of its typical edge.
-    fn for_each(self, period: usize, mut visit: impl FnMut(u32, u32, f64)) {
+    /// Visits the edges of a period: their nodes' numbers in it and among all, and their weights in units of its
+    /// typical edge.
+    pub(super) fn for_each(
+        self,
+        period: usize,
+        mut visit: impl FnMut((usize, usize), (usize, usize), f64),
+    ) {
         let Some(read) = &self.reads[period] else { return };
         let (rows, cols) = self.numbers.map(|numbers| &numbers[period]).pair();
         read.component().packed.for_each(|row, col, weight| {
-            visit(rows[row], cols[col], f64::from(weight) / read.typical.median);
+            visit(
+                (row, col),
+                (rows[row] as usize, cols[col] as usize),
+                f64::from(weight) / read.typical.median,
+            );
         });
     }
 
@@ -35,7 +44,9 @@ impl Aligned<'_> {
     pub(super) fn summed(self) -> Result<CsrMatrix<f64>> {
         let edges = |period| {
             let mut edges = Vec::new();
-            self.for_each(period, |row, col, weight| edges.push((row, col, weight)));
+            self.for_each(period, |_, (row, col), weight| {
+                edges.push((row as u32, col as u32, weight))
+            });
             edges
         };
         assemble(self.shape.pair(), (0..self.reads.len()).map(edges).collect())
@@ -66,8 +77,7 @@ impl Aligned<'_> {
         let mut sums = self.shape.map(|nodes| vec![[0.0; 2]; nodes]);
         let mut current = Both::new(|side| vec![[0.0; 2]; totals[side].len()]);
         for period in 0..self.reads.len() {
-            self.for_each(period, |row, col, weight| {
-                let edge = (row as usize, col as usize);
+            self.for_each(period, |_, edge, weight| {
                 let total = sum.get_entry(edge.0, edge.1).map_or(0.0, |entry| entry.into_value());
                 for side in Side::BOTH {
                     let [first, second] = &mut current[side][block(side, edge)];

@@ -60,12 +60,12 @@ impl Chain {
     }
 
     /// Turns each period's likelihoods into posteriors, and fits the chances to them. Returns the log of
-    /// the likelihood, summed over the paths. `stayers` has each node's log-likelihoods as one, or is empty.
+    /// the likelihood, summed over the paths. `stayers` has each node's home and its log-likelihoods as one, or is empty.
     pub(super) fn update(
         &mut self,
         appearances: &Appearances,
         memberships: &mut [Memberships],
-        stayers: &[f64],
+        (homes, stayers): (&[usize], &[[f64; KINDS]]),
     ) -> f64 {
         /// Each task keeps its own sums for every step, so there are few.
         const TASKS: usize = 8;
@@ -83,8 +83,8 @@ impl Chain {
                 let lengths = nodes.clone().map(|node| (starts[node + 1] - starts[node]) * count);
                 for (node, posteriors) in nodes.zip(parallel::split(posteriors, lengths)) {
                     let places = &appearances.places[starts[node]..starts[node + 1]];
-                    let stayer = stayers.chunks(count * KINDS).nth(node).unwrap_or_default();
-                    self.smooth((places, stayer), memberships, &mut path, &mut sums, posteriors);
+                    let stayer = stayers.get(node).map(|kinds| (homes[node], kinds));
+                    self.smooth(places, stayer, memberships, &mut path, &mut sums, posteriors);
                 }
                 sums
             },
@@ -129,7 +129,8 @@ impl Chain {
     /// it goes on unseen. `path` is scratch: for each period, the chances before its evidence and after.
     fn smooth(
         &self,
-        (places, stayer): (&[(u32, u32)], &[f64]),
+        places: &[(u32, u32)],
+        stayer: Option<(usize, &[f64; KINDS])>,
         likelihoods: &[Memberships],
         path: &mut Vec<f64>,
         sums: &mut Sums,
@@ -164,15 +165,19 @@ impl Chain {
             }
             previous = after;
         }
-        let mut kinds: Vec<f64> =
-            stayer.iter().copied().chain([log_likelihood + libm::log(likelihood)]).collect();
-        if !stayer.is_empty() {
-            kinds.iter_mut().zip(&self.kinds).for_each(|(kind, prior)| *kind += prior);
+        // The node is one kind of stayer in its home, or else a mover.
+        let (home, mut kinds) =
+            (stayer.map_or(0, |stayer| stayer.0), [f64::NEG_INFINITY; KINDS + 1]);
+        let priors = || (home * KINDS..(home + 1) * KINDS).chain([count * KINDS]);
+        kinds[KINDS] = log_likelihood + libm::log(likelihood);
+        if let Some((_, own)) = stayer {
+            kinds[..KINDS].copy_from_slice(own);
+            kinds.iter_mut().zip(priors()).for_each(|(kind, prior)| *kind += self.kinds[prior]);
         }
         sums.log_likelihood += softmax(&mut kinds);
-        sums.kinds.iter_mut().zip(&kinds).for_each(|(sum, chance)| *sum += chance);
+        priors().zip(&kinds).for_each(|(prior, chance)| sums.kinds[prior] += chance);
         // The backward pass is linear in the last period's chances, so all that follows is the mover's part.
-        let (mover, end) = (kinds[stayer.len()], path.len() - count);
+        let (mover, end) = (kinds[KINDS], path.len() - count);
         path[end..].iter_mut().for_each(|chance| *chance *= mover);
 
         for period in (first..last).rev() {
@@ -198,12 +203,9 @@ impl Chain {
                 .zip(at(place.0 as usize))
                 .for_each(|(to, &chance)| *to = chance as f32);
         }
-        for (community, stays) in
-            kinds.chunks_exact(KINDS).map(|kinds| kinds.iter().sum::<f64>()).enumerate()
-        {
-            posteriors[community..].iter_mut().step_by(count).for_each(|to| *to += stays as f32);
-            sums.stayers[first..last].iter_mut().for_each(|sums| sums[community] += stays);
-        }
+        let stays: f64 = kinds[..KINDS].iter().sum();
+        posteriors[home..].iter_mut().step_by(count).for_each(|to| *to += stays as f32);
+        sums.stayers[first..last].iter_mut().for_each(|sums| sums[home] += stays);
     }
 
     fn maximize(&mut self, entries: Vec<DVector<f64>>, flows: Vec<DMatrix<f64>>) {

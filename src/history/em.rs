@@ -22,12 +22,17 @@ const SPREAD_SWEEPS: usize = 3;
 /// The sweeps after which the two starts are compared.
 const TRIAL_SWEEPS: usize = 6;
 
+/// The sweeps against fine communities. Those are held still, so only the chains have to settle.
+const FINE_SWEEPS: usize = 10;
+
 /// The periods, of which those without edges are `None`.
 pub(crate) struct Series<'a> {
     pub(crate) reads: &'a [Option<Transformed<'a>>],
     pub(crate) appearances: &'a Both<Appearances>,
     /// For each period, those of its nodes, in units of its typical edge.
     pub(crate) dispersions: &'a Both<Vec<Vec<f64>>>,
+    /// For a side that is followed against the other's `fine` communities, its observations there in each period.
+    pub(crate) fine: &'a Both<Option<Vec<Memberships>>>,
     pub(crate) counts: Both<usize>,
     pub(crate) observer: &'a Observer,
 }
@@ -41,7 +46,8 @@ pub(crate) struct State {
     absent: Both<Vec<Vec<usize>>>,
     /// For each period, the packed weight that is one observation.
     units: Vec<f64>,
-    has_stayers: bool,
+    /// The community that each node is in if it is a stayer. These are empty until the chains have settled.
+    homes: Both<Vec<usize>>,
     bound: f64,
 }
 
@@ -63,7 +69,9 @@ pub(crate) fn follow(
         rival.converge(series, TRIAL_SWEEPS)?;
     }
     let mut best = State::new(series, all, units);
-    best.converge(series, TRIAL_SWEEPS)?;
+    // Against fine communities, the sum's labels are already the best for a node that stays.
+    let is_fine = series.fine.rows.is_some() || series.fine.cols.is_some();
+    best.converge(series, if is_fine { 0 } else { TRIAL_SWEEPS })?;
     if let Some((_, rival)) = rival.filter(|rival| rival.1.bound > best.bound + series.tolerance())
     {
         best = rival;
@@ -77,8 +85,10 @@ pub(crate) fn follow(
             best.chains[side] = Chain::new(all.len(), series.counts[side]);
         }
     }
-    (best.has_stayers, best.bound) = (true, f64::NEG_INFINITY);
-    best.converge(series, SWEEPS)?;
+    best.homes =
+        Both::new(|side| stayers::homes(&series.appearances[side], &best.posteriors[side]));
+    best.bound = f64::NEG_INFINITY;
+    best.converge(series, if is_fine { FINE_SWEEPS } else { SWEEPS })?;
     Ok(best)
 }
 
@@ -110,7 +120,7 @@ impl State {
             chains: Both::new(|side| Chain::new(labels.len(), series.counts[side])),
             absent: Both::new(|_| vec![Vec::new(); labels.len()]),
             units,
-            has_stayers: false,
+            homes: Both::default(),
             bound: f64::NEG_INFINITY,
         }
     }
@@ -172,22 +182,24 @@ impl State {
             evidence += blocks.dot(lifts) + entropy;
         }
         let mut stayers = Vec::new();
-        if self.has_stayers {
+        if !self.homes[side].is_empty() {
             let of_period = |period: usize| Evidence {
                 weights: &weights[period],
-                unit: self.units[period],
                 lifts: &lifts[period],
                 likelihoods: &self.posteriors[side][period],
                 absent: &self.absent[side][period],
             };
             let periods: Vec<_> = (0..weights.len()).map(of_period).collect();
-            stayers =
-                stayers::log_likelihoods(&series.appearances[side], &periods, &blocks.iter().sum());
+            stayers = stayers::log_likelihoods(
+                (&series.appearances[side], &self.homes[side]),
+                &periods,
+                &blocks.iter().sum(),
+            );
         }
         evidence += self.chains[side].update(
             &series.appearances[side],
             &mut self.posteriors[side],
-            &stayers,
+            (&self.homes[side], &stayers),
         );
         let edges: f64 = self
             .blocks(side, &weights)
@@ -198,16 +210,22 @@ impl State {
         Ok((evidence - edges, edges))
     }
 
-    /// Each node's weight into each community of the other side, scaled down if it comes in bursts.
+    /// Each node's observations in each community of the other side, scaled down if they come in bursts.
     fn gather(&self, series: &Series<'_>, side: Side, period: usize) -> Result<Memberships> {
+        let dispersions = &series.dispersions[side][period];
+        if let Some(fine) = &series.fine[side] {
+            let mut weights = fine[period].clone();
+            weights.scale(|node| dispersions[node].max(1.0).recip() as f32);
+            return Ok(weights);
+        }
         let others = &self.posteriors[side.other()][period];
         let Some(read) = &series.reads[period] else {
             return Ok(Memberships::zeros(self.posteriors[side][period].nodes, others.count));
         };
         let mut weights = Memberships::product(&read.component().packed, side, others)?;
-        let (dispersions, usual) =
-            (&series.dispersions[side][period], self.units[period] / read.typical.median);
-        weights.scale(|node| (usual / dispersions[node].max(usual)) as f32);
+        weights.scale(|node| {
+            (dispersions[node] * read.typical.median).max(self.units[period]).recip() as f32
+        });
         Ok(weights)
     }
 
@@ -231,10 +249,9 @@ impl State {
         weights: &Memberships,
         lifts: Option<&DMatrix<f64>>,
     ) -> (DMatrix<f64>, f64) {
-        let (groups, unit) = (weights.count, self.units[period]);
+        let groups = weights.count;
         let coefficients = lifts.map(|lifts| {
-            let mut coefficients =
-                lifts.map(|lift| (lift / unit) as f32).insert_rows(groups, 2, 0.0);
+            let mut coefficients = lifts.map(|lift| lift as f32).insert_rows(groups, 2, 0.0);
             // Beyond any evidence, and still finite.
             self.absent[side][period]
                 .iter()
@@ -243,6 +260,6 @@ impl State {
         });
         let features = Features { weights, covariate: &vec![0.0; weights.nodes] };
         let sums = expect(features, coefficients.as_ref(), &mut self.posteriors[side][period]);
-        (sums.moments.rows(0, groups) / unit, sums.entropy)
+        (sums.moments.rows(0, groups).into_owned(), sums.entropy)
     }
 }

@@ -1,7 +1,7 @@
 //! Communities through time.
 //!
 //! `nodes` matches the periods' nodes, and lists where each appears. `build` fits their sum, and `em` takes it from there, with a `chain` for
-//! each node and `blocks` for each period. `bursts` and `stayers` keep noise from passing for moves.
+//! each node and `blocks` for each period. Unless the sum is a block model, each side is followed against the other's `fine` communities. `bursts` and `stayers` keep noise from passing for moves.
 //! [`History`] is the `result`, a `Fit` a period, which lists its
 //! `moves`, and `stored` is its serde format.
 
@@ -10,6 +10,7 @@ mod build;
 mod bursts;
 mod chain;
 mod em;
+mod fine;
 mod moves;
 mod nodes;
 mod result;

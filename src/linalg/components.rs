@@ -94,6 +94,15 @@ impl Connectivity {
                 }
             }
         }
+        Self::extract_nodes(whole, view, members)
+    }
+
+    /// The same for any sets of `members` that no edge leaves.
+    pub(crate) fn extract_nodes(
+        whole: Packed,
+        view: Option<NetworkView<'_>>,
+        members: Vec<Nodes>,
+    ) -> Result<Vec<(Packed, Nodes)>> {
         Ok(whole.split(view, &members)?.into_iter().zip(members).collect())
     }
 }

@@ -135,6 +135,14 @@ impl Model {
     pub fn log_likelihood(&self) -> f64 {
         self.log_likelihood
     }
+
+    pub(crate) fn counts(&self) -> Both<usize> {
+        self.counts
+    }
+
+    pub(crate) fn rules(&self, side: Side) -> &[Rule] {
+        &self.sides[side].rules
+    }
 }
 
 impl PartialEq for Model {

@@ -53,10 +53,13 @@ impl Model {
     /// The community of a new node of `side`, from its edges as (node of the other side, weight).
     /// Repeats are summed. [`predict_all`](Self::predict_all) takes many nodes, and any type of number.
     ///
-    /// This is one E-step of [refinement](crate::Pipeline::refined), with nothing refitted. The
-    /// nodes that a refined fit was made from get their own labels back. The weights are read as the
-    /// fit read them. If the node's degree lies well outside those that were fitted, the degree
-    /// prior is left out, and only its edges decide.
+    /// This is one E-step of [refinement](crate::Pipeline::refined), with nothing refitted. The weights
+    /// are read as the fit read them. The nodes that a refined fit, a tree or a consensus was made from get their own
+    /// labels back, with few exceptions.
+    ///
+    /// A newcomer often has fewer edges than its like, which would mislead the degree prior. So that is left out if the
+    /// node's degree lies well outside those that were fitted. It is also left out if all the node's edges point to
+    /// another community, however light they are, by odds of 20 to 1 together.
     ///
     /// # Errors
     ///

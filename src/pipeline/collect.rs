@@ -44,23 +44,36 @@ impl Solved {
     }
 }
 
+/// How the communities of a fit get their numbers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Numbers {
+    ByAppearance,
+    /// The same, with one numbering for both sides.
+    Joint,
+    /// So many of each side keep theirs, even if they are empty. The fit must have a single part.
+    Kept(Both<usize>),
+}
+
 /// The fit that the components' answers and their `embedding` make. `details` has what the caller knows: the
-/// communities asked for, and how the weights were read. With `joint`, the two sides share one numbering.
+/// communities asked for, and how the weights were read.
 pub(crate) fn collect(
     prepared: &Prepared,
     (mut solved, mut embedding): (Vec<Solved>, Embedding),
     details: Details,
-    joint: bool,
+    numbers: Numbers,
 ) -> Result<Fit> {
     let (mut numbering, mut rules) = (Numbering::default(), Both::<Vec<Rule>>::default());
     let mut sides = Both::new(|side| {
-        if !joint {
+        if numbers != Numbers::Joint {
             numbering = Numbering::default();
+        }
+        if let Numbers::Kept(counts) = numbers {
+            (0..counts[side]).for_each(|label| _ = numbering.number(label));
         }
         let partition = partition(prepared, &mut solved, side, &mut numbering, &mut rules[side]);
         Partition { points: std::mem::take(&mut embedding.points[side]), ..partition }
     });
-    if joint {
+    if numbers == Numbers::Joint {
         sides.rows.sizes.resize(numbering.count(), 0);
     }
     if let Some(crew) = &prepared.parts[0].component.observer.crew {
@@ -132,8 +145,8 @@ fn partition(
     let estimates =
         solved.iter_mut().flat_map(|s| &mut s.estimates).map(|estimates| &mut estimates[side]);
     for (i, (part, estimate)) in parts.iter().zip(estimates).enumerate() {
-        let communities: Vec<_> =
-            (0..estimate.posteriors.count).map(|c| numbering.get(key(i, c))).collect();
+        let number = |c| numbering.get(key(i, c)).filter(|&number| partition.sizes[number] > 0);
+        let communities: Vec<_> = (0..estimate.posteriors.count).map(number).collect();
         partition.posteriors.patches.push(patch(part.nodes(side), estimate, &communities));
         rules.extend(estimate.rule(&communities, part.nodes(side.other())));
     }

@@ -1,6 +1,6 @@
 //! What every model does first: check its settings, and then check and pack the network.
 
-use super::prepare::Prepared;
+use super::prepare::{Prepared, Scope};
 use super::settings::Settings;
 use crate::embed::{Component, SpectralEmbedder};
 use crate::error::{Result, ensure};
@@ -81,6 +81,17 @@ impl Job<'_> {
         limit: usize,
         f: impl FnOnce(Prepared) -> Result<R> + Send,
     ) -> Result<R> {
+        self.with_scope(network, signs, Scope::Each(limit), f)
+    }
+
+    /// The same for any `scope`.
+    pub(super) fn with_scope<R: Send>(
+        self,
+        network: &dyn BipartiteNetwork,
+        signs: Signs,
+        scope: Scope<'_>,
+        f: impl FnOnce(Prepared) -> Result<R> + Send,
+    ) -> Result<R> {
         let Settings { accuracy, components, observer, .. } = self.settings;
         let rosters = Both::new(|side| Roster::of(network, side));
         let crew = observer.crew.as_ref();
@@ -92,7 +103,7 @@ impl Job<'_> {
             // A team exchanges its messages on the caller's thread.
             parallel::enter(if crew.is_some() { 0 } else { input.stored() }, || {
                 let wrap = |packed| Component::new(packed, *accuracy, observer.clone());
-                f(Prepared::new((input, signs, rosters), *components, limit, wrap)?)
+                f(Prepared::new((input, signs, rosters), *components, scope, wrap)?)
             })
         })
     }

@@ -3,14 +3,17 @@
 //! [`Pipeline`] is the builder, `settings` what it holds, and `methods` its four names. A `job` checks the settings,
 //! and `stages` runs a fit: `prepare` packs each component that is kept, `refinement` reads their weights if need be,
 //! and `allocate` shares K and L among them. Each is then solved alone, by the paper's algorithm in `spectral` or by
-//! refinement, and `collect` makes one fit of them.
+//! refinement, and `collect` makes one fit of them. `known` and `refit` are the two fits whose communities keep numbers
+//! that they were given.
 
 mod allocate;
 mod collect;
 mod job;
+mod known;
 mod methods;
 mod prepare;
 mod refinement;
+mod refit;
 mod settings;
 mod spectral;
 mod stages;
@@ -31,7 +34,7 @@ use crate::side::Both;
 use crate::team::{Crew, Team};
 
 pub(crate) use allocate::{Share, allocate};
-pub(crate) use collect::{Solved, collect, finish};
+pub(crate) use collect::{Numbers, Solved, collect, finish};
 pub(crate) use job::{Job, NO_K};
 pub use methods::{BiSc, BiScore, Dhillon, NBiSc};
 pub use prepare::Components;
@@ -87,7 +90,8 @@ impl<E: SpectralEmbedder> Pipeline<E> {
     /// have fewer communities than K or L, the nodes without one are clustered into the rest, by their weights into
     /// your communities on the other side. A component without any label gets an ordinary refined fit.
     ///
-    /// The communities of the result are numbered afresh. [`fit`](Self::fit) fails if a side has the wrong number
+    /// The communities of the result are numbered afresh. To keep your labels and their numbers, use
+    /// [`known`](Self::known). [`fit`](Self::fit) fails if a side has the wrong number
     /// of labels, or more communities than K or L, counting one that spans two components twice.
     ///
     /// ```
@@ -230,8 +234,8 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
     ///
     /// The nodes are clustered by their labels in the runs. The result has each node's
     /// [stability](crate::Partition::stability) and the [agreement](Fit::agreement) of the runs, and
-    /// its posteriors are the runs' mean. Its [model](Fit::model) predicts from the labels, as that of
-    /// a plain fit does. Eight runs are usually enough, and take up to eight times as long as one.
+    /// its labels and posteriors come from one last step with the mean of the runs' log-odds. So its
+    /// [model](Fit::model) predicts those labels. Eight runs are usually enough, and take up to eight times as long as one.
     /// On a small network they run side by side, unless there is a [callback](Self::on_progress).
     ///
     /// `fit` fails if `runs` is not from 1 to 1,000, or the fit is a plain one.

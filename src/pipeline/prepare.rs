@@ -4,11 +4,11 @@ use nalgebra::DMatrix;
 
 use crate::blocks::BlockTable;
 use crate::embed::{Component, Embedding};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::fit::{Fingerprint, Reading, Unassigned, tabulate};
 use crate::linalg::{Connectivity, Input, Nodes, Packed};
 use crate::network::{Roster, Signs};
-use crate::refine::{Labels, Transformed};
+use crate::refine::{Labels, NO_LABEL, Transformed};
 use crate::side::{Both, Side};
 use crate::small::{EdgeList, SMALL, canonical_order};
 
@@ -69,6 +69,11 @@ impl Part {
         Both::new(|side| order[side].iter().map(|&node| labels[side][node as usize]).collect())
     }
 
+    /// The labels of this part's nodes, from those of the whole network.
+    pub(super) fn restrict(&self, labels: &Labels) -> Labels {
+        Both::new(|side| self.nodes(side).map(|node| labels[side][node]).collect())
+    }
+
     pub(crate) fn len(&self, side: Side) -> usize {
         self.component.packed.shape()[side]
     }
@@ -90,6 +95,21 @@ impl Part {
     }
 }
 
+/// Which components become parts.
+#[derive(Clone, Copy)]
+pub(crate) enum Scope<'a> {
+    /// Those that the [`Components`] rule keeps, of which there may be so many.
+    Each(usize),
+    /// One part, so that a community can span components. It has every component with one of these `anchors`.
+    Joined {
+        anchors: &'a Labels,
+        /// Whether it also has those that the rule keeps,
+        with_large: bool,
+        /// and the anchors that have no edge.
+        with_isolated: bool,
+    },
+}
+
 /// A network that is ready to be fitted.
 pub(crate) struct Prepared {
     pub(crate) shape: Both<usize>,
@@ -101,11 +121,10 @@ pub(crate) struct Prepared {
 }
 
 impl Prepared {
-    /// Fails if more than `limit` components would be labelled.
     pub(super) fn new(
         (input, signs, rosters): (Input<'_>, Signs, Both<Option<Roster>>),
         rule: Components,
-        limit: usize,
+        scope: Scope<'_>,
         wrap: impl Fn(Packed) -> Component,
     ) -> Result<Self> {
         let (view, whole) = (input.view(), input.pack()?);
@@ -123,36 +142,77 @@ impl Prepared {
         };
 
         let largest = found.sizes().map(|p| p.1).max().unwrap_or(0);
-        let kept: Vec<u32> = match rule {
+        let mut kept: Vec<u32> = match rule {
             Components::Large => {
                 found.sizes().filter(|p| p.1 * STRAY_RATIO >= largest).map(|p| p.0).collect()
             }
             _ => found.sizes().find(|p| p.1 == largest).map(|p| p.0).into_iter().collect(),
         };
-        if kept.len() > limit {
-            let giant = found.sizes().find(|p| p.1 == largest).map(|p| p.0);
-            let largest = Both::new(|side| found.membership(side).filter(|&c| c == giant).count());
-            return Err(Error::TooManyComponents {
-                found: kept.len(),
-                limit,
-                largest: largest.pair(),
-            });
-        }
-        let unassigned = Both::new(|side| {
-            let reason = |(node, name): (usize, Option<u32>)| match name {
-                None => Some((node, Unassigned::NoEdges)),
-                Some(name) => {
-                    kept.binary_search(&name).is_err().then_some((node, Unassigned::StrayComponent))
+        let mut is_held = Both::new(|side| vec![false; shape[side]]);
+        match scope {
+            Scope::Each(limit) if kept.len() > limit => {
+                let giant = found.sizes().find(|p| p.1 == largest).map(|p| p.0);
+                let largest =
+                    Both::new(|side| found.membership(side).filter(|&c| c == giant).count());
+                return Err(Error::TooManyComponents {
+                    found: kept.len(),
+                    limit,
+                    largest: largest.pair(),
+                });
+            }
+            Scope::Each(_) => {}
+            Scope::Joined { anchors, with_large, with_isolated } => {
+                kept.retain(|_| with_large);
+                for side in Side::BOTH {
+                    for (node, name) in found
+                        .membership(side)
+                        .enumerate()
+                        .filter(|n| anchors[side][n.0] != NO_LABEL)
+                    {
+                        kept.extend(name);
+                        is_held[side][node] = with_isolated;
+                    }
                 }
-            };
-            found.membership(side).enumerate().filter_map(reason).collect::<Vec<_>>()
+                ensure!(
+                    !kept.is_empty(),
+                    "no node whose community is known has an edge in this network"
+                );
+                kept.sort_unstable();
+                kept.dedup();
+            }
+        }
+        let reason = |side: Side, (node, name): (usize, Option<u32>)| match name {
+            None => (!is_held[side][node]).then_some((node, Unassigned::NoEdges)),
+            Some(name) => {
+                kept.binary_search(&name).is_err().then_some((node, Unassigned::StrayComponent))
+            }
+        };
+        let unassigned = Both::new(|side| {
+            found
+                .membership(side)
+                .enumerate()
+                .filter_map(|node| reason(side, node))
+                .collect::<Vec<_>>()
         });
         for side in Side::BOTH {
             if let (Components::Connected, Some(&(node, _))) = (rule, unassigned[side].first()) {
                 return Err(Error::Disconnected { side, node });
             }
         }
-        let parts = (found.extract(whole, view, &kept)?.into_iter())
+        let parts = match scope {
+            Scope::Each(_) => found.extract(whole, view, &kept)?,
+            Scope::Joined { .. } => {
+                let nodes = Both::new(|side| {
+                    let nodes = found
+                        .membership(side)
+                        .enumerate()
+                        .filter(|&node| reason(side, node).is_none());
+                    nodes.map(|node| node.0 as u32).collect()
+                });
+                Connectivity::extract_nodes(whole, view, vec![nodes])?
+            }
+        };
+        let parts = (parts.into_iter())
             .map(|(packed, nodes)| Part {
                 component: wrap(packed),
                 nodes: Some(nodes),

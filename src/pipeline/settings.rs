@@ -21,6 +21,8 @@ pub(crate) struct Settings {
     pub(crate) clusterer: Clustering,
     pub(crate) joint: bool,
     pub(crate) refinement: Option<Refinement>,
+    /// The labels that must stay, on each side that was given any.
+    pub(crate) known: Both<Option<Arc<[Option<usize>]>>>,
     /// `None` leaves the choice to refinement.
     pub(crate) weights: Option<Weights>,
     /// The runs of a consensus.
@@ -53,7 +55,12 @@ pub(crate) enum Refinement {
 
 impl Settings {
     pub(crate) fn runs(&self) -> Runs {
-        Runs { seed: self.seed, consensus: self.consensus }
+        let is_numbered = Both::new(|side| self.known[side].is_some());
+        Runs { seed: self.seed, consensus: self.consensus, is_numbered }
+    }
+
+    pub(crate) fn has_known(&self) -> bool {
+        self.known.rows.is_some() || self.known.cols.is_some()
     }
 
     /// Those that can be written down.
@@ -82,6 +89,7 @@ impl Default for Settings {
             clusterer: Clustering::Default,
             joint: false,
             refinement: None,
+            known: Both::default(),
             weights: None,
             consensus: None,
             observer: Observer::default(),

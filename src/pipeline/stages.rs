@@ -1,7 +1,7 @@
 //! Runs the stages of a fit with K and L in order.
 
 use super::allocate::{Share, allocate};
-use super::collect::{Solved, collect};
+use super::collect::{Numbers, Solved, collect};
 use super::job::Job;
 use super::prepare::{Part, Prepared};
 use super::refinement::{distribute, read_weights};
@@ -16,6 +16,9 @@ use crate::side::Both;
 impl Job<'_> {
     /// The settings must have passed [`check`](Self::check).
     pub(crate) fn fit(self, network: &dyn BipartiteNetwork, counts: Both<usize>) -> Result<Fit> {
+        if self.settings.has_known() {
+            return self.fit_known(network, counts);
+        }
         self.check_start(network)?;
         let is_refined = self.settings.refinement.is_some();
         let signs = if is_refined { Signs::NonNegative } else { self.signs() };
@@ -75,8 +78,14 @@ impl Job<'_> {
             reading: prepared.reading(reads),
             ..Details::default()
         };
-        let joint = self.settings.joint && refinement.is_none();
-        collect(prepared, (solved, prepared.embedding(embeddings, Part::unsorted)), details, joint)
+        let is_joint = self.settings.joint && refinement.is_none();
+        let numbers = if is_joint { Numbers::Joint } else { Numbers::ByAppearance };
+        collect(
+            prepared,
+            (solved, prepared.embedding(embeddings, Part::unsorted)),
+            details,
+            numbers,
+        )
     }
 
     /// Refines the user's labels if there is such a `start`, and otherwise searches.
@@ -87,13 +96,13 @@ impl Job<'_> {
         Share { counts, rank }: Share,
         start: Option<&Labels>,
     ) -> Result<(Solved, Embedding)> {
-        let (component, runs) = (&part.component, self.settings.runs());
+        let runs = self.settings.runs();
         let embedding = self.embed(&part.unsorted().component, rank)?;
         let (estimates, _) = if let Some(start) = start {
-            consensus(runs, component, |seed| Ok((refined_from(read, start, counts, seed)?, ())))?
+            consensus(runs, read, |seed| Ok((refined_from(read, start, counts, seed)?, ())))?
         } else {
             let search = Search::new(read, counts, Purpose::Labelling)?;
-            consensus(runs, component, |seed| {
+            consensus(runs, read, |seed| {
                 let (path, own) =
                     (Path::new(&search, seed)?, self.cluster(&embedding, counts, seed)?);
                 Ok((path.refined(counts, Some(part.sort(own)))?, ()))

@@ -4,6 +4,7 @@
 //! communities lies. A model with normal log-degrees does care.
 
 use super::em::State;
+use super::factor::PriorKind;
 use super::memberships::Memberships;
 use super::observations::Observations;
 use super::prior::within_variance;
@@ -20,7 +21,7 @@ pub(super) fn use_degrees(data: &Observations<'_>, best: &mut State, side: Side)
     }
     let (weights, communities) = (best.gather(data, side)?, best.communities());
     let mut normal = best.clone();
-    normal.set_normal(side, true);
+    normal.set_prior(side, PriorKind::Normal);
     normal.converge_side(data, (side, &weights), SWEEPS)?;
 
     let mut rival = normal.clone();
@@ -31,7 +32,7 @@ pub(super) fn use_degrees(data: &Observations<'_>, best: &mut State, side: Side)
     rival.contest(data, normal);
 
     let mut normal = rival;
-    normal.set_normal(side, false);
+    normal.set_prior(side, PriorKind::Softmax);
     normal.converge_side(data, (side, &weights), 1)?;
     // Both are judged by the penalty for one more community.
     let penalty = data.marginal_penalty(communities, side);

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use nalgebra::DMatrix;
 
-use super::factor::{Factor, Posteriors, coefficients};
+use super::factor::{Factor, Posteriors, PriorKind, coefficients};
 use super::labels::Labels;
 use super::memberships::Memberships;
 use super::merger::{Group, Merger, reassign};
@@ -38,7 +38,7 @@ impl State {
         Self::new(data, labels.map(Posteriors::hard))
     }
 
-    fn new(data: &Observations<'_>, Both { rows, cols }: Both<Posteriors>) -> Self {
+    pub(super) fn new(data: &Observations<'_>, Both { rows, cols }: Both<Posteriors>) -> Self {
         let blocks = DMatrix::zeros(rows.count(), cols.count());
         let factors = Both {
             rows: Factor::new(data, Side::Row, rows),
@@ -67,14 +67,14 @@ impl State {
     }
 
     fn set_posteriors(&mut self, data: &Observations<'_>, side: Side, posteriors: Posteriors) {
-        let is_normal = self.factors[side].is_normal;
-        self.factors[side] = Factor { is_normal, ..Factor::new(data, side, posteriors) };
+        let kind = self.factors[side].kind;
+        self.factors[side] = Factor { kind, ..Factor::new(data, side, posteriors) };
         (self.bound, self.gain) = (f64::NEG_INFINITY, f64::INFINITY);
     }
 
     /// Changes the kind of prior that `side` has.
-    pub(super) fn set_normal(&mut self, side: Side, is_normal: bool) {
-        (self.factors[side].is_normal, self.factors[side].is_new) = (is_normal, true);
+    pub(super) fn set_prior(&mut self, side: Side, kind: PriorKind) {
+        (self.factors[side].kind, self.factors[side].is_new) = (kind, true);
         (self.bound, self.gain) = (f64::NEG_INFINITY, f64::INFINITY);
     }
 
@@ -120,8 +120,9 @@ impl State {
 
     /// Each community of `side`, ready to be merged.
     pub(crate) fn groups(&self, side: Side) -> Vec<Group> {
-        let Factor { moments, is_normal, .. } = &self.factors[side];
-        let stretch = if *is_normal { within_variance(moments).sqrt().recip() } else { 0.0 };
+        let Factor { moments, kind, .. } = &self.factors[side];
+        let stretch =
+            if *kind == PriorKind::Normal { within_variance(moments).sqrt().recip() } else { 0.0 };
         Group::of_columns(&self.profiles(side), |k| [moments[k][0], moments[k][1] * stretch])
     }
 
@@ -210,18 +211,18 @@ impl State {
         self.factors[side.other()].posteriors.weights_of(data, side)
     }
 
-    /// The posteriors of `side` after one more step, and the coefficients that give them.
+    /// The posteriors of `side` after one more step from its `weights`, and the coefficients that give them.
     pub(super) fn next(
         &self,
         data: &Observations<'_>,
-        side: Side,
-    ) -> Result<(Memberships, DMatrix<f32>)> {
-        let (weights, mut factor) = (self.gather(data, side)?, self.factors[side].clone());
-        let coefficients = factor.update(data, (side, &weights), &mut self.profiles(side));
-        Ok(match factor.posteriors {
+        (side, weights): (Side, &Memberships),
+    ) -> (Memberships, DMatrix<f32>) {
+        let mut factor = self.factors[side].clone();
+        let coefficients = factor.update(data, (side, weights), &mut self.profiles(side));
+        match factor.posteriors {
             Posteriors::Soft(posteriors) => (posteriors, coefficients),
             hard => (hard.soft().into_owned(), coefficients),
-        })
+        }
     }
 
     /// An M-step and an E-step for one side, from its [`gather`](Self::gather)ed weights.

@@ -22,6 +22,17 @@ pub(super) enum Posteriors {
 }
 
 impl Posteriors {
+    /// Hard ones if no node is in doubt. The nodes that are in no community then make up one more.
+    pub(super) fn new(posteriors: Memberships) -> Self {
+        if posteriors.slabs.iter().any(|slab| slab.values.iter().any(|&q| q != 0.0 && q != 1.0)) {
+            return Self::Soft(posteriors);
+        }
+        let label = |(node, label)| {
+            if posteriors.get(node, label) > 0.0 { label } else { posteriors.count }
+        };
+        Self::hard(posteriors.labels().into_iter().enumerate().map(label).collect())
+    }
+
     pub(super) fn hard(labels: Vec<usize>) -> Self {
         let count = count_labels(&labels);
         Self::Hard(labels, count)
@@ -76,15 +87,24 @@ pub(super) struct Factor {
     pub(super) entropy: f64,
     /// Whether the posteriors were set from outside, so that the sums and the prior have yet to follow.
     pub(super) is_new: bool,
-    /// Whether the prior is [`Prior::normal`].
-    pub(super) is_normal: bool,
+    pub(super) kind: PriorKind,
+}
+
+/// What a node's degree says about its community.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum PriorKind {
+    Softmax,
+    /// See [`Prior::normal`].
+    Normal,
+    /// Nothing: only the communities' sizes count.
+    Sizes,
 }
 
 impl Factor {
     pub(super) fn new(data: &Observations<'_>, side: Side, posteriors: Posteriors) -> Self {
         let moments = vec![[0.0; 2]; posteriors.count()];
         let prior = Prior::new(&data.covariates[side], moments.clone());
-        Self { posteriors, prior, moments, entropy: 0.0, is_new: true, is_normal: false }
+        Self { posteriors, prior, moments, entropy: 0.0, is_new: true, kind: PriorKind::Softmax }
     }
 
     /// An M-step and an E-step, from the `weights` of `side` into the other's communities. `profiles` are the
@@ -99,9 +119,11 @@ impl Factor {
         if is_new {
             *profiles = self.expect(data, (side, weights), None);
         }
-        match self.posteriors {
-            Posteriors::Hard(..) => self.prior = Prior::of_sizes(&self.moments),
-            _ if self.is_normal => self.prior = Prior::normal(&self.moments),
+        match (&self.posteriors, self.kind) {
+            (Posteriors::Hard(..), _) | (_, PriorKind::Sizes) => {
+                self.prior = Prior::of_sizes(&self.moments)
+            }
+            (_, PriorKind::Normal) => self.prior = Prior::normal(&self.moments),
             _ if is_new => self.prior = Prior::fitted(covariate, &self.moments),
             _ => _ = self.prior.improve(covariate, &self.moments),
         }

@@ -23,7 +23,8 @@
 //! | 6. keep | `estimate`, `rule` | posteriors, and the E-step that gave them, for prediction |
 //!
 //! A refined fit is one level of a [`Path`], `select` scores its levels, the tree nests them, and a `consensus`
-//! takes several paths. From the user's labels, `start` goes straight to step 5. Beneath them, `em` has the sweep, with each side's `factor` and `prior`, its `expectation` kernels, and the
+//! takes several paths. From the user's labels or an earlier fit, `start` goes straight to step 5, and with `known`
+//! labels, some nodes stay put in it. Beneath them, `em` has the sweep, with each side's `factor` and `prior`, its `expectation` kernels, and the
 //! `observations` and `memberships` that it works on. `tuning` has the values that could be chosen otherwise.
 
 mod agglomeration;
@@ -33,6 +34,7 @@ mod em;
 mod estimate;
 mod expectation;
 mod factor;
+mod known;
 mod labels;
 mod memberships;
 mod merger;
@@ -63,7 +65,7 @@ pub(crate) use rule::{HUGE, Rule};
 pub(crate) use rule::{Limits, Scales};
 pub(crate) use search::Search;
 pub(crate) use spectrum::Noise;
-pub(crate) use start::refined_from;
+pub(crate) use start::{continued, refined_from};
 pub(crate) use tuning::{SWEEPS, TOLERANCE, TRIAL_SWEEPS};
 pub use weights::Weights;
 pub(crate) use weights::{Baseline, Purpose, Transformed};

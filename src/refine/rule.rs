@@ -2,12 +2,15 @@
 //!
 //! These types are stored in models and fits, so their fields and their order are fixed.
 
+use std::collections::HashMap;
+
 use nalgebra::DMatrix;
 
 use super::factor::coefficients;
 use super::labels::Labels;
+use super::memberships::Memberships;
 use super::prior::{Covariate, Prior, softmax};
-use super::tuning::PRIOR_REACH;
+use super::tuning::{CLEAR_ODDS, PRIOR_REACH};
 use super::weights::{
     Baseline, Heaviest, Histogram, Purpose, Transformed, Weights, logarithm, lowered,
 };
@@ -82,6 +85,57 @@ impl Limits {
 pub(crate) const HUGE: f64 = 1e100;
 
 impl Rule {
+    /// The groups of the other side that `rules` label against, for nodes that have these `places` there. Those are the
+    /// overfitted model's communities, or in a block model its own. `None` if the rules have no posteriors.
+    pub(crate) fn groups(rules: &[Self], places: &[Option<usize>]) -> Option<Memberships> {
+        let width = |rule: &Self| {
+            // The rule of a consensus has its groups first, and does not use them.
+            let is_unused =
+                |&group: &usize| rule.coefficients.chunks(rule.width + 2).all(|c| c[group] == 0.0);
+            Some((0..rule.width).take_while(is_unused).count())
+                .filter(|&unused| unused > 0)
+                .unwrap_or(rule.width)
+        };
+        let (mut chances, mut count) = (HashMap::new(), 0);
+        for rule in rules {
+            let own = width(rule);
+            let of_nodes = rule.neighbors.iter().zip(rule.evidence.chunks(rule.width.max(1)));
+            chances.extend(of_nodes.map(|(&node, all)| (node as usize, (count, &all[..own]))));
+            count += own;
+        }
+        let chances: Vec<_> = places.iter().map(|&place| chances.get(&place?).copied()).collect();
+        let chance = |node: usize, group: usize| {
+            let (first, own) = chances[node]?;
+            own.get(group.checked_sub(first)?).copied()
+        };
+        let is_known = chances.iter().any(Option::is_some);
+        is_known.then(|| {
+            Memberships::from_fn(places.len(), count, |node, group| {
+                chance(node, group).unwrap_or(0.0)
+            })
+        })
+    }
+
+    /// Takes a weight to what it counts for, up to a factor. Outliers are not lowered.
+    pub(crate) fn damping(&self) -> impl Fn(f64) -> f64 {
+        let Scales { scale, knee, .. } = self.scales;
+        let is_presence = self.limits.is_presence;
+        move |weight| match knee {
+            _ if is_presence => 1.0,
+            Some(knee) => libm::log1p(weight / scale / knee),
+            None => weight,
+        }
+    }
+
+    /// How the fit read the weights.
+    pub(crate) fn weights(&self) -> Weights {
+        match (self.limits.is_presence, self.scales.knee) {
+            (true, _) => Weights::Presence,
+            (_, Some(_)) => Weights::Logarithm,
+            _ => Weights::Counts,
+        }
+    }
+
     /// Each side's rule for certain `labels`, with the weights as counts. `nodes` gives each node's
     /// number in the whole network. It takes O(edges + K L).
     pub(crate) fn of_labels(
@@ -158,9 +212,35 @@ impl Rule {
         edges: &[(usize, f64)],
         labels: &[Option<usize>],
     ) -> Vec<(usize, f64)> {
-        let (mut features, mut degree) = (vec![0.0; self.width], 0.0);
-        for (position, weight) in self.read(edges) {
-            degree += weight;
+        let edges: Vec<(usize, f64)> = self.read(edges).collect();
+        let degree = edges.iter().map(|edge| edge.1).sum();
+        let mut chances = self.log_odds(edges.iter().copied(), self.prior_features(degree), labels);
+        // Where degree tells the communities apart, the prior has a say of dozens of nats. But a newcomer is light for
+        // being new. So it yields to edges that all point elsewhere, each of which counts for at least one observation.
+        let counted =
+            edges.iter().map(|&(position, weight)| (position, weight.max(self.scales.unit)));
+        let by_edges = self.log_odds(counted.clone(), [0.0; 2], labels);
+        let own = likeliest(&by_edges);
+        if by_edges[own] - by_edges[likeliest(&chances)] > libm::log(CLEAR_ODDS)
+            && counted
+                .into_iter()
+                .all(|edge| likeliest(&self.log_odds([edge], [0.0; 2], labels)) == own)
+        {
+            chances = by_edges;
+        }
+        softmax(&mut chances);
+        self.communities.iter().copied().zip(chances).collect()
+    }
+
+    /// For each community, from weights that have been [`read`](Self::read) and from the features of the `prior`.
+    fn log_odds(
+        &self,
+        edges: impl IntoIterator<Item = (usize, f64)>,
+        prior: [f64; 2],
+        labels: &[Option<usize>],
+    ) -> Vec<f64> {
+        let mut features = vec![0.0; self.width];
+        for (position, weight) in edges {
             if !self.evidence.is_empty() {
                 let groups = &self.evidence[position * self.width..][..self.width];
                 features.iter_mut().zip(groups).for_each(|(x, &q)| *x += weight * f64::from(q));
@@ -168,12 +248,10 @@ impl Rule {
                 features[label] += weight;
             }
         }
-        features.extend(self.prior_features(degree));
-        let log_odds = |c: &[f32]| c.iter().zip(&features).map(|(&c, x)| f64::from(c) * x).sum();
-        let mut chances: Vec<f64> =
-            self.coefficients.chunks(self.width + 2).map(log_odds).collect();
-        softmax(&mut chances);
-        self.communities.iter().copied().zip(chances).collect()
+        features.extend(prior);
+        let of_community =
+            |c: &[f32]| c.iter().zip(&features).map(|(&c, x)| f64::from(c) * x).sum();
+        self.coefficients.chunks(self.width + 2).map(of_community).collect()
     }
 
     /// A node's weights, read as those of the fit were.
@@ -199,6 +277,11 @@ impl Rule {
         let trust = (1.0 - (covariate - nearest).abs() / PRIOR_REACH).max(0.0);
         [trust, trust * nearest]
     }
+}
+
+/// The first of the largest.
+fn likeliest(log_odds: &[f64]) -> usize {
+    (0..log_odds.len()).fold(0, |best, c| if log_odds[c] > log_odds[best] { c } else { best })
 }
 
 #[cfg(feature = "serde")]

@@ -44,7 +44,25 @@ impl<'a> Search<'a> {
         communities: Both<usize>,
         purpose: Purpose,
     ) -> Result<Self> {
-        let sample = Sample::draw(weights.component(), communities)?;
+        Self::of_sample(
+            weights,
+            Sample::draw(weights.component(), communities)?,
+            communities,
+            purpose,
+        )
+    }
+
+    /// One that never takes a sample, so that every node plays a part.
+    pub(crate) fn of_all(weights: &'a Transformed<'a>, communities: Both<usize>) -> Result<Self> {
+        Self::of_sample(weights, None, communities, Purpose::Labelling)
+    }
+
+    fn of_sample(
+        weights: &'a Transformed<'a>,
+        sample: Option<Sample>,
+        communities: Both<usize>,
+        purpose: Purpose,
+    ) -> Result<Self> {
         let (component, typical) = match &sample {
             Some(Sample { component, .. }) => {
                 (component, Histogram::new(&component.packed)?.typical())

@@ -1,14 +1,15 @@
-//! Refinement from the user's labels, with no search.
+//! Refinement from the user's labels, or from an earlier fit, with no search.
 
 use nalgebra::DMatrix;
 
 use super::degrees::use_degrees;
 use super::em::State;
 use super::estimate::Estimate;
+use super::factor::Posteriors;
 use super::labels::{Labels, NO_LABEL};
 use super::memberships::Memberships;
 use super::observations::Observations;
-use super::tuning::{LEAST_FINE, SWEEPS, TRIAL_SWEEPS};
+use super::tuning::{LEAST_FINE, REFIT_SWEEPS, SWEEPS, TRIAL_SWEEPS};
 use super::weights::{Baseline, Purpose, Transformed};
 use crate::cluster::{Clusterer, KMeans};
 use crate::embed::unit_rows;
@@ -52,6 +53,32 @@ pub(crate) fn refined_from(
     state.converge(data, SWEEPS)?;
     data.order().into_iter().try_for_each(|side| use_degrees(data, &mut state, side))?;
     Both::try_new(|side| Estimate::new(read, data, &state, side))
+}
+
+/// Each side's posteriors over that many `communities`, going on from the `labels` of an earlier fit. That labelled each
+/// side against some `groups` of the other, which default to the other's labels. New nodes are in neither.
+pub(crate) fn continued(
+    read: &Transformed<'_>,
+    labels: &Labels,
+    mut groups: Both<Option<Memberships>>,
+    communities: Both<usize>,
+) -> Result<Both<Estimate>> {
+    let unit =
+        Baseline::new(&read.component().packed, labels)?.unit(read.typical, Purpose::Labelling)?;
+    let data = &Observations::new(read.component(), unit)?;
+    let certain = |side: Side| Memberships::certain(&labels[side], communities[side]);
+    Both::try_new(|side| {
+        let other = groups[side]
+            .take()
+            .map_or_else(|| Posteriors::Soft(certain(side.other())), Posteriors::new);
+        let mut state =
+            State::new(data, side.orient((Posteriors::Soft(certain(side)), other)).into());
+        // The estimate takes the last step.
+        for side in [side, side.other()].into_iter().cycle().take(2 * REFIT_SWEEPS - 2) {
+            state.update(data, side, &state.gather(data, side)?);
+        }
+        Estimate::new(read, data, &state, side)
+    })
 }
 
 /// Clusters the nodes of `side` that have no label into the `spare` ones, by their weights into the other side's

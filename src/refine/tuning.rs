@@ -91,6 +91,9 @@ pub(super) const RIDGE: f64 = 0.1;
 /// The standard deviations of log-degree over which the prior fades, beyond the degrees that it was
 /// fitted to. A new node just outside them still gets most of it.
 pub(super) const PRIOR_REACH: f64 = 1.0;
+/// In a prediction, edges that all point to one community overrule the prior from these odds. With less, they would
+/// overrule it for many fitted nodes of one or two edges, where it is right.
+pub(super) const CLEAR_ODDS: f64 = 20.0;
 /// Degree goes with community if under this share of its variance lies within them. A start that has missed a
 /// community of low degree leaves 0.84 to 0.95, and unrelated degrees over 0.99.
 pub(super) const LOOSE_DEGREES: f64 = 0.98;
@@ -135,6 +138,17 @@ pub(super) const MERGE_SWEEPS: usize = 2;
 /// Pruning ends after this many single merges in a row that lower the score. Noise splits both sides in step,
 /// so one merge alone may lose where two gain.
 pub(super) const PATIENCE: usize = 4;
+
+// Known labels, and refits.
+
+/// Each known node counts for this share of an average community's other nodes, or the communities would drift from
+/// them. So the more are known, the more they decide.
+pub(super) const KNOWN_SHARE: f64 = 0.15;
+/// A few nodes say little of a community, so it starts with the whole network's profile too, at this share of their weight.
+pub(super) const SMOOTHING: f64 = 0.1;
+/// The sweeps from known labels, and from an earlier fit. With more, a refit drifts from that fit and does no better.
+pub(super) const KNOWN_SWEEPS: usize = 5;
+pub(super) const REFIT_SWEEPS: usize = 2;
 
 // Consensus.
 

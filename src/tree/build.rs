@@ -11,7 +11,7 @@ use crate::embed::{Embedding, Ratios};
 use crate::error::Result;
 use crate::fit::Details;
 use crate::network::{BipartiteNetwork, Signs};
-use crate::pipeline::{Job, Pipeline, Prepared, Solved, collect, read_weights};
+use crate::pipeline::{Job, Numbers, Pipeline, Prepared, Solved, collect, read_weights};
 use crate::refine::{Estimate, Labels, Runs, Transformed, consensus, count_labels};
 use crate::side::{Both, Side};
 use crate::significance::{LEAST_NODES, test_components};
@@ -121,8 +121,12 @@ fn build(job: Job<'_>, prepared: &Prepared) -> Result<Tree> {
         solved.push(Solved::refined((prepared, part), read, main)?);
     }
     let details = Details { reading: prepared.reading(&reads), ..Details::default() };
-    let main =
-        collect(prepared, (solved, prepared.embedding(embeddings, |part| part)), details, false)?;
+    let main = collect(
+        prepared,
+        (solved, prepared.embedding(embeddings, |part| part)),
+        details,
+        Numbers::ByAppearance,
+    )?;
     let curves = largest.map(|(_, counts, curves)| {
         Both::new(|side| curves[side].clone().beside(main.counts()[side] - counts[side]))
     });
@@ -147,7 +151,7 @@ struct Nested {
 /// Finds the main level and the finest one, and nests them.
 fn nest(read: &Transformed<'_>, runs: Runs, verdict: Verdict) -> Result<Nested> {
     let (component, search) = (read.component(), search(read, verdict)?);
-    let (main, mut all) = consensus(runs, component, |seed| {
+    let (main, mut all) = consensus(runs, read, |seed| {
         let Levels { main, finest, curves } = Levels::new(&search, verdict, seed)?;
         Ok((main, (numbered(finest), curves)))
     })?;

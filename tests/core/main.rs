@@ -21,6 +21,7 @@ mod sampler;
 mod selection;
 mod significance;
 mod sources;
+mod steering;
 #[cfg(feature = "serde")]
 mod stored;
 mod svd;

@@ -338,3 +338,25 @@ fn parts_that_contradict_each_other_are_refused() {
         assert!(refusal(&mixed, edit).contains("damaged"), "{place}");
     }
 }
+
+#[test]
+fn the_models_of_every_release_can_be_refitted() {
+    let old: Model =
+        postcard::from_bytes(include_bytes!("../fixtures/model_v1_journals.postcard")).unwrap();
+    let fit = old.refit(&journals()).unwrap();
+    let kept =
+        fit.cols().labels().iter().zip(old.labels(Side::Col)).filter(|(new, old)| new == old);
+    assert!(kept.count() >= 27, "{fit}");
+    for text in [VERSION_1, include_str!("../fixtures/model_v2.json")] {
+        let model: Model = serde_json::from_str(text).unwrap();
+        // The network that the model expects.
+        let [rows, cols] = Side::BOTH.map(|side| model.labels(side));
+        let mean = |i: usize, j: usize| {
+            Some(model.theta()[i] * model.gamma()[j] * model.b()[(rows[i]?, cols[j]?)])
+        };
+        let adj = biscore::nalgebra::DMatrix::from_fn(rows.len(), cols.len(), |i, j| {
+            mean(i, j).unwrap_or(0.0)
+        });
+        assert_eq!(model.refit(&adj).unwrap().rows().labels(), rows);
+    }
+}

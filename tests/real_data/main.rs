@@ -258,8 +258,11 @@ fn nothing_moves_in_a_network_that_is_dealt_to_periods() {
 #[test]
 #[ignore = "needs BISCORE_DATA"]
 fn moves_that_are_planted_in_real_networks_are_found() {
-    // A sixth of the moves in hmp are between two classes that a fit with K = 4 does not tell apart.
-    for (name, k, least) in [("classic3", 3, 0.85), ("hmp", 4, 0.8)] {
+    // A sixth of the moves in hmp are between two classes that a fit with K = 4 does not tell apart. Many blogs have
+    // no link before their move, or none after it.
+    for (name, k, least) in
+        [("classic3", 3, 0.85), ("hmp", 4, 0.8), ("cstr", 4, 0.7), ("polblogs", 2, 0.4)]
+    {
         let (network, truth) = (network(name), truth(name));
         let classes: Vec<usize> =
             truth.iter().flat_map(|own| truth.iter().position(|class| class == own)).collect();
@@ -377,4 +380,93 @@ fn a_web_has_a_p_value_and_the_same_answer_in_any_order() {
         "of {count} webs, {significant} are significant, and {same:?} are the same shuffled; two seeds agree at {agreement:.3}"
     );
     assert!(same.iter().all(|&same| 100 * same >= 97 * count) && agreement >= 0.92);
+}
+
+/// Each row's class as a number, and how many there are.
+fn classes(name: &str) -> (Vec<usize>, usize) {
+    let (truth, mut sorted) = (truth(name), truth(name));
+    sorted.sort();
+    sorted.dedup();
+    (truth.iter().map(|class| sorted.binary_search(class).unwrap()).collect(), sorted.len())
+}
+
+#[test]
+#[ignore = "needs BISCORE_DATA"]
+fn a_few_known_rows_label_the_others() {
+    let errors = [3, 30].map(|wanted| {
+        let of_draw = |name: &str, seed: u64| {
+            let ((classes, k), network) = (classes(name), network(name));
+            let mut known = vec![None; classes.len()];
+            for class in 0..k {
+                let mut rows: Vec<_> =
+                    (0..classes.len()).filter(|&row| classes[row] == class).collect();
+                rows.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
+                rows[..wanted.min(rows.len() / 3).max(1)]
+                    .iter()
+                    .for_each(|&row| known[row] = Some(class));
+            }
+            let fit = BiScore::new(k, k).known(Side::Row, &known).seed(seed).fit(&network).unwrap();
+            let others = (0..known.len()).filter(|&row| known[row].is_none());
+            let wrong =
+                others.filter_map(|row| Some(f64::from(fit.rows().labels()[row]? != classes[row])));
+            mean(&wrong.collect::<Vec<_>>())
+        };
+        mean(&LABELLED.map(|(name, _)| mean(&[0, 1, 2].map(|seed| of_draw(name, seed)))))
+    });
+    println!("with 3 and with 30 known in each class, the others' error is {errors:.3?}");
+    assert!(errors[0] < 0.3 && errors[1] < 0.21);
+}
+
+#[test]
+#[ignore = "needs BISCORE_DATA"]
+fn a_refit_keeps_the_labels_and_is_as_accurate_as_a_new_fit() {
+    let results = LABELLED.map(|(name, k)| {
+        let (all, truth, random) =
+            (network(name), truth(name), &mut Xoshiro256PlusPlus::seed_from_u64(1));
+        let mut early = all.matrix().clone();
+        early
+            .values_mut()
+            .iter_mut()
+            .for_each(|weight| *weight *= f64::from(rand::RngExt::random_bool(random, 0.91)));
+        let method = BiScore::new(k, k).refined();
+        let (before, anew) = (method.fit(&early).unwrap(), method.fit(all.matrix()).unwrap());
+        let after = before.model(&early).unwrap().refit(all.matrix()).unwrap();
+        let pairs = before.rows().labels().iter().zip(after.rows().labels());
+        let kept: Vec<_> =
+            pairs.filter(|pair| pair.0.is_some()).map(|(old, new)| f64::from(old == new)).collect();
+        let [after, anew] = [after, anew]
+            .map(|fit| normalized_mutual_information(&truth, fit.rows().labels()).unwrap());
+        [mean(&kept), after, anew]
+    });
+    let [kept, after, anew] = [0, 1, 2].map(|at| mean(&results.map(|result| result[at])));
+    println!(
+        "{kept:.3} of the rows keep their label, at an NMI of {after:.3}, where a new fit has {anew:.3}"
+    );
+    assert!(kept > 0.965 && after > anew - 0.01);
+}
+
+#[test]
+#[ignore = "needs BISCORE_DATA"]
+fn where_nothing_moves_a_history_is_as_accurate_as_a_fit_of_the_sum() {
+    let names = ["cstr", "citeseer", "cora_words", "classic3", "webace", "flickr", "recipes"];
+    let results = names.map(|name| {
+        let (periods, (classes, k)) = (dealt(network(name).matrix(), false, 1), classes(name));
+        let sum = periods[1..].iter().fold(periods[0].clone(), |sum, period| sum + period);
+        let history = BiScore::new(k, k).over_time().fit(&periods).unwrap();
+        let latest =
+            |row: usize| history.fits().iter().rev().find_map(|fit| fit.rows().labels()[row]);
+        let latest: Vec<_> = (0..classes.len()).map(latest).collect();
+        let of_sum = BiScore::new(k, k).refined().fit(&sum).unwrap();
+        let moved =
+            history.moves(Side::Row).iter().map(|step| step.node()).collect::<HashSet<_>>().len();
+        let [own, of_sum] = [&latest[..], of_sum.rows().labels()]
+            .map(|labels| normalized_mutual_information(&classes, labels).unwrap());
+        [own, of_sum, moved as f64 / classes.len() as f64]
+    });
+    let [own, of_sum] = [0, 1].map(|at| mean(&results.map(|result| result[at])));
+    println!(
+        "NMI {own:.3}, against {of_sum:.3}; false moves {:.3?}",
+        results.map(|result| result[2])
+    );
+    assert!(own > of_sum - 0.02 && results.iter().all(|result| result[2] < 0.02));
 }

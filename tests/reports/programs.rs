@@ -179,3 +179,21 @@ fn the_other_programs_write_their_files() {
     assert!(run("simulation", &["--scenario", "4", "--replications", "1", "--out", out]).0);
     assert_eq!(text(&folder, "results.csv").lines().count(), 1 + 3 * 6);
 }
+
+#[test]
+fn cluster_keeps_known_labels_and_lists_markers() {
+    let file = scratch("known").join("known.csv");
+    let with = |lines: &str, counts: &[&str]| {
+        std::fs::write(&file, format!("side,node,community\n{lines}")).unwrap();
+        run("cluster", &[&[COUNTS], counts, &["--known", file.to_str().unwrap()]].concat())
+    };
+    let (_, output, summary) = with("col,Econometrica,=economics\ncol,JASA,statistics\n", &[]);
+    assert!(
+        output.contains("col,JOE,'=economics\n") && output.contains("col,AOS,statistics\n"),
+        "{output}{summary}"
+    );
+    assert!(summary.contains("the rows that mark each column community\n  0: JBES"), "{summary}");
+    assert!(with("row,JBES,3\n", &["4", "5"]).1.contains("row,JBES,3\n"));
+    assert!(with("row,JBES,4\n", &["4", "5"]).2.contains("K = 4"));
+    assert!(with("row,Nobody,0\n", &["4", "5"]).2.contains("Nobody"));
+}
