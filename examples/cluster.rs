@@ -20,8 +20,8 @@ use std::process::ExitCode;
 use biscore::embed::{NormalizedCut, Ratios, UnitRows, Vectors};
 use biscore::io::{Dialect, Span};
 use biscore::{
-    BiScore, BipartiteNetwork, Components, Error, Fit, NamedNetwork, Pipeline, Result, Side,
-    SpectralEmbedder, Weights, io,
+    BiScore, BipartiteNetwork, Components, Error, Fit, Modularity, NamedNetwork, NullModel,
+    Pipeline, Result, Side, SpectralEmbedder, Weights, io,
 };
 use clap::{Parser, ValueEnum};
 use indicatif::ProgressBar;
@@ -67,6 +67,9 @@ struct Arguments {
     /// The seed of every random choice
     #[arg(long, default_value_t = 0)]
     seed: u64,
+    /// For modules: over 1 gives smaller ones, and under 1 larger ones [default: 1]
+    #[arg(long)]
+    resolution: Option<f64>,
     /// The number of singular vectors [default: the smaller of K and L]
     #[arg(long, requires = "k")]
     rank: Option<usize>,
@@ -109,6 +112,8 @@ enum Method {
     Mixed,
     /// The same from the simplex alone
     Simplex,
+    /// Modules of rows and columns together, with their modularity Q and its test; takes no K and L
+    Modules,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -337,6 +342,34 @@ impl Arguments {
         io::write_shares(std::io::stdout().lock(), network, &mixed)
     }
 
+    fn modules(
+        &self,
+        network: &dyn BipartiteNetwork,
+        bar: &ProgressBar,
+        report: Report<'_>,
+    ) -> Result<()> {
+        /// With more edges, or more cells, the null tables would take minutes.
+        const TESTED: (usize, usize) = (20_000, 10_000_000);
+        let has_levels = self.levels || self.cut.is_some() || self.newick.is_some();
+        let has_svd = self.tolerance.is_some() || self.max_iterations.is_some();
+        let is_refined = self.consensus.is_some() || self.posteriors || self.weights_as.is_some();
+        if self.k.is_some() || has_levels || has_svd || is_refined || self.giant {
+            return Err(refusal(
+                "modules take no K and L, and of the method's flags only --resolution, --seed and --roles",
+            ));
+        }
+        let method = Modularity::new().seed(self.seed).on_progress(common::reporter(bar));
+        let method = self.resolution.into_iter().fold(method, Modularity::resolution);
+        let (fit, (rows, cols), mut edges) = (method.fit(network)?, network.shape(), 0);
+        network.for_each_edge(&mut |_, _, _| edges += 1);
+        let test = match edges <= TESTED.0 && rows.saturating_mul(cols) <= TESTED.1 {
+            true => method.test(network, NullModel::Swap, 999)?.to_string(),
+            false => "the network is too large for a quick test of Q; `Modularity::test` takes fewer tables".to_owned(),
+        };
+        report(format!("{fit}\n{test}"), None);
+        self.write(std::io::stdout().lock(), network, &fit)
+    }
+
     fn over_time(&self, time: &str, bar: &ProgressBar) -> Result<()> {
         if self.method() != Method::Refined {
             return Err(refusal("--time is always refined, and takes no other method"));
@@ -402,6 +435,9 @@ impl Arguments {
         if let Some(file) = &self.known {
             return self.known(file, network, bar, report);
         }
+        if self.method() == Method::Modules {
+            return self.modules(network, bar, report);
+        }
         if matches!(self.method(), Method::Mixed | Method::Simplex) {
             return self.mixed(network, bar, report);
         }
@@ -422,6 +458,9 @@ impl Arguments {
 fn main() -> ExitCode {
     let arguments: Arguments = common::arguments();
     common::run(|bar| {
+        if arguments.resolution.is_some() && arguments.method() != Method::Modules {
+            return Err(refusal("--resolution is for --method modules"));
+        }
         if let Some(time) = &arguments.time {
             return arguments.over_time(time, bar);
         }

@@ -89,6 +89,7 @@ pub mod manual;
 pub mod metrics;
 mod mixed;
 mod model;
+mod modules;
 mod network;
 mod pipeline;
 #[cfg(feature = "plot")]
@@ -118,6 +119,7 @@ pub use fit::{Fit, Link, Marker, Partition, Role, Unassigned};
 pub use history::{History, Move, OverTime};
 pub use mixed::{Mixed, Mixing};
 pub use model::{Model, Prediction};
+pub use modules::{Modularity, ModularityTest, NullModel};
 pub use network::{BipartiteNetwork, NamedNetwork, NetworkView, Subnetwork};
 pub use pipeline::{BiSc, BiScore, Components, Dhillon, NBiSc, Pipeline};
 pub use progress::{Progress, Stage};

@@ -21,9 +21,9 @@ pub enum Stage {
     Selecting,
     /// A simulation study. A step is a network.
     Simulating,
-    /// The runs of a [consensus](crate::Pipeline::consensus). A step is a run.
+    /// The runs of a [consensus](crate::Pipeline::consensus), or of a search for [modules](crate::Modularity). A step is a run.
     Repeating,
-    /// The test of [significance](crate::significance). A step is a shuffle.
+    /// The test of [significance](crate::significance), or of [modularity](crate::Modularity::test). A step is a shuffle.
     Testing,
 }
 

@@ -58,7 +58,10 @@ pub(crate) fn reporter(
     let bar = bar.clone();
     move |progress| {
         match (progress.stage(), progress.total()) {
-            (Stage::Selecting | Stage::Simulating | Stage::Repeating, Some(total)) => {
+            (
+                Stage::Selecting | Stage::Simulating | Stage::Repeating | Stage::Testing,
+                Some(total),
+            ) => {
                 if bar.length().is_none() {
                     let style =
                         ProgressStyle::with_template("{spinner} {bar:30} {pos}/{len} {msg}");

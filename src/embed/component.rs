@@ -141,8 +141,10 @@ impl Component {
     /// The diagonal that multiplies the packed weights on one side.
     pub(crate) fn factors(&self, scaling: Scaling, side: Side) -> Result<Vec<f64>> {
         let degrees = self.packed.degrees(side)?;
+        // A node whose label is known takes part in a refined fit even without edges.
+        let may_be_isolated = scaling == Scaling::Regularized;
         ensure!(
-            degrees.iter().all(|&degree| degree > 0.0),
+            degrees.iter().all(|&degree| degree > 0.0 || (degree == 0.0 && may_be_isolated)),
             "scaling by degree needs positive degrees, but a {side}'s weights sum to 0 or less"
         );
         Ok(scaling.factors(degrees))

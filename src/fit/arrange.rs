@@ -31,7 +31,7 @@ impl Fit {
     }
 
     /// The block table, in full precision.
-    fn summed(&self, network: &dyn BipartiteNetwork) -> Result<BlockTable> {
+    pub(crate) fn summed(&self, network: &dyn BipartiteNetwork) -> Result<BlockTable> {
         self.check(network)?;
         BlockTable::of_network(network, (Signs::Any, 1.0), |side, node| {
             self.sides[side].labels[node]

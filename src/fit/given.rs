@@ -81,6 +81,7 @@ impl Fit {
     pub fn renumbered_like(&self, other: &Fit) -> Result<Self> {
         let numbers = Both::try_new(|side| numbers(&self.sides[side], other, side))?;
         let mut fit = self.clone();
+        fit.details.has_modules &= numbers.rows == numbers.cols;
         fit.blocks = fit.blocks.map(|blocks| blocks.renumbered(|side, c| Some(numbers[side][c])));
         for side in Side::BOTH {
             let (own, numbers) = (&mut fit.sides[side], &numbers[side]);

@@ -61,6 +61,8 @@ pub(crate) struct Details {
     pub(crate) rules: Option<Both<Vec<Rule>>>,
     /// The runs of a consensus, and their agreement.
     pub(crate) consensus: Option<(usize, f64)>,
+    /// Whether row community c and column community c are one module.
+    pub(crate) has_modules: bool,
 }
 
 /// How the weights were read.
@@ -181,8 +183,11 @@ impl Fit {
         self.details.consensus.map(|(_, agreement)| agreement)
     }
 
-    /// Barber's [modularity](metrics::modularity) of this fit, with each column community in the
-    /// module of the row community that suits it best.
+    /// Barber's [modularity](metrics::modularity) of this fit.
+    ///
+    /// For a fit from [`Modularity`](crate::Modularity), that is the Q of its modules. Any other numbers each side on its
+    /// own. There, each community of one side joins the one of the other that suits it best, whichever way round gives the
+    /// higher Q. Such a fit does not try to maximise Q, so it has less.
     ///
     /// # Errors
     ///
@@ -197,11 +202,30 @@ impl Fit {
     /// ```
     pub fn modularity(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<f64> {
         self.check(&network)?;
-        let blocks = Sums::new(&network, self.labels())?.blocks;
-        let partners = blocks.partners(Side::Col, self.counts().cols);
-        let modules: Vec<_> =
-            self.cols().labels.iter().map(|&label| partners.get(label?).copied()).collect();
-        metrics::modularity(network, self.rows().labels(), &modules)
+        let modules = self.modules(&Sums::new(&network, self.labels())?.blocks);
+        let labels = Both::new(|side| {
+            self.sides[side]
+                .labels
+                .iter()
+                .map(|&label| Some(modules[side][label?]))
+                .collect::<Vec<_>>()
+        });
+        metrics::modularity(network, &labels.rows, &labels.cols)
+    }
+
+    /// The module of each community, given the `blocks` between them.
+    pub(crate) fn modules(&self, blocks: &BlockTable) -> Both<Vec<usize>> {
+        let own = self.counts().map(|count| (0..count).collect::<Vec<_>>());
+        if self.details.has_modules {
+            return own;
+        }
+        let joining = |side: Side| {
+            let mut modules = own.clone();
+            modules[side] = blocks.partners(side, own[side].len());
+            (blocks.renumbered(|side, c| Some(modules[side][c])).modularity(usize::MAX), modules)
+        };
+        let (cols, rows) = (joining(Side::Col), joining(Side::Row));
+        if rows.0 > cols.0 + 1e-12 { rows.1 } else { cols.1 }
     }
 
     /// The block model that these labels give: θ, γ, B and the log-likelihood. It also

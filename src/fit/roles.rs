@@ -4,7 +4,7 @@ use super::result::Fit;
 use crate::blocks;
 use crate::error::Result;
 use crate::model::{Sums, labelled_edges};
-use crate::network::BipartiteNetwork;
+use crate::network::{BipartiteNetwork, with_view};
 use crate::side::Side;
 
 /// A node's place within its community and between communities (Guimerà and Amaral, 2005). It comes from
@@ -61,15 +61,49 @@ impl Fit {
         network: &(impl BipartiteNetwork + ?Sized),
         side: Side,
     ) -> Result<Vec<Option<Role>>> {
-        self.roles_in(&network, side)
+        self.check(&network)?;
+        self.roles_in(&network, side, true)
     }
 
-    fn roles_in(&self, network: &dyn BipartiteNetwork, side: Side) -> Result<Vec<Option<Role>>> {
-        self.check(network)?;
+    /// As [`roles`](Self::roles), with a node's number of edges in place of its strength. These are the values of
+    /// `czvalues` in R's bipartite package by default, and those that Guimerà and Amaral defined.
+    ///
+    /// # Errors
+    ///
+    /// As for [`roles`](Self::roles).
+    ///
+    /// ```
+    /// use biscore::{Modularity, Side, nalgebra::{self, dmatrix}};
+    ///
+    /// let adj = dmatrix![9., 9., 0., 0.; 0., 0., 9., 9.; 9., 9., 1., 1.];
+    /// let roles = Modularity::new().fit(&adj)?.unweighted_roles(&adj, Side::Row)?;
+    /// assert_eq!(roles[2].unwrap().participation(), 0.5);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn unweighted_roles(
+        &self,
+        network: &(impl BipartiteNetwork + ?Sized),
+        side: Side,
+    ) -> Result<Vec<Option<Role>>> {
+        self.check(&network)?;
+        // A pair that is listed twice is still one edge.
+        with_view(&network, |view| self.roles_in(&view, side, false))
+    }
+
+    fn roles_in(
+        &self,
+        network: &dyn BipartiteNetwork,
+        side: Side,
+        is_weighted: bool,
+    ) -> Result<Vec<Option<Role>>> {
         let (Sums { blocks, degrees, unit }, other) =
             (Sums::new(network, self.labels())?, side.other());
         let (count, labels) = (self.counts()[side], self.sides[side].labels());
-        let modules = blocks.partners(side, count);
+        let modules = if self.details.has_modules {
+            (0..count).collect()
+        } else {
+            blocks.partners(side, count)
+        };
 
         // Each neighbour's weight into each community of this side.
         let mut totals = blocks::Sums::default();
@@ -81,7 +115,11 @@ impl Fit {
         labelled_edges(network, self.labels(), |nodes, communities, weight| {
             let (node, neighbor, own) =
                 (side.pick(nodes), other.pick(nodes), side.pick(communities));
-            let share = |total: f64| if total > 0.0 { weight / unit / total } else { 0.0 };
+            let share = |total: f64| match is_weighted {
+                true if total > 0.0 => weight / unit / total,
+                true => 0.0,
+                false => 1.0,
+            };
             strengths.add((node, other.pick(communities), share(degrees[other][neighbor])));
             if modules[own] == other.pick(communities) {
                 within[node] += share(totals.weight((neighbor, own)));

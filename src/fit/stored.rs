@@ -29,12 +29,13 @@ const FIELDS: &[&str] = &[
     "consensus",
     "fingerprint",
     "blocks",
+    "has_modules",
 ];
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Fit")]
 struct Stored<'a> {
-    format_version: Version<2>,
+    format_version: Version<3>,
     rows: Nodes<'a>,
     cols: Nodes<'a>,
     singular_values: Cow<'a, [f64]>,
@@ -45,6 +46,9 @@ struct Stored<'a> {
     /// Version 1 ends before this. A fit that has none is stored in that version.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     blocks: Option<Cow<'a, BlockTable>>,
+    /// Version 2 ends before this. Only a fit of modules needs version 3, so that 0.1.2 can read every other.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    has_modules: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -80,7 +84,9 @@ impl Serialize for Fit {
             }
         };
         let stored = Stored {
-            format_version: if self.blocks.is_some() { Version::CURRENT } else { Version(1) },
+            format_version: Version(
+                1 + u32::from(self.blocks.is_some()) + u32::from(self.details.has_modules),
+            ),
             rows: nodes(Side::Row),
             cols: nodes(Side::Col),
             singular_values: self.singular_values().into(),
@@ -89,6 +95,7 @@ impl Serialize for Fit {
             consensus: self.details.consensus,
             fingerprint: self.fingerprint,
             blocks: self.blocks.as_ref().map(Cow::Borrowed),
+            has_modules: self.details.has_modules,
         };
         stored.serialize(serializer)
     }
@@ -99,7 +106,7 @@ impl Versioned for Stored<'static> {
 
     fn from_sequence<'de, A: SeqAccess<'de>>(mut fields: A) -> Result<Self, A::Error> {
         let fields = &mut fields;
-        let format_version: Version<2> = next_field(fields)?;
+        let format_version: Version<3> = next_field(fields)?;
         Ok(Stored {
             format_version,
             rows: next_field(fields)?,
@@ -110,6 +117,7 @@ impl Versioned for Stored<'static> {
             consensus: next_field(fields)?,
             fingerprint: next_field(fields)?,
             blocks: if format_version.0 > 1 { next_field(fields)? } else { None },
+            has_modules: format_version.0 > 2 && next_field(fields)?,
         })
     }
 }
@@ -139,6 +147,11 @@ impl<'de> Deserialize<'de> for Fit {
         if blocks.is_some() != (stored.format_version.0 > 1) || !blocks.iter().all(is_sound) {
             return Err(damaged("blocks"));
         }
+        let is_paired = sides.rows.communities == sides.cols.communities;
+        if stored.has_modules != (stored.format_version.0 > 2) || (stored.has_modules && !is_paired)
+        {
+            return Err(damaged("modules"));
+        }
         let rules = Both::new(|side| std::mem::take(&mut sides[side].rules).into_owned());
         let details = Details {
             requested: Some(Both::new(|side| sides[side].requested)),
@@ -148,6 +161,7 @@ impl<'de> Deserialize<'de> for Fit {
                 .map(|weights| Reading { weights, outliers: outliers.into_owned() }),
             rules: (rules != Both::default()).then_some(rules),
             consensus,
+            has_modules: stored.has_modules,
         };
         let (sides, blocks) = (sides.map(Nodes::into_partition), blocks.map(Cow::into_owned));
         Ok(Self::new(sides, stored.fingerprint, blocks, details))

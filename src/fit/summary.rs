@@ -21,6 +21,9 @@ const WIDTH: usize = 60;
 
 impl fmt::Display for Fit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.details.has_modules {
+            return f.write_str(&self.module_lines().join("\n"));
+        }
         let mut lines = Vec::new();
         for side in Side::BOTH {
             lines.push(headline(&self.sides[side], side, self.requested()[side]));
@@ -49,6 +52,32 @@ impl Fit {
         }
         let rest = partition.community_count().saturating_sub(SHOWN);
         lines.extend((rest > 0).then(|| format!("  and {rest} more")));
+        lines
+    }
+
+    /// Q, and each of the first modules with its rows and its columns.
+    fn module_lines(&self) -> Vec<String> {
+        let (count, blocks) =
+            (self.rows().community_count(), self.blocks.clone().unwrap_or_default());
+        let [rows, cols] = Side::BOTH.map(|side| plural(self.sides[side].labels.len(), side));
+        // Rounding must not give a Q of -0.
+        let q = Some(blocks.modularity(count)).filter(|q| q.abs() >= 5e-5).unwrap_or(0.0);
+        let mut lines = vec![format!(
+            "{rows} and {cols} in {}, with a modularity of Q = {q:.4}",
+            plural(count, "module")
+        )];
+        for module in 0..count.min(SHOWN) {
+            let [rows, cols] = Side::BOTH.map(|side| {
+                members(&self.sides[side].names_in(module), self.sides[side].sizes[module], side)
+            });
+            lines.push(format!("  {module}: {rows}\n     with {cols}"));
+        }
+        lines.extend((count > SHOWN).then(|| format!("  and {} more", count - SHOWN)));
+        let left_out =
+            Side::BOTH.into_iter().filter(|&side| !self.sides[side].unassigned.is_empty());
+        lines.extend(
+            left_out.map(|side| format!("of the {side}s,{}", &self.sides[side].left_out()[1..])),
+        );
         lines
     }
 

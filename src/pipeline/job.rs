@@ -85,7 +85,7 @@ impl Job<'_> {
     }
 
     /// The same for any `scope`.
-    pub(super) fn with_scope<R: Send>(
+    pub(crate) fn with_scope<R: Send>(
         self,
         network: &dyn BipartiteNetwork,
         signs: Signs,

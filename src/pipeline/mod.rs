@@ -38,7 +38,7 @@ pub(crate) use collect::{Numbers, Solved, collect, finish};
 pub(crate) use job::{Job, NO_K};
 pub use methods::{BiSc, BiScore, Dhillon, NBiSc};
 pub use prepare::Components;
-pub(crate) use prepare::{Part, Prepared};
+pub(crate) use prepare::{Part, Prepared, Scope};
 pub(crate) use refinement::{read_weights, read_weights_by};
 pub(crate) use settings::Settings;
 use settings::{Clustering, Refinement};

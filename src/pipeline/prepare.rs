@@ -100,6 +100,8 @@ impl Part {
 pub(crate) enum Scope<'a> {
     /// Those that the [`Components`] rule keeps, of which there may be so many.
     Each(usize),
+    /// One part, with every node that has an edge.
+    All,
     /// One part, so that a community can span components. It has every component with one of these `anchors`.
     Joined {
         anchors: &'a Labels,
@@ -129,7 +131,13 @@ impl Prepared {
     ) -> Result<Self> {
         let (view, whole) = (input.view(), input.pack()?);
         let (shape, fingerprint) = (whole.shape(), Fingerprint::new(&whole)?);
+        const NO_ANCHOR: &str = "no node whose community is known has an edge in this network";
         let Some(found) = Connectivity::find(&whole)? else {
+            if let Scope::Joined { anchors, .. } = scope {
+                let has_anchor =
+                    |&side: &Side| anchors[side].iter().any(|&label| label != NO_LABEL);
+                ensure!(Side::BOTH.iter().any(has_anchor), "{NO_ANCHOR}");
+            }
             let parts = vec![Part { component: wrap(whole), nodes: None, unsorted: None }];
             return Ok(Self {
                 shape,
@@ -161,6 +169,7 @@ impl Prepared {
                 });
             }
             Scope::Each(_) => {}
+            Scope::All => kept = found.sizes().map(|p| p.0).collect(),
             Scope::Joined { anchors, with_large, with_isolated } => {
                 kept.retain(|_| with_large);
                 for side in Side::BOTH {
@@ -173,10 +182,7 @@ impl Prepared {
                         is_held[side][node] = with_isolated;
                     }
                 }
-                ensure!(
-                    !kept.is_empty(),
-                    "no node whose community is known has an edge in this network"
-                );
+                ensure!(!kept.is_empty(), "{NO_ANCHOR}");
                 kept.sort_unstable();
                 kept.dedup();
             }
@@ -201,7 +207,7 @@ impl Prepared {
         }
         let parts = match scope {
             Scope::Each(_) => found.extract(whole, view, &kept)?,
-            Scope::Joined { .. } => {
+            Scope::All | Scope::Joined { .. } => {
                 let nodes = Both::new(|side| {
                     let nodes = found
                         .membership(side)

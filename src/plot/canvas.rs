@@ -3,6 +3,8 @@
 use svg::node::element::{Line, Path, Rectangle, Text, Title};
 use svg::{Document, Node};
 
+use super::words::Words;
+
 pub(super) const INK: &str = "#222222";
 pub(super) const FAINT: &str = "#d9d9d9";
 pub(super) const FONT_SIZE: f64 = 12.0;
@@ -59,19 +61,32 @@ impl Area {
 pub(super) struct Canvas {
     document: Document,
     extent: Point,
+    /// Where the page starts, which is lower if it has no title.
+    top: f64,
 }
 
 impl Canvas {
-    pub(super) fn new(title: &str, subtitle: &str) -> Self {
-        let background =
-            Rectangle::new().set("width", "100%").set("height", "100%").set("fill", "#ffffff");
-        let mut canvas = Self {
-            document: Document::new().add(Title::new(title)).add(background),
-            extent: (0.0, TOP),
-        };
-        let heading = text((MARGIN, 26.0), Anchor::Start, title);
-        canvas.add(heading.set("font-size", 17).set("font-weight", "bold"));
-        canvas.reach((MARGIN + 1.55 * text_width(title), 0.0));
+    /// `title` is the figure's own, which the user's `words` can overrule.
+    pub(super) fn new(words: &Words, title: &str, subtitle: &str) -> Self {
+        /// The height of a title.
+        const TITLE: f64 = 28.0;
+        let shown = words.title.as_deref().unwrap_or(title);
+        let (top, name) = if shown.is_empty() { (TITLE, title) } else { (0.0, shown) };
+        let background = Rectangle::new()
+            .set("y", top)
+            .set("width", "100%")
+            .set("height", "100%")
+            .set("fill", "#ffffff");
+        let document = Document::new().add(Title::new(printable(name))).add(background);
+        let mut canvas = Self { document, extent: (0.0, TOP), top };
+        if !shown.is_empty() {
+            canvas.add(
+                text((MARGIN, 26.0), Anchor::Start, shown)
+                    .set("font-size", 17)
+                    .set("font-weight", "bold"),
+            );
+            canvas.reach((MARGIN + 1.55 * text_width(shown), 0.0));
+        }
         canvas.label((MARGIN, 48.0), Anchor::Start, subtitle);
         canvas
     }
@@ -144,12 +159,13 @@ impl Canvas {
     }
 
     pub(super) fn finish(self) -> String {
-        let (width, height) = ((self.extent.0 + MARGIN).ceil(), (self.extent.1 + MARGIN).ceil());
+        let (width, height) =
+            ((self.extent.0 + MARGIN).ceil(), (self.extent.1 + MARGIN - self.top).ceil());
         (self
             .document
             .set("width", width)
             .set("height", height)
-            .set("viewBox", (0.0, 0.0, width, height)))
+            .set("viewBox", (0.0, self.top, width, height)))
         .set("font-family", "Helvetica, Arial, 'Liberation Sans', sans-serif")
         .set("font-size", FONT_SIZE)
         .set("fill", INK)

@@ -53,7 +53,7 @@ pub(crate) fn draw(
     nodes.truncate(NODES);
     let title = format!("Hubs and connectors among the {}", words.nodes[side]);
     let about = format!("The lines are the usual bounds of 2.5 and 0.62{part}");
-    let mut canvas = Canvas::new(&title, &about);
+    let mut canvas = Canvas::new(words, &title, &about);
     let heights = nodes.iter().map(|node| node.1.1).chain([-1.0, 3.0]);
     let chart = Chart {
         area: AREA,

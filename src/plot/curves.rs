@@ -3,6 +3,7 @@
 use super::axes::{Axis, Chart, GUTTER};
 use super::canvas::{Anchor, Area, Canvas, MARGIN, Point, TOP, round, stroke, text_width};
 use super::palette::{LINE, color, markers};
+use super::words::Words;
 
 /// Curves that coincide show through each other's dashes.
 const DASHES: [&str; 6] = ["none", "7 3", "2 3", "9 3 2 3", "4 4", "none"];
@@ -24,7 +25,7 @@ pub(crate) fn curves(
     panels: &[Panel],
 ) -> String {
     const SIZE: (f64, f64) = (400.0, 250.0);
-    let mut canvas = Canvas::new(title, subtitle);
+    let mut canvas = Canvas::new(&Words::default(), title, subtitle);
     key(&mut canvas, names);
     for (i, panel) in panels.iter().enumerate() {
         let left = GUTTER.0 - 16.0 + (i % 2) as f64 * (SIZE.0 + GUTTER.0);

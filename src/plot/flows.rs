@@ -6,6 +6,7 @@ use svg::node::element::Path;
 
 use super::canvas::{Anchor, Area, Canvas, MARGIN, TOP, fitted, round, short, widest};
 use super::palette::{color, legend, named};
+use super::words::Words;
 use crate::error::Result;
 use crate::history::History;
 use crate::side::Side;
@@ -33,6 +34,10 @@ const BAR: f64 = 7.0;
 /// # Ok::<(), biscore::Error>(())
 /// ```
 pub fn alluvial(history: &History, side: Side) -> Result<String> {
+    draw(history, side, &Words::default())
+}
+
+pub(super) fn draw(history: &History, side: Side, words: &Words) -> Result<String> {
     let stride = history.fits().len().div_ceil(PERIODS);
     let shown: Vec<usize> = (0..history.fits().len()).step_by(stride).collect();
     let sizes = |period: usize| history.at(period).side(side).sizes();
@@ -48,10 +53,15 @@ pub fn alluvial(history: &History, side: Side) -> Result<String> {
     let skipped =
         if stride > 1 { format!("; one period in {stride} is shown") } else { String::new() };
     let subtitle = format!(
-        "The tallest column has {} {side}s, and a band has the colour of where it starts{skipped}",
-        short(most as f64)
+        "The tallest column has {} {}, and a band has the colour of where it starts{skipped}",
+        short(most as f64),
+        words.nodes[side]
     );
-    let mut canvas = Canvas::new(&format!("The {side}s' communities through time"), &subtitle);
+    let mut canvas = Canvas::new(
+        words,
+        &format!("The communities of the {} through time", words.nodes[side]),
+        &subtitle,
+    );
     let bars = |column: usize| {
         let mut bar = Area {
             left: MARGIN + 6.0 + step * column as f64,

@@ -4,6 +4,7 @@ use super::axes::{Axis, Chart, GUTTER};
 use super::canvas::{Anchor, Area, Canvas, INK, TOP};
 use super::curves::{key, trace};
 use super::palette::LINE;
+use super::words::{Words, capital};
 use crate::side::Side;
 use crate::support::plural;
 use crate::tree::{Gain, Tree};
@@ -23,13 +24,17 @@ const BEYOND: usize = 8;
 /// # Ok::<(), biscore::Error>(())
 /// ```
 pub fn gains(tree: &Tree) -> String {
+    draw(tree, &Words::default())
+}
+
+pub(crate) fn draw(tree: &Tree, words: &Words) -> String {
     let subtitle = match tree.gains(Side::Row).len() + tree.gains(Side::Col).len() {
         0 => "This tree has no gains",
         _ => {
             "A cliff in the gains is a clear answer; otherwise the best score decides, among the counts that the likelihood supports"
         }
     };
-    let mut canvas = Canvas::new("What each further community gains", subtitle);
+    let mut canvas = Canvas::new(words, "What each further community gains", subtitle);
     key(&mut canvas, &["Gain", "By chance", "Score"]);
     for (side, column) in Side::BOTH.into_iter().zip([0.0, 1.0]) {
         let main = tree.main().side(side).community_count();
@@ -37,8 +42,11 @@ pub fn gains(tree: &Tree) -> String {
         let shown = &tree.gains(side)
             [..tree.gains(side).len().min(2 * (main + 1).saturating_sub(first) + BEYOND)];
         let left = GUTTER.0 + column * (SIZE.0 + GUTTER.0);
-        let title =
-            format!("{}: {}", side.pick(("Rows", "Columns")), plural(main, "main community"));
+        let title = format!(
+            "{}: {}",
+            capital(&words.nodes[side]),
+            plural(main, format!("main {}", words.community[side]))
+        );
         canvas.heading((left, TOP + 2.5 * LINE - 14.0), Anchor::Start, &title);
         type Series = (usize, fn(&Gain) -> f64);
         let panels: [(_, &[Series]); 2] = [

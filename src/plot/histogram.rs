@@ -3,10 +3,12 @@
 use super::axes::{Axis, Chart, GUTTER};
 use super::canvas::{Area, Canvas, TOP, short};
 use super::palette::color;
-use super::words::capital;
+use super::words::{Words, capital};
 use crate::error::Result;
 use crate::network::BipartiteNetwork;
 use crate::side::Side;
+
+pub(super) const IN_DEGREE: &str = "Weighted in-degree";
 
 /// The histogram of the columns' weighted degrees. The scale is logarithmic if a linear one would
 /// put nearly all of them in one bar.
@@ -23,14 +25,15 @@ use crate::side::Side;
 /// # Ok::<(), biscore::Error>(())
 /// ```
 pub fn in_degrees(network: &(impl BipartiteNetwork + ?Sized)) -> Result<String> {
-    draw(&network, "Weighted in-degree", "columns")
+    draw(&network, IN_DEGREE, &Words::default())
 }
 
-pub(crate) fn draw(network: &dyn BipartiteNetwork, title: &str, cols: &str) -> Result<String> {
+pub(crate) fn draw(network: &dyn BipartiteNetwork, title: &str, words: &Words) -> Result<String> {
     /// The ratio of the largest degree to the median from which the scale is logarithmic.
     const SKEWED: f64 = 50.0;
     const BARS: usize = 30;
 
+    let cols = &words.nodes.cols;
     let mut degrees = network.degrees(Side::Col)?;
     let all = degrees.len();
     degrees.retain(|&degree| degree != 0.0);
@@ -61,7 +64,8 @@ pub(crate) fn draw(network: &dyn BipartiteNetwork, title: &str, cols: &str) -> R
     let y = Axis::counts(&capital(cols), counts.iter().copied().fold(0.0, f64::max));
     let chart =
         Chart { area: Area { left: GUTTER.0, top: TOP, width: 640.0, height: 300.0 }, x, y };
-    let mut canvas = Canvas::new(&format!("Distribution of {}", title.to_lowercase()), &subtitle);
+    let mut canvas =
+        Canvas::new(words, &format!("Distribution of {}", title.to_lowercase()), &subtitle);
     chart.draw(&mut canvas);
     for (bar, &count) in counts.iter().enumerate().filter(|(_, count)| **count > 0.0) {
         let (cell, height) = (

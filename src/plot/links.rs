@@ -69,8 +69,11 @@ pub(crate) fn draw(network: &dyn BipartiteNetwork, fit: &Fit, words: &Words) -> 
         part(heights.cols.len(), cols as f64, &words.nodes.cols),
         part(edges.len(), all_edges, "links")
     );
-    let mut canvas =
-        Canvas::new(&capital(&format!("{} and {}", words.nodes.rows, words.nodes.cols)), &subtitle);
+    let mut canvas = Canvas::new(
+        words,
+        &capital(&format!("{} and {}", words.nodes.rows, words.nodes.cols)),
+        &subtitle,
+    );
     let left = MARGIN
         + 12.0
         + widest(heights.rows.keys().map(|&row| node_name(network, Side::Row, row)))

@@ -14,6 +14,8 @@
 //! | [`points`] | the embedded points |
 //! | [`scores`] | the score of each K and L |
 //!
+//! To say what the rows and the columns are called, or to set or leave out the title, draw any of these through a [`Style`].
+//!
 //! Communities have the colours of Okabe and Ito, which colour-blind readers can tell apart. From the
 //! ninth on they have other hues, and also differ in shape. A figure of a large network shows a part or an average
 //! and says so, which keeps it legible and small.
@@ -35,7 +37,7 @@ pub(crate) mod connectors;
 pub(crate) mod curves;
 pub(crate) mod dendrogram;
 mod flows;
-mod gains;
+pub(crate) mod gains;
 pub(crate) mod histogram;
 pub(crate) mod links;
 pub(crate) mod map;
@@ -45,6 +47,7 @@ mod scatter;
 mod score_grid;
 pub(crate) mod sources;
 pub(crate) mod stacks;
+mod style;
 mod words;
 
 pub(crate) use canvas::{percent, printable, short};
@@ -60,4 +63,5 @@ pub use scatter::points;
 pub use score_grid::scores;
 pub use sources::knowledge_sources;
 pub use stacks::shares;
+pub use style::Style;
 pub(crate) use words::{Words, capital};

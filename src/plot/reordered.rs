@@ -4,9 +4,10 @@ use nalgebra::DMatrix;
 use svg::node::element::Path;
 
 use super::canvas::{
-    Anchor, Area, Canvas, INK, MARGIN, TOP, fitted, outline, short, text_width, widest,
+    Anchor, Area, Canvas, FAINT, INK, MARGIN, TOP, fitted, outline, short, text_width, widest,
 };
 use super::palette::{Shades, color, colors};
+use super::words::{Words, capital};
 use crate::citation::communities;
 use crate::error::Result;
 use crate::fit::Fit;
@@ -16,14 +17,16 @@ use crate::side::{Both, Side};
 /// The most cells a side. Beyond that, neighbouring nodes share a cell.
 const CELLS: usize = 160;
 /// The most nodes a side that get their names written.
-const NAMED: usize = 50;
+const NAMED: usize = 150;
 /// The room for a community's coloured band and its number.
 const BAND: f64 = 30.0;
 
 /// One side's labelled nodes, community by community.
 struct Order {
     nodes: Vec<usize>,
-    /// Where each community starts in `nodes`, and then their number.
+    /// The communities in the order in which they are drawn, each with its module.
+    communities: Vec<[usize; 2]>,
+    /// Where each of those starts in `nodes`, and then their number.
     starts: Vec<usize>,
     cells: usize,
 }
@@ -33,9 +36,17 @@ impl Order {
         position * self.cells / self.nodes.len()
     }
 
+    /// Where a module starts along this side, and its length, if it has nodes here.
+    fn span(&self, module: usize) -> Option<(f64, f64)> {
+        let [first, end] = [module, module + 1]
+            .map(|module| self.starts[self.communities.partition_point(|c| c[1] < module)]);
+        let scale = self.length() / self.nodes.len() as f64;
+        (first < end).then_some((scale * first as f64, scale * (end - first) as f64))
+    }
+
     fn length(&self) -> f64 {
         if self.nodes.len() <= NAMED {
-            (16.0 * self.nodes.len() as f64).max(260.0)
+            (13.0 * self.nodes.len() as f64).max(260.0)
         } else {
             4.0 * CELLS as f64
         }
@@ -45,7 +56,10 @@ impl Order {
 /// The matrix with its rows and columns grouped by community, and by falling degree within each.
 /// Unassigned nodes are left out.
 ///
-/// With more than 160 nodes a side, a cell shows the mean absolute weight of several.
+/// Communities that go together lie on the diagonal, and a frame marks each module. Those are the modules whose Q
+/// [`Fit::modularity`] gives.
+///
+/// Up to 150 nodes a side have their names written. With more than 160, a cell shows the mean absolute weight of several.
 ///
 /// # Errors
 ///
@@ -59,17 +73,21 @@ impl Order {
 /// # Ok::<(), biscore::Error>(())
 /// ```
 pub fn matrix(network: &(impl BipartiteNetwork + ?Sized), fit: &Fit) -> Result<String> {
-    draw(&network, fit)
+    draw(&network, fit, &Words::default())
 }
 
-fn draw(network: &dyn BipartiteNetwork, fit: &Fit) -> Result<String> {
+pub(super) fn draw(network: &dyn BipartiteNetwork, fit: &Fit, words: &Words) -> Result<String> {
+    let modules = fit.modules(&fit.summed(network)?);
     let orders = Both::new(|side| -> Result<Order> {
-        let (mut nodes, mut starts) = (Vec::new(), vec![0]);
-        for community in communities(network, fit, side)? {
-            nodes.extend(community.members());
+        let (all, mut nodes, mut starts) = (communities(network, fit, side)?, Vec::new(), vec![0]);
+        let mut communities: Vec<[usize; 2]> =
+            modules[side].iter().enumerate().map(|(c, &module)| [c, module]).collect();
+        communities.sort_by_key(|community| community[1]);
+        for community in &communities {
+            nodes.extend(all[community[0]].members());
             starts.push(nodes.len());
         }
-        Ok(Order { cells: nodes.len().min(CELLS), nodes, starts })
+        Ok(Order { cells: nodes.len().min(CELLS), nodes, communities, starts })
     });
     let orders = orders.transpose()?;
     let means = means(network, &orders)?;
@@ -78,10 +96,13 @@ fn draw(network: &dyn BipartiteNetwork, fit: &Fit) -> Result<String> {
     let (rows, cols) = Both::new(|side| short(orders[side].nodes.len() as f64)).pair();
     let is_pooled = Side::BOTH.iter().any(|&side| orders[side].nodes.len() > CELLS);
     let subtitle = format!(
-        "{rows} rows and {cols} columns{}",
+        "{rows} {} and {cols} {}{}",
+        words.nodes.rows,
+        words.nodes.cols,
         if is_pooled { "; each cell is the mean of several" } else { "" }
     );
-    let mut canvas = Canvas::new("The matrix, reordered by community", &subtitle);
+    let group = if fit.details().has_modules { "module" } else { "community" };
+    let mut canvas = Canvas::new(words, &format!("The matrix, reordered by {group}"), &subtitle);
     let names = Both::new(|side| {
         let nodes = orders[side].nodes.iter().filter(|_| orders[side].nodes.len() <= NAMED);
         nodes.map(|&node| node_name(network, side, node)).collect::<Vec<_>>()
@@ -107,11 +128,25 @@ fn draw(network: &dyn BipartiteNetwork, fit: &Fit) -> Result<String> {
                 .set("shape-rendering", "crispEdges"),
         );
     }
-    let colors = colors(network, fit)?;
+    let colors = if fit.details().has_modules { modules.clone() } else { colors(network, fit)? };
     Side::BOTH
         .into_iter()
         .for_each(|side| mark_communities(&mut canvas, area, side, &orders[side], &colors[side]));
     canvas.frame(area, INK, 1.0);
+    let mut framed: Vec<usize> =
+        orders.rows.communities.iter().map(|community| community[1]).collect();
+    framed.dedup();
+    for module in framed.into_iter().take(CELLS) {
+        if let Some(((top, height), (left, width))) =
+            orders.rows.span(module).zip(orders.cols.span(module))
+        {
+            canvas.frame(
+                Area { left: area.left + left, top: area.top + top, width, height },
+                INK,
+                2.0,
+            );
+        }
+    }
 
     for (row, name) in names.rows.iter().enumerate() {
         canvas.name(
@@ -130,14 +165,18 @@ fn draw(network: &dyn BipartiteNetwork, fit: &Fit) -> Result<String> {
     canvas.upright(
         (MARGIN + 6.0, area.center().1),
         Anchor::Middle,
-        "Rows (community at the right)",
+        &format!("{} ({group} at the right)", capital(&words.nodes.rows)),
     );
     canvas.label(
         (area.center().0, area.bottom() + 22.0 + widest(&names.cols)),
         Anchor::Middle,
-        "Columns (community at the top)",
+        &format!("{} ({group} at the top)", capital(&words.nodes.cols)),
     );
-    shades.legend(&mut canvas, (area.right() + BAND + 20.0, area.top + 4.0), "Weight (log scale)");
+    shades.legend(
+        &mut canvas,
+        (area.right() + BAND + 20.0, area.top + 4.0),
+        &format!("{} (log scale)", capital(&words.weight)),
+    );
     Ok(canvas.finish())
 }
 
@@ -167,7 +206,8 @@ fn mark_communities(canvas: &mut Canvas, area: Area, side: Side, order: &Order, 
         side.pick((area.top, area.left))
             + order.length() * position as f64 / order.nodes.len().max(1) as f64
     };
-    for (community, ends) in order.starts.windows(2).enumerate().take(CELLS) {
+    for (&[community, _], ends) in order.communities.iter().zip(order.starts.windows(2)).take(CELLS)
+    {
         let (start, length, number) =
             (along(ends[0]), along(ends[1]) - along(ends[0]), community.to_string());
         let (band, border, at, needed) = match side {
@@ -192,7 +232,7 @@ fn mark_communities(canvas: &mut Canvas, area: Area, side: Side, order: &Order, 
             }
         };
         canvas.fill(band, &color(colors[community]));
-        canvas.line(border[0], border[1], INK);
+        canvas.line(border[0], border[1], FAINT);
         if length >= needed {
             canvas.label(at, Anchor::Middle, &number);
         }

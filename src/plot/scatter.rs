@@ -3,6 +3,7 @@
 use super::axes::{Axis, Chart, GUTTER};
 use super::canvas::{Anchor, Area, Canvas, Point, TOP, short};
 use super::palette::{LINE, legend, markers, sized};
+use super::words::{Words, capital};
 use crate::fit::Fit;
 use crate::fit::Partition;
 use crate::side::Side;
@@ -27,25 +28,29 @@ const SIZE: f64 = 360.0;
 /// # Ok::<(), biscore::Error>(())
 /// ```
 pub fn points(fit: &Fit) -> String {
+    draw(fit, &Words::default())
+}
+
+pub(super) fn draw(fit: &Fit, words: &Words) -> String {
     let subtitle = match fit.rows().points().ncols() {
-        0 => "With one community there is nothing to embed".to_owned(),
+        0 => "This fit has no points".to_owned(),
         1 => "The one coordinate of each node".to_owned(),
         dims => format!("The first two of each node's {dims} coordinates"),
     };
-    let mut canvas = Canvas::new("The embedded points", &subtitle);
-    for (side, panel) in Side::BOTH.into_iter().zip([0.0, 1.0]) {
+    let mut canvas = Canvas::new(words, "The embedded points", &subtitle);
+    for (side, place) in Side::BOTH.into_iter().zip([0.0, 1.0]) {
         let area = Area {
-            left: GUTTER.0 + panel * (SIZE + GUTTER.0 + 10.0),
+            left: GUTTER.0 + place * (SIZE + GUTTER.0 + 10.0),
             top: TOP + LINE,
             width: SIZE,
             height: SIZE,
         };
-        draw(&mut canvas, area, side, fit.side(side));
+        panel(&mut canvas, area, &words.nodes[side], fit.side(side));
     }
     canvas.finish()
 }
 
-fn draw(canvas: &mut Canvas, area: Area, side: Side, partition: &Partition) {
+fn panel(canvas: &mut Canvas, area: Area, nodes_name: &str, partition: &Partition) {
     let (points, labelled) = (partition.points(), partition.sizes().iter().sum::<usize>());
     let nodes =
         partition.labels().iter().enumerate().filter_map(|(node, label)| Some((node, (*label)?)));
@@ -70,7 +75,7 @@ fn draw(canvas: &mut Canvas, area: Area, side: Side, partition: &Partition) {
     };
     let chart = Chart { area, x: Axis::linear("Coordinate 1", all.iter().map(|point| point.0)), y };
     chart.draw(canvas);
-    let mut title = side.pick(("Rows", "Columns")).to_owned();
+    let mut title = capital(nodes_name);
     if all.len() < labelled {
         title += &format!(" ({} of {})", short(all.len() as f64), short(labelled as f64));
     }

@@ -2,6 +2,7 @@
 
 use super::canvas::{Anchor, Area, Canvas, INK, MARGIN, TOP, short, widest};
 use super::palette::{Shades, color};
+use super::words::Words;
 use crate::select::{Score, Selection};
 
 /// The most values of K or of L that are drawn, around the best.
@@ -18,6 +19,10 @@ const SHOWN: usize = 20;
 /// # Ok::<(), biscore::Error>(())
 /// ```
 pub fn scores(selection: &Selection) -> String {
+    draw(selection, &Words::default())
+}
+
+pub(super) fn draw(selection: &Selection, words: &Words) -> String {
     let best = selection.best();
     let [ks, ls] = [Score::k, Score::l].map(|count| {
         let mut values: Vec<usize> = selection.scores().iter().map(count).collect();
@@ -42,7 +47,7 @@ pub fn scores(selection: &Selection) -> String {
         best.k(),
         best.l()
     );
-    let mut canvas = Canvas::new("Choosing K and L", &subtitle);
+    let mut canvas = Canvas::new(words, "Choosing K and L", &subtitle);
     let grid = (ks.len(), ls.len());
     let width = grid.1 as f64 * (widest(cells.iter().map(|cell| short(cell.1))) + 12.0).max(44.0);
     let area = Area {
@@ -71,8 +76,16 @@ pub fn scores(selection: &Selection) -> String {
             &l.to_string(),
         );
     }
-    canvas.upright((MARGIN + 6.0, area.center().1), Anchor::Middle, "K, row communities");
-    canvas.label((area.center().0, area.bottom() + 34.0), Anchor::Middle, "L, column communities");
+    canvas.upright(
+        (MARGIN + 6.0, area.center().1),
+        Anchor::Middle,
+        &format!("K, communities of {}", words.nodes.rows),
+    );
+    canvas.label(
+        (area.center().0, area.bottom() + 34.0),
+        Anchor::Middle,
+        &format!("L, communities of {}", words.nodes.cols),
+    );
     shades.legend(&mut canvas, (area.right() + 24.0, TOP + 4.0), "Nats below the best");
     canvas.finish()
 }

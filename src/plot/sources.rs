@@ -27,7 +27,7 @@ const COMMUNITIES: usize = 30;
 ///
 /// `fit` is of another network, or a weight is not finite.
 pub fn knowledge_sources(network: &(impl BipartiteNetwork + ?Sized), fit: &Fit) -> Result<String> {
-    draw(&network, fit, ("What the rows draw on", &Words::default()), None)
+    draw(&network, fit, &Words::default(), None)
 }
 
 /// The cells of a heatmap.
@@ -72,7 +72,7 @@ impl Heatmap {
 pub(crate) fn draw(
     network: &dyn BipartiteNetwork,
     fit: &Fit,
-    (title, words): (&str, &Words),
+    words: &Words,
     totals: Option<&[f64]>,
 ) -> Result<String> {
     let Heatmap { groups, communities, values } = Heatmap::new(network, fit, totals)?;
@@ -95,7 +95,7 @@ pub(crate) fn draw(
     if grid.1 < count {
         subtitle += &format!("; the heaviest {} of {count} {}", grid.1, words.plural(Side::Col));
     }
-    let mut canvas = Canvas::new(title, &subtitle);
+    let mut canvas = Canvas::new(words, &format!("What the {} draw on", nodes.rows), &subtitle);
     let names: Vec<_> = rows.iter().map(|&row| node_name(network, Side::Row, row)).collect();
     let cell_width = (widest(cells.clone().map(text)) + 12.0).max(38.0).max(360.0 / grid.1 as f64);
     let (left, height) = (MARGIN + 32.0 + widest(&names), (21.0 * grid.0 as f64).max(150.0));

@@ -2,6 +2,7 @@
 
 use super::canvas::{Anchor, Area, Canvas, INK, MARGIN, TOP, short, widest};
 use super::palette::{LINE, color, legend, named};
+use super::words::Words;
 use crate::mixed::Mixed;
 use crate::side::Side;
 
@@ -19,6 +20,10 @@ const LENGTH: f64 = 420.0;
 /// # Ok::<(), biscore::Error>(())
 /// ```
 pub fn shares(mixed: &Mixed, side: Side) -> String {
+    draw(mixed, side, &Words::default())
+}
+
+pub(super) fn draw(mixed: &Mixed, side: Side, words: &Words) -> String {
     let (partition, shares) = (mixed.fit().side(side), mixed.shares(side));
     let mut nodes = mixed.most_mixed(side);
     let all = nodes.len();
@@ -43,7 +48,8 @@ pub fn shares(mixed: &Mixed, side: Side) -> String {
     let entries =
         (0..shares.ncols()).map(|community| (community, named(community, &purest(community))));
     stacks(
-        (&format!("The {side}s' shares in the communities"), &shown),
+        words,
+        (&format!("The shares of the {} in the communities", words.nodes[side]), &shown),
         &bars,
         ("Community: its purest members", entries.collect()),
     )
@@ -51,13 +57,14 @@ pub fn shares(mixed: &Mixed, side: Side) -> String {
 
 /// A named bar for each list of shares. What they leave of the whole stays white.
 pub(crate) fn stacks(
+    words: &Words,
     (title, subtitle): (&str, &str),
     bars: &[(String, Vec<f64>)],
     key: (&str, Vec<(usize, String)>),
 ) -> String {
     /// A narrower piece would not show.
     const LEAST: f64 = 1e-3;
-    let mut canvas = Canvas::new(title, subtitle);
+    let mut canvas = Canvas::new(words, title, subtitle);
     let (left, height) =
         (MARGIN + 8.0 + widest(bars.iter().map(|bar| &bar.0)), LINE * bars.len() as f64);
     for (line, (name, shares)) in bars.iter().enumerate() {

@@ -13,6 +13,8 @@ pub(crate) struct Words {
     pub(crate) community: Both<&'static str>,
     /// The user's name for each column community, or an empty one.
     pub(crate) names: Vec<String>,
+    /// The user's title for a figure, which is empty if there is to be none.
+    pub(crate) title: Option<String>,
 }
 
 impl Words {
@@ -22,6 +24,7 @@ impl Words {
             weight: weight.to_owned(),
             community: ("group", "group").into(),
             names: Vec::new(),
+            title: None,
         }
     }
 

@@ -6,7 +6,9 @@ use super::result::Report;
 use crate::citation::study::{Fields, Level};
 use crate::error::Result;
 use crate::network::BipartiteNetwork;
-use crate::plot::{capital, connectors, dendrogram, histogram, links, map, short, sources, stacks};
+use crate::plot::{
+    Words, capital, connectors, dendrogram, gains, histogram, links, map, short, sources, stacks,
+};
 use crate::side::Side;
 
 /// Each figure's SVG, by the name of its file.
@@ -17,27 +19,24 @@ pub(super) fn all(report: &Report) -> Result<Figures> {
     let (Level { network, fit }, words) = (report.shown(), &report.words);
     let Fields { whole: fitted, core, tree, .. } = &report.study.fields;
     let received = capital(&format!("{} received", words.weight));
-    let (title, totals) =
-        (format!("What the {} draw on", words.nodes.rows), report.all.degrees(Side::Row)?);
+    let totals = report.all.degrees(Side::Row)?;
     let mut figures = Figures::from([
-        ("shares", sources::draw(network, fit, (&title, words), Some(&totals))?),
-        ("counts", sources::draw(&fitted.network, &fitted.fit, (&title, words), None)?),
+        ("shares", sources::draw(network, fit, words, Some(&totals))?),
+        ("counts", sources::draw(&fitted.network, &fitted.fit, words, None)?),
         ("map", map::draw(network, fit, words)?),
         ("network", links::draw(&fitted.network, &fitted.fit, words)?),
-        ("received", histogram::draw(network, &received, &words.nodes.cols)?),
+        ("received", histogram::draw(network, &received, words)?),
     ]);
     if report.has_roles() {
         figures.insert("roles", connectors::draw(network, fit, Side::Row, words)?);
     }
     if let Some(tree) = tree {
         figures.insert("tree", dendrogram::draw(tree, (&core.fit, Side::Col), words));
-        figures.insert("gains", crate::plot::gains(tree));
+        figures.insert("gains", gains::draw(tree, words));
     }
     if let Some((field, Level { network, fit }, words)) = report.inner() {
-        figures.insert(
-            "subcommunities",
-            sources::draw(network, fit, (&format!("Within {field}"), &words), None)?,
-        );
+        let words = Words { title: Some(format!("Within {field}")), ..words };
+        figures.insert("subcommunities", sources::draw(network, fit, &words, None)?);
     }
     if let Some(trend) = &report.trend {
         let bar = |(name, total, shares): &(String, usize, Vec<f64>)| {
@@ -48,7 +47,10 @@ pub(super) fn all(report: &Report) -> Result<Figures> {
             report.findings().into_iter().map(|(c, _)| (c, words.label(fit, Side::Col, c)));
         let key = (&*words.communities(Side::Col), entries.collect());
         let about = "Shares of the citations made in each period, whose number is in brackets; white is in no field";
-        figures.insert("years", stacks::stacks(("The fields over the years", about), &bars, key));
+        figures.insert(
+            "years",
+            stacks::stacks(words, ("The fields over the years", about), &bars, key),
+        );
     }
     Ok(figures)
 }

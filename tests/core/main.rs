@@ -13,6 +13,7 @@ mod links;
 mod metrics;
 mod mixed;
 mod model;
+mod modules;
 mod obvious;
 mod pinned;
 mod refinement;

@@ -18,18 +18,24 @@ fn grow(adj: &DMatrix<f64>) -> Tree {
 }
 
 /// Node i of either side is in block i % `count`.
-fn blocks((rows, cols): (usize, usize), count: usize, inside: f64, outside: f64) -> DMatrix<f64> {
+pub(crate) fn blocks(
+    (rows, cols): (usize, usize),
+    count: usize,
+    inside: f64,
+    outside: f64,
+) -> DMatrix<f64> {
     DMatrix::from_fn(rows, cols, |i, j| if i % count == j % count { inside } else { outside })
 }
 
 /// Complete blocks, each joined to the next by one edge.
-fn ring(count: usize, size: usize) -> DMatrix<f64> {
+pub(crate) fn ring(count: usize, size: usize) -> DMatrix<f64> {
     let mut adj = blocks((count * size, count * size), count, 1.0, 0.0);
     (0..count).for_each(|block| adj[(block, count + (block + 1) % count)] = 1.0);
     adj
 }
 
-const LAWS: [&str; 5] = ["Poisson", "negative binomial", "zero-inflated", "log-normal", "0/1"];
+pub(crate) const LAWS: [&str; 5] =
+    ["Poisson", "negative binomial", "zero-inflated", "log-normal", "0/1"];
 
 fn poisson(mean: f64, random: &mut Random) -> f64 {
     Poisson::new(mean).map_or(0.0, |law| random.sample(law))
@@ -42,14 +48,14 @@ fn bursts(means: &DMatrix<f64>, shape: f64, random: &mut Random) -> DMatrix<f64>
 }
 
 /// With each node's weights multiplied by a log-normal effect.
-fn uneven(means: &DMatrix<f64>, spread: f64, random: &mut Random) -> DMatrix<f64> {
+pub(crate) fn uneven(means: &DMatrix<f64>, spread: f64, random: &mut Random) -> DMatrix<f64> {
     let law = LogNormal::new(0.0, spread).unwrap();
     let [rows, cols] = [means.nrows(), means.ncols()]
         .map(|nodes| (0..nodes).map(|_| random.sample(law)).collect::<Vec<f64>>());
     means.map_with_location(|i, j, mean| mean * rows[i] * cols[j])
 }
 
-fn drawn(law: &str, means: &DMatrix<f64>, random: &mut Random) -> DMatrix<f64> {
+pub(crate) fn drawn(law: &str, means: &DMatrix<f64>, random: &mut Random) -> DMatrix<f64> {
     match law {
         "Poisson" => means.map(|mean| poisson(mean, random)),
         "negative binomial" => bursts(&(3.0 * means), 2.0, random),

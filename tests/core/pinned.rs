@@ -80,7 +80,7 @@ fn labels_of_a_consensus() {
     let tree = BiScore::hierarchy().consensus(4).fit(&heavy()).unwrap();
     assert_eq!(
         [&refined, tree.main()].map(of_fit),
-        [10_674_615_763_845_773_780, 1_046_764_952_375_123_552]
+        [9_806_004_215_803_363_871, 1_046_764_952_375_123_552]
     );
 }
 

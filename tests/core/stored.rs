@@ -349,14 +349,24 @@ fn the_models_of_every_release_can_be_refitted() {
     assert!(kept.count() >= 27, "{fit}");
     for text in [VERSION_1, include_str!("../fixtures/model_v2.json")] {
         let model: Model = serde_json::from_str(text).unwrap();
-        // The network that the model expects.
+        // A network with the model's blocks.
         let [rows, cols] = Side::BOTH.map(|side| model.labels(side));
-        let mean = |i: usize, j: usize| {
-            Some(model.theta()[i] * model.gamma()[j] * model.b()[(rows[i]?, cols[j]?)])
-        };
+        let mean = |i: usize, j: usize| Some(if rows[i]? == cols[j]? { 6.0 } else { 1.0 });
         let adj = biscore::nalgebra::DMatrix::from_fn(rows.len(), cols.len(), |i, j| {
             mean(i, j).unwrap_or(0.0)
         });
         assert_eq!(model.refit(&adj).unwrap().rows().labels(), rows);
     }
+}
+
+#[test]
+fn version_3_of_a_fit_has_modules() {
+    const FIT_3: &str = include_str!("../fixtures/fit_v3.json");
+    let fit: Fit = serde_json::from_str(FIT_3).unwrap();
+    assert_labels(&fit, "00001111-", "00001111");
+    // Of the weight, 6 / 7 lies within the two modules.
+    assert!(fit.to_string().contains("in 2 modules, with a modularity of Q = 0.3571"), "{fit}");
+    assert_eq!(serde_json::to_string(&fit).unwrap(), FIT_3.trim_end());
+    assert_eq!(postcard::from_bytes::<Fit>(&postcard::to_allocvec(&fit).unwrap()).unwrap(), fit);
+    assert!(serde_json::from_str::<Fit>(&FIT_3.replace(",\"has_modules\":true", "")).is_err());
 }

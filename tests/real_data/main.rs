@@ -470,3 +470,18 @@ fn where_nothing_moves_a_history_is_as_accurate_as_a_fit_of_the_sum() {
     );
     assert!(own > of_sum - 0.02 && results.iter().all(|result| result[2] < 0.02));
 }
+
+#[test]
+#[ignore = "needs BISCORE_DATA"]
+fn the_modules_of_twelve_webs_are_as_good_as_becketts() {
+    let published =
+        std::fs::read_to_string(path("data", "webs").join("best_modularity.txt")).unwrap();
+    for (name, best) in published.lines().skip(1).filter_map(|line| line.split_once(' ')) {
+        let web = io::read(path("data", "webs").join(format!("{name}.csv"))).unwrap();
+        for seed in 0..5 {
+            let q =
+                biscore::Modularity::new().seed(seed).fit(&web).unwrap().modularity(&web).unwrap();
+            assert!(q > best.parse::<f64>().unwrap() - 0.001, "{name}: {q}");
+        }
+    }
+}

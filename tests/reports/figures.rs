@@ -115,3 +115,53 @@ fn shares_and_histories_are_drawn_with_their_names_as_text() {
     // An empty period's fit is drawn and written like any other.
     all(&nothing, history.at(0)).iter().for_each(|svg| assert!(labels_of(svg).len() > 1));
 }
+
+#[test]
+fn a_style_names_the_sides_and_sets_the_title_of_every_figure() {
+    let network = journals();
+    let (tree, side) = (BiScore::hierarchy().fit(&network).unwrap(), Side::Row);
+    let (fit, mixed) = (tree.main(), BiScore::mixed(3).fit(&network).unwrap());
+    let history = BiScore::new(2, 2).over_time().fit(&[clean(), clean()]).unwrap();
+    let selection = BiScore::select(1..=3, 1..=3).fit(&network).unwrap();
+    let all = |style: plot::Style| {
+        [
+            style.tree(&tree, side),
+            style.gains(&tree),
+            style.network(&network, fit).unwrap(),
+            style.in_degrees(&network).unwrap(),
+            style.knowledge_sources(&network, fit).unwrap(),
+            style.matrix(&network, fit).unwrap(),
+            style.roles(&network, fit, side).unwrap(),
+            style.shares(&mixed, side),
+            style.alluvial(&history, side).unwrap(),
+            style.points(fit),
+            style.scores(&selection),
+        ]
+    };
+    let style = plot::Style::new().words("<bees>", "<bees> too", "visits");
+    for svg in all(style.clone()) {
+        let labels = labels_of(&svg).join(" ").to_lowercase();
+        assert!(
+            labels.contains("<bees>") && !labels.contains("rows") && !labels.contains("columns"),
+            "{labels}"
+        );
+    }
+    assert!(all(style.clone().title("<A> & B")).iter().all(|svg| labels_of(svg)[0] == "<A> & B"));
+    assert!(all(style.without_title()).iter().all(|svg| !svg.contains("font-size=\"17\"")));
+}
+
+#[test]
+fn the_matrix_has_its_modules_on_the_diagonal_and_keeps_its_names() {
+    // The first column goes with the second row.
+    let adj =
+        biscore::nalgebra::DMatrix::from_fn(2, 140, |i, j| if i == j % 2 { 1.0 } else { 9.0 });
+    let network =
+        biscore::NamedNetwork::new(&adj, ["a", "b"], (0..140).map(|j| format!("c{j}"))).unwrap();
+    for fit in [biscore::Modularity::new().fit(&network), BiScore::new(2, 2).fit(&network)] {
+        let svg = plot::matrix(&network, &fit.unwrap()).unwrap();
+        let labels = labels_of(&svg);
+        let place = |name: &str| labels.iter().position(|label| label == name).unwrap();
+        assert!(place("a") < place("b") && place("c139") < place("c0"));
+        assert_eq!(svg.matches("stroke-width=\"2\"").count(), 2);
+    }
+}

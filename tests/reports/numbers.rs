@@ -105,7 +105,7 @@ fn the_other_figures_show_their_tables() {
         .iter()
         .filter(|line| line["side"] == "col")
         .max_by(|a, b| number(a, "score").total_cmp(&number(b, "score")));
-    assert!(has("gains.svg", &format!("Columns: {} main", best.unwrap()["communities"])));
+    assert!(has("gains.svg", &format!("Cited journals: {} main", best.unwrap()["communities"])));
     let leaves = table(&folder, "levels.csv");
     let mut leaves = leaves.iter().filter(|line| line["side"] == "col");
     assert!(

@@ -197,3 +197,16 @@ fn cluster_keeps_known_labels_and_lists_markers() {
     assert!(with("row,JBES,4\n", &["4", "5"]).2.contains("K = 4"));
     assert!(with("row,Nobody,0\n", &["4", "5"]).2.contains("Nobody"));
 }
+
+#[test]
+fn cluster_finds_modules_and_tests_them() {
+    let (_, output, summary) = run("cluster", &[COUNTS, "--method", "modules"]);
+    let module = |node: &str| output.lines().find_map(|line| line.strip_prefix(node)).unwrap();
+    assert_eq!(module("row,JBES,"), module("col,Econometrica,"));
+    assert!(
+        summary.contains("with a modularity of Q = 0.")
+            && summary.contains("999 null tables from swaps"),
+        "{summary}"
+    );
+    assert!(run("cluster", &[COUNTS, "4", "5", "--method", "modules"]).2.contains("no K and L"));
+}
