@@ -51,6 +51,9 @@ pub(crate) struct Reading {
     /// Add up rows, or columns, that have the same name
     #[arg(long)]
     sum_repeats: bool,
+    /// Keep apart rows, or columns, that have the same name
+    #[arg(long, conflicts_with = "sum_repeats")]
+    keep_repeats: bool,
     /// Whether the edges are undirected, and the two sides have to be found
     #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
     split_sides: Option<bool>,
@@ -60,7 +63,7 @@ pub(crate) struct Reading {
     /// Read only this relation of a Pajek file, or type of feature in a 10x folder; can be repeated
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     layer: Vec<String>,
-    /// How the times are written: a format such as %d/%m/%Y, or excel, unix, quarters, numbers or names
+    /// How the times are written: a format such as %d/%m/%Y, or excel, unix, quarters, weeks, numbers or names
     #[arg(long, value_name = "FORMAT")]
     time_format: Option<String>,
     /// The encoding, such as windows-1251
@@ -135,6 +138,7 @@ impl Reading {
         let reader = self.keep.iter().fold(reader, Reader::keep);
         let reader = if self.skip_missing { reader.skip_missing() } else { reader };
         let reader = if self.sum_repeats { reader.sum_repeats() } else { reader };
+        let reader = if self.keep_repeats { reader.keep_repeats() } else { reader };
         let reader = with(reader, self.split_sides, Reader::split_sides);
         let reader = with(reader, self.sheet.as_deref(), Reader::sheet);
         let reader = self.layer.iter().fold(reader, Reader::layer);

@@ -36,6 +36,7 @@ pub struct Reader {
     pub(super) kept: Vec<String>,
     pub(super) skips_missing: bool,
     pub(super) sums_repeats: bool,
+    pub(super) keeps_repeats: bool,
     pub(super) splits_sides: Option<bool>,
     pub(super) sheet: Option<String>,
     pub(super) max_nodes: Option<usize>,
@@ -201,7 +202,15 @@ impl Reader {
     /// default that is an error in a table, and in other formats each gets its id after its name.
     #[must_use]
     pub fn sum_repeats(mut self) -> Self {
-        self.sums_repeats = true;
+        (self.sums_repeats, self.keeps_repeats) = (true, false);
+        self
+    }
+
+    /// Keeps apart the rows, or the columns, of a table that have the same name. Each gets its position on its side
+    /// after its name, as in `Diptera sp. (2)`.
+    #[must_use]
+    pub fn keep_repeats(mut self) -> Self {
+        (self.sums_repeats, self.keeps_repeats) = (false, true);
         self
     }
 
@@ -237,7 +246,10 @@ impl Reader {
     }
 
     /// Sets how [times](Self::read_periods) are written: in a format of `strptime`, where `/` stands for any
-    /// separator, or as `excel` (serial days), `unix`, `quarters`, `numbers` or `names`.
+    /// separator, or as `excel` (serial days), `unix`, `quarters`, `weeks`, `numbers` or `names`.
+    ///
+    /// A year of two digits lies from 1969 to 2068, unless the format ends with another first year, as in
+    /// `%d/%m/%y from 1900`.
     ///
     /// ```
     /// use biscore::io::{Reader, Span};

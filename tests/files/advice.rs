@@ -94,12 +94,16 @@ fn each_reading_of_a_doubtful_file_has_options_that_work() {
         ("from,to,kg\na,x,1\na,y,\nb,y,2\n,y,3\n", &[(2, 2, 2, 3.)]),
         (",x,y\na,1,NA\nb,NaN,4\nc,2,2\n", &[(3, 2, 4, 9.)]),
         (",x,y\na,1,2\nb,3,4\nc,1,1\nshare,5%,7%\n", &[(3, 2, 6, 12.)]),
-        ("otu,s1,s2,s2\na,1,2,3\nb,3,4,5\n", &[(2, 2, 4, 18.)]),
+        ("otu,s1,s2,s2\na,1,2,3\nb,3,4,5\n", &[(2, 2, 4, 18.), (2, 3, 6, 18.)]),
     ];
     for (file, sizes) in cases {
         assert_eq!(followed(file), sizes, "{file}");
     }
-    assert_eq!(followed("gene,s1,s2\na,5,1\n1-Mar,4,2\n1-Mar,1,5\n"), [(2, 2, 4, 18.)]);
+    assert_eq!(
+        followed("gene,s1,s2\na,5,1\n1-Mar,4,2\n1-Mar,1,5\n"),
+        [(2, 2, 4, 18.), (3, 2, 6, 18.)]
+    );
+    assert_eq!(followed("Source,Target,Weight\na,x,\"<[2019.0, 3]>\"\n"), [(1, 1, 1, 1.)]);
     assert_eq!(followed(b"caf\xc3\xa9 \xc3\xa9 \xe9,x,1\nb,x,2\n"), [(2, 1, 2, 3.)]);
     let claim = "%%MatrixMarket matrix coordinate real general\n3000000 2 1\n1 1 5\n";
     assert_eq!(followed(claim), [(3_000_000, 2, 1, 5.)]);
@@ -125,4 +129,15 @@ fn calls_become_flags() {
     ] {
         assert_eq!(flags::with_flags(calls), flags);
     }
+}
+
+#[test]
+fn many_possible_names_are_listed() {
+    let file = "place,walk,sky,degrees,wind,flower,visitor\nwest,2,sun,28,light,broom,bee\nwest,1,cloud,20,none,sage,fly\n\
+        east,2,sun,21,light,sage,bee\n";
+    crate::common::assert_fails(
+        read(file),
+        &["the names could be in \"place\"", "\"flower\", \"visitor\""],
+    );
+    assert!(followed(file).contains(&(2, 2, 3, 3.)));
 }

@@ -60,6 +60,9 @@ fn dates_are_read_as_people_write_them() {
         "February 3rd_ 2021,Dec. 31_ 2020",
         "Wed Feb 03 10:15:00 +0000 2021,Thursday_ December 31 2020",
         "2021-02-03T10:15:00+01:00,2020 Dec 31",
+        "03/Feb/2021:10:15:00 +0100,31/Dec/2020:23:59:59 -0800",
+        "20210203T101500Z,20201231 2359",
+        "2021-W05-3,2020-W53-4",
         "1612347300000000,1609459199000000",
         "1612347300000000000,1609459199000000000",
     ];
@@ -68,6 +71,7 @@ fn dates_are_read_as_people_write_them() {
         ("Feb 2021,Sept 2020", "2020-09: 2; 2021-02: 1"),
         ("02.2021,11.2020", "2020-11: 2; 2021-02: 1"),
         ("2021Q1,Q4 2020,2020-q4,3Q2020", "2020-Q3: 8; 2020-Q4: 6; 2021-Q1: 1"),
+        ("2021-W01,2020W10,week 2 2020", "2020-W02: 4; 2020-W10: 2; 2021-W01: 1"),
         ("2020.5,2020", "2020: 2; 2020.5: 1"),
         ("wet,dry,wet,2019-20", "wet: 5; dry: 2; 2019-20: 8"),
     ];
@@ -86,13 +90,48 @@ fn times_with_two_readings_are_a_choice() {
     for (times, readings) in [
         ("03/04/2020,03/05/2020", ["2020-04-03: 1; 2020-05-03: 2", "2020-03-04: 1; 2020-03-05: 2"]),
         ("43845,43846.5", ["2020-01-15: 1; 2020-01-16: 2", "43845: 1; 43846.5: 2"]),
-        ("15-01-20", ["2020-01-15: 1", "2015-01-20: 1"]),
-        ("Nov-20", ["2020-11: 1", "Nov-20: 1"]),
+        (
+            "202001151030,202103010900",
+            ["2020-01-15: 1; 2021-03-01: 2", "1976-05-26: 1; 1976-05-28: 2"],
+        ),
+        ("1/15/65,1/16/75", ["2065-01-15: 1; 2075-01-16: 2", "1965-01-15: 1; 1975-01-16: 2"]),
     ] {
         assert_eq!(followed_by(&|reader| periods_by(reader, times, Span::Each)), readings);
     }
+    let readings = |times| followed_by(&|reader| periods_by(reader, times, Span::Each));
+    assert_eq!(
+        readings("15-01-20"),
+        ["2020-01-15: 1", "1920-01-15: 1", "2015-01-20: 1", "1915-01-20: 1"]
+    );
+    assert_eq!(readings("Nov-20"), ["2020-11: 1", "1920-11: 1", "Nov-20: 1"]);
+    assert!(readings("12/31/99,1/13/00").contains(&"1999-12-31: 1; 2000-01-13: 2".to_owned()));
+    // One impossible day does not turn the rest into Unix times.
+    assert_fails(periods("2020013010,2020013110,2020013210", Span::Each), &["year first", "unix"]);
     let own = Reader::new().time_format("day %j of %Y");
     assert_eq!(periods_by(&own, "day 060 of 2020", Span::Each).unwrap(), "2020-02-29: 1");
+}
+
+#[test]
+fn a_format_that_is_given_is_obeyed_whole() {
+    let read = |format, times| periods_by(&Reader::new().time_format(format), times, Span::Each);
+    for (format, times, expected) in [
+        ("%Y.%m", "2020.10,2020.01", "2020-01: 2; 2020-10: 1"),
+        ("%d/%B/%Y", "15 January 2020", "2020-01-15: 1"),
+        ("%Y%m%d", "16660902", "1666-09-02: 1"),
+        ("%d.%m.%y", "15.01.68,15.01.69", "1969-01-15: 2; 2068-01-15: 1"),
+        ("%d.%m.%y from 1850", "15.01.68,15.01.49", "1868-01-15: 1; 1949-01-15: 2"),
+        ("%G-W%V", "2020-W10,2020-W02", "2020-W02: 2; 2020-W10: 1"),
+        ("%Y-%W", "2020-10,2020-00", "2020-W00: 2; 2020-W10: 1"),
+        ("%H:%M", "14:30,09:00", "09:00:00: 2; 14:30:00: 1"),
+        ("unix", "63072000,-1", "1969-12-31: 2; 1972-01-01: 1"),
+        ("excel", "18264,1,61", "1900-01-01: 2; 1900-03-01: 4; 1950-01-01: 1"),
+    ] {
+        assert_eq!(read(format, times).unwrap(), expected, "{format}");
+    }
+    // A day or an hour without its month would be lost.
+    assert_fails(read("%Y-%d", "2020-15"), &["line 2", "2020-15"]);
+    assert_fails(read("%Y %H", "2020 15"), &["line 2"]);
+    assert_fails(read("excel", "soon"), &["Excel's serial days"]);
 }
 
 #[test]

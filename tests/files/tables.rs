@@ -146,3 +146,28 @@ fn a_first_column_of_numbers_is_not_lost_as_names() {
         &named(dmatrix![1., 0.; 0., 3.], &["101", "102"], &["S1", "S2"]),
     );
 }
+
+#[test]
+fn only_the_finest_rank_is_counted() {
+    let file =
+        "taxon,s1,s2,s3\nA,6,9,4\nA|b,5,2,4\nA|c,1,7,0\nA|b|x,3,1,1\nA|b|y,2,1,3\nA|c|z,1,7,0\n";
+    assert_size(Reader::new(), file, (3, 3, 8, 19.), "left out 3 rows such as \"A\"");
+    // Here a higher taxon counts only what could not be classified further.
+    let file = "taxon,s1,s2,s3\nA,1,0,1\nA; b,5,2,4\nA; c,1,7,0\n";
+    assert_size(Reader::new(), file, (3, 3, 7, 21.), "");
+}
+
+#[test]
+fn measurements_beside_the_counts_get_a_note() {
+    let notes = |file: &str| Reader::new().read(file.as_bytes()).unwrap().dialect().to_string();
+    let counts = ["3,0,1", "0,4,2", "5,0,0", "0,1,0", "2,0,7"];
+    let table = |header: &str, cells: &dyn Fn(usize) -> String| {
+        let lines =
+            counts.iter().enumerate().map(|(at, counts)| format!("s{at},{counts},{}\n", cells(at)));
+        format!(",cod,eel,ray,{header}\n{}", lines.collect::<String>())
+    };
+    let found = notes(&table("Breite,Tiefe", &|at| format!("-6{at}.5,{}", 40 * at + 7)));
+    assert!(found.contains(".leave_out_col(\"Breite\").leave_out_col(\"Tiefe\")"), "{found}");
+    assert!(notes(&table("Depth (m)", &|at| format!("{}", 40 * at + 7))).contains("measurements"));
+    assert!(!notes(&table("herring", &|at| format!("{}", 40 * at + 7))).contains("measurements"));
+}

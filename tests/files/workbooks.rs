@@ -9,7 +9,7 @@ use crate::advice::followed;
 use crate::common::assert_fails;
 use crate::*;
 
-/// Each sheet has a name, and cells such as `B2=oak C2=3 D2==1+1=2`. One without a value is an area to merge.
+/// Each sheet has a name, and cells such as `B2=oak C2=3 D2==1+1=2`, or for a date, `E2=@43845`. One without a value is an area to merge.
 fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     const OFFICE: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
@@ -30,6 +30,9 @@ fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
                 Some((at, value)) if value.starts_with('=') => {
                     let (formula, value) = value[1..].split_once('=').unwrap_or((&value[1..], ""));
                     data += &format!(r#"<c r="{at}"><f>{formula}</f><v>{value}</v></c>"#)
+                }
+                Some((at, days)) if days.starts_with('@') => {
+                    data += &format!(r#"<c r="{at}" s="1"><v>{}</v></c>"#, &days[1..])
                 }
                 Some((at, "long")) => data += &format!(r#"<c r="{at}" t="s"><v>0</v></c>"#),
                 Some((at, "blank")) => {
@@ -55,7 +58,14 @@ fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
         ),
     );
     let fresh = if sheets[0].0 == "Fresh" { r#"<calcPr fullCalcOnLoad="1"/>"# } else { "" };
-    let book = format!(r#"<workbook xmlns:r="{OFFICE}"><sheets>{list}</sheets>{fresh}</workbook>"#);
+    let epoch = if sheets[0].0 == "Mac" { r#"<workbookPr date1904="1"/>"# } else { "" };
+    add(
+        "xl/styles.xml",
+        r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/></cellXfs></styleSheet>"#
+            .to_owned(),
+    );
+    let book =
+        format!(r#"<workbook xmlns:r="{OFFICE}">{epoch}<sheets>{list}</sheets>{fresh}</workbook>"#);
     add("xl/workbook.xml", book);
     add("xl/sharedStrings.xml", format!("<sst><si><t>{}</t></si></sst>", "w".repeat(30_000)));
     add("xl/_rels/workbook.xml.rels", format!("<Relationships>{links}</Relationships>"));
@@ -121,4 +131,39 @@ fn faults_give_the_cell_and_limits_hold() {
     assert_fails(read_with(Reader::new().max_bytes(100_000), &long), &["`max_bytes`"]);
     assert_fails(read_with(Reader::new().max_line_length(100_000), &long), &["`max_line_length`"]);
     assert_fails(read(&with("A9=end")[..300]), &["not an Excel workbook that can be read"]);
+}
+
+#[test]
+fn dates_keep_their_epoch_their_time_of_day_and_early_years() {
+    let times = |reader: Reader, name, [first, second]: [&str; 2]| {
+        let cells = format!("A1=from B1=to C1=when A2=a B2=x C2={first} A3=b B3=x C3={second}");
+        let periods =
+            reader.read_periods(&*workbook(&[(name, &cells)]), "when", biscore::io::Span::Each);
+        periods.unwrap().times().to_vec()
+    };
+    // These are Python's date(1899, 12, 30) and date(1904, 1, 1), plus that many days.
+    assert_eq!(times(Reader::new(), "S", ["@-5325", "@43845.5"]), ["1885-06-01", "2020-01-15"]);
+    assert_eq!(times(Reader::new(), "Mac", ["@-1", "@42383"]), ["1903-12-31", "2020-01-15"]);
+    assert_eq!(
+        times(Reader::new().time_format("excel"), "Mac", ["42383", "42794"]),
+        ["2020-01-15", "2021-03-01"]
+    );
+    assert_eq!(times(Reader::new(), "S", ["@0.375", "@0.75"]), ["09:00:00", "18:00:00"]);
+}
+
+#[test]
+fn a_part_may_have_two_timestamps() {
+    let mut file = workbook(&[("S", TABLE)]);
+    file[10] ^= 1;
+    assert_size(Reader::new(), file, (2, 2, 3, 7.125), "");
+}
+
+#[test]
+fn binary_and_locked_workbooks_are_named() {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    zip.start_file("xl/workbook.bin", zip::write::SimpleFileOptions::default()).unwrap();
+    assert_fails(read(zip.finish().unwrap().into_inner()), &[".xlsb", "save"]);
+    let mut locked = cfb::CompoundFile::create(Cursor::new(Vec::new())).unwrap();
+    locked.create_stream("EncryptedPackage").unwrap();
+    assert_fails(read(locked.into_inner().into_inner()), &["password"]);
 }

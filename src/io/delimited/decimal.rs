@@ -11,6 +11,8 @@ use crate::io::text::number::{SKIP_MISSING, is_missing, logical, readings};
 use crate::io::text::{fault, quoted};
 use crate::network::Triplet;
 
+const GEPHI: &str = "; that is Gephi's weight through time, so export a fixed one, or go without with `.unweighted()`";
+
 /// A weight as it was written, and where.
 #[derive(Clone)]
 struct Example {
@@ -88,7 +90,11 @@ impl Weights {
                 let found = if text.is_empty() { "nothing".to_owned() } else { quoted(text) };
                 let mark =
                     self.given.map(|decimal| format!(" with a {decimal}")).unwrap_or_default();
-                let advice = if is_missing(text) { SKIP_MISSING } else { "" };
+                let advice = match text {
+                    _ if is_missing(text) => SKIP_MISSING,
+                    _ if text.starts_with("<[") => GEPHI,
+                    _ => "",
+                };
                 let message =
                     format!("expected a finite number{mark} as the weight, found {found}{advice}");
                 Err(records.fault(Some(field), message))

@@ -118,7 +118,8 @@ pub(crate) fn read(
         let edges = time_of.into_iter().zip(batches.iter().flatten());
         let edges = edges.map(|(time, e)| (time, e.0, e.1, e.2.to_bits())).collect();
         let (times, column) = (times.into_names(), plan.syntax.indent + field + 1);
-        dialect.timed = Some(Timed { names: names.clone(), times, lines, column, edges });
+        dialect.timed =
+            Some(Timed { names: names.clone(), times, lines, column, is_1904: false, edges });
     }
     undoubted(names, batches, (plan, reader), &mut dialect.notes)
 }

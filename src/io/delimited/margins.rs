@@ -1,10 +1,14 @@
-//! Rows and columns of a table that are no nodes: totals, and what some tools count beside the nodes.
+//! Rows and columns of a table that are no nodes: totals, higher taxa, measurements, and what some tools count
+//! beside the nodes.
+
+use std::collections::HashMap;
 
 use crate::error::Result;
 use crate::io::Reader;
-use crate::io::text::quoted;
+use crate::io::text::{listed, quoted};
 use crate::network::{BipartiteNetwork, NamedNetwork};
 use crate::side::{Both, Side};
+use crate::support::plural;
 
 /// How far from either edge they are looked for.
 const MARGIN: usize = 6;
@@ -13,6 +17,9 @@ const MARGIN: usize = 6;
 const COUNTERS: &str = "Abundance no_feature ambiguous too_low_aQual not_aligned alignment_not_unique \
     N_unmapped N_multimapping N_noFeature N_ambiguous UNMAPPED UNINTEGRATED UNGROUPED";
 const COUNTER_STARTS: [&str; 4] = ["num. of ", "number of ", "no. of ", "frequency of "];
+/// How the names of measurements begin, for those whose cells look like counts.
+const MEASURES: &str =
+    "lat latitude lon long longitude depth elevation altitude ph temp temperature salinity year";
 
 pub(crate) fn without(
     network: NamedNetwork,
@@ -20,9 +27,102 @@ pub(crate) fn without(
     notes: &mut Vec<String>,
 ) -> Result<NamedNetwork> {
     let found = Both::new(|side| counters(network.names(side)));
-    let network = leave_out(network, found, "which is a count of something else", reader, notes)?;
+    let mut network =
+        leave_out(network, found, "which is a count of something else", reader, notes)?;
+    for side in Side::BOTH {
+        network = without_higher_ranks(network, side, reader, notes)?;
+    }
     let found = Both::new(|side| totals(&network, side, notes));
-    leave_out(network, found, "which sums up the others", reader, notes)
+    let network = leave_out(network, found, "which sums up the others", reader, notes)?;
+    notes.extend(Side::BOTH.into_iter().filter_map(|side| measurements(&network, side, reader)));
+    Ok(network)
+}
+
+/// Leaves out a node such as `Bacteria` beside `Bacteria|Firmicutes`, if nearly all such nodes weigh at least as much
+/// as those under them. Otherwise they count what could not be classified further.
+fn without_higher_ranks(
+    network: NamedNetwork,
+    side: Side,
+    reader: &Reader,
+    notes: &mut Vec<String>,
+) -> Result<NamedNetwork> {
+    let names = network.names(side);
+    let parents = || {
+        names
+            .iter()
+            .enumerate()
+            .filter_map(|(node, name)| Some((node, name.rsplit_once(['|', ';'])?.0.trim_end())))
+    };
+    if parents().next().is_none() {
+        return Ok(network);
+    }
+    let (degrees, mut below) = (degrees(&network, side), HashMap::<&str, f64>::new());
+    parents().for_each(|(node, parent)| *below.entry(parent).or_default() += degrees[node]);
+    let higher = || {
+        names
+            .iter()
+            .zip(&degrees)
+            .filter(|node| below.contains_key(&**node.0) && !reader.keeps(node.0))
+    };
+    let covering =
+        higher().filter(|(name, degree)| **degree >= 0.99 * below[name.as_str()]).count();
+    let is_exact =
+        higher().any(|(name, &degree)| degree > 0.0 && is_close(below[name.as_str()], degree));
+    let Some((first, _)) =
+        higher().next().filter(|_| is_exact && 10 * covering >= 9 * higher().count())
+    else {
+        return Ok(network);
+    };
+    let count = plural(higher().count(), side);
+    notes.push(format!("kept only the finest rank, and left out {count} such as {}, whose weight those under them repeat", quoted(first)));
+    network.without(|own, name| own == side && below.contains_key(name) && !reader.keeps(name))
+}
+
+/// A note on the nodes at either edge that look like measurements of the other side's: they have a value nearly
+/// everywhere, and it is fractional or negative where the rest are counts with zeros, or they are named so.
+fn measurements(network: &NamedNetwork, side: Side, reader: &Reader) -> Option<String> {
+    let (names, others) = (network.names(side), side.other().pick(network.shape()));
+    // For each node, its cells that are not 0, and those that are no counts.
+    let mut cells = vec![[0usize; 2]; names.len()];
+    for (row, col, &weight) in network.matrix().triplet_iter() {
+        let [filled, odd] = &mut cells[side.pick((row, col))];
+        (*filled, *odd) =
+            (*filled + 1, *odd + usize::from(weight < 0.0 || weight as i64 as f64 != weight));
+    }
+    let is_full = |node: &usize| 4 * cells[*node][0] >= 3 * others;
+    let first = (0..names.len()).take_while(is_full).count();
+    let last = names.len() - (0..names.len()).rev().take_while(is_full).count();
+    let has_counts =
+        others > 3 && first < last && cells[first..last].iter().all(|cells| cells[1] == 0);
+    let is_measured = |&node: &usize| {
+        let word = names[node].split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
+        (has_counts && cells[node][1] > 0)
+            || MEASURES.split(' ').any(|known| known.eq_ignore_ascii_case(word))
+    };
+    // A whole number between a measurement and the edge is one too.
+    let half = names.len() / 2;
+    let (first, last) = if first < last { (first, last) } else { (half, half) };
+    let before = 0..(0..first).rfind(is_measured).map_or(0, |node| node + 1);
+    let after = (last..names.len()).find(is_measured).unwrap_or(names.len())..names.len();
+    let is_kept = |name: &&String| !reader.keeps(name) && !reader.leaves_out(side, name);
+    let found: Vec<&String> =
+        before.chain(after).map(|node| &names[node]).filter(is_kept).collect();
+    let option = side.pick(("row", "col"));
+    let options: String =
+        found.iter().map(|name| format!(".leave_out_{option}({name:?})")).collect();
+    let found = listed(found.into_iter().map(|name| quoted(name)));
+    (!found.is_empty() && options.len() < 2000).then(|| {
+        format!("kept {found}, which may be measurements and no nodes (`{options}` if so)")
+    })
+}
+
+fn degrees(network: &NamedNetwork, side: Side) -> Vec<f64> {
+    let mut degrees = vec![0.0; side.pick(network.shape())];
+    network
+        .matrix()
+        .triplet_iter()
+        .for_each(|(row, col, weight)| degrees[side.pick((row, col))] += weight);
+    degrees
 }
 
 fn leave_out(
@@ -77,11 +177,7 @@ fn totals(network: &NamedNetwork, side: Side, notes: &mut Vec<String>) -> Vec<St
     };
     let mut means: Vec<usize> =
         margin(names.len()).filter(|&node| is_called(node, &["mean", "average"])).collect();
-    let mut degrees = vec![0.0; names.len()];
-    network
-        .matrix()
-        .triplet_iter()
-        .for_each(|(row, col, weight)| degrees[side.pick((row, col))] += weight);
+    let mut degrees = degrees(network, side);
     means.iter().for_each(|&mean| degrees[mean] = 0.0);
     let Some(heaviest) =
         (0..names.len()).max_by(|&a, &b| degrees[a].abs().total_cmp(&degrees[b].abs()))

@@ -7,6 +7,7 @@ use super::fields::{Fields, Records, used};
 use super::margins;
 use super::syntax::Syntax;
 use crate::error::{Error, Result};
+use crate::io::formats::graph::distinct;
 use crate::io::text::number::{is_missing, is_number};
 use crate::io::text::{Chunk, Text, fault, quoted};
 use crate::io::{Dialect, Reader};
@@ -91,11 +92,18 @@ pub(crate) fn read(
         let place = |row: usize| (rows[row].line, column(plan.names.first()));
         check_names(Side::Row, &names.rows, place, reader)?;
     }
-    for side in [Side::Col, Side::Row].into_iter().filter(|&side| !names[side].is_empty()) {
-        network = network.renamed(side, &names[side])?;
-        let repeats = names[side].len() - network.names(side).len();
-        let note = || format!("added {} to others of the same name", plural(repeats, side));
-        dialect.notes.extend((repeats > 0 && reader.sums_repeats).then(note));
+    for side in [Side::Col, Side::Row] {
+        let (names, position) =
+            (std::mem::take(&mut names[side]), |node: usize| (node + 1).to_string());
+        if !names.is_empty() {
+            let may_repeat = reader.sums_repeats || reader.keeps_repeats;
+            let names = if may_repeat {
+                distinct(names, position, side, reader, &mut dialect.notes)
+            } else {
+                names
+            };
+            network = network.renamed(side, &names)?;
+        }
     }
     margins::without(network, reader, &mut dialect.notes)
 }
@@ -115,9 +123,9 @@ fn check_names(
             format!(
                 "expected the name of a {side}, found nothing; leave it out with `.leave_out_{option}(\"\")`"
             )
-        } else if !seen.insert(name) && !reader.sums_repeats {
+        } else if !seen.insert(name) && !reader.sums_repeats && !reader.keeps_repeats {
             format!(
-                "a second {side} is named {}; add such {side}s up with `.sum_repeats()`",
+                "a second {side} is named {}; add such {side}s up with `.sum_repeats()`, or keep them apart with `.keep_repeats()`",
                 quoted(name)
             )
         } else {

@@ -1,4 +1,4 @@
-//! Reads the format of SVMlight and LIBSVM: `label qid:3 column:weight … # comment`.
+//! Reads the format of SVMlight and LIBSVM: `label qid:3 cost:2 column:weight … # comment`.
 
 use crate::error::Result;
 use crate::io::text::number::plain;
@@ -34,7 +34,8 @@ fn words(line: &str) -> impl Iterator<Item = (usize, &str)> {
         |word: &str| word.len() < 1000 && word.split(',').all(|label| plain(label).is_some());
     let words = (1..).zip(line.split('#').next().unwrap_or("").split_ascii_whitespace());
     words.filter(move |&(at, word)| {
-        !(at == 1 && is_label(word) || at <= 2 && word.starts_with("qid:"))
+        !(at == 1 && is_label(word)
+            || at <= 4 && ["qid:", "sid:", "cost:"].iter().any(|key| word.starts_with(key)))
     })
 }
 
@@ -83,7 +84,9 @@ pub(crate) fn read(
     let cols = columns().max().map_or(0, |last| (last - first) as usize + 1);
     reader.check_claim(Both { rows, cols }, columns().count(), None)?;
     batches.iter_mut().flatten().for_each(|edge| edge.1 -= first);
-    dialect.notes.push(format!("ignored each line's label; the columns count from {first}"));
+    dialect.notes.push(format!(
+        "ignored each line's label, and any query or cost; the columns count from {first}"
+    ));
     let names: Vec<String> = (0..cols).map(|col| (col + first as usize).to_string()).collect();
     NamedNetwork::numbered(assemble((rows, cols), batches)?).renamed(Side::Col, &names)
 }

@@ -17,13 +17,20 @@ pub(crate) fn read(folder: &Path, reader: &Reader, dialect: &mut Dialect) -> Res
     }
     files.sort();
     let matrix = find(&files, &["matrix.mtx"])?;
-    let lists = [find(&files, &["features.tsv", "genes.tsv"])?, find(&files, &["barcodes.tsv"])?];
+    let lists = [
+        find(&files, &["features.tsv", "genes.tsv", "peaks.bed"])?,
+        find(&files, &["barcodes.tsv"])?,
+    ];
     let format = Some(Format::MatrixMarket);
     let mut network = with_file(matrix, |mut file| reader.decode(&mut file, format, dialect))?;
     let [features, barcodes] = lists.map(|list| with_file(list, |file| whole(file, &reader.text)));
     let texts = Both { rows: features?, cols: barcodes? };
     let mut lines: Both<Vec<&str>> = Both::new(|side| {
-        texts[side].lines().map(|line| line.1).filter(|line| !line.trim().is_empty()).collect()
+        texts[side]
+            .lines()
+            .map(|line| line.1)
+            .filter(|line| !line.trim().is_empty() && !line.starts_with("# "))
+            .collect()
     });
     let (shape, notes) = ((lines.rows.len(), lines.cols.len()), &mut dialect.notes);
     if network.shape() != shape && network.shape() == (shape.1, shape.0) {
@@ -45,8 +52,10 @@ pub(crate) fn read(folder: &Path, reader: &Reader, dialect: &mut Dialect) -> Res
     }
     for side in Side::BOTH {
         let id = |node: usize| field(lines[side][node], 0).unwrap_or_default().to_owned();
-        let symbol = |node: usize| symbol(lines[side][node]).filter(|_| side == Side::Row);
-        let names = (0..lines[side].len()).map(|n| symbol(n).map_or_else(|| id(n), str::to_owned));
+        let name = |node: usize| {
+            name(lines[side][node]).filter(|_| side == Side::Row).unwrap_or_else(|| id(node))
+        };
+        let names = (0..lines[side].len()).map(name);
         network = network.renamed(side, &distinct(names.collect(), id, side, reader, notes))?;
     }
     Ok(network)
@@ -80,13 +89,18 @@ fn field(line: &str, index: usize) -> Option<&str> {
     line.split('\t').nth(index).map(|field| field.trim().trim_matches('"'))
 }
 
-/// A peak's second field is where it starts.
-fn symbol(line: &str) -> Option<&str> {
-    field(line, 1).filter(|symbol| !symbol.is_empty() && symbol.parse::<u64>().is_err())
+/// A peak has a chromosome, a start and an end.
+fn peak(line: &str) -> Option<String> {
+    let [start, end] = [1, 2].map(|index| field(line, index)?.parse::<u64>().ok());
+    Some(format!("{}:{}-{}", field(line, 0)?, start?, end?))
+}
+
+fn name(line: &str) -> Option<String> {
+    peak(line).or(field(line, 1).filter(|symbol| !symbol.is_empty()).map(str::to_owned))
 }
 
 fn wanted_features(lines: &[&str], reader: &Reader, notes: &mut Vec<String>) -> Result<Vec<usize>> {
-    let (kind, wanted) = (|line| symbol(line).and(field(line, 2)), &reader.layers);
+    let (kind, wanted) = (|line| field(line, 2).filter(|_| peak(line).is_none()), &reader.layers);
     let types: BTreeSet<&str> = lines.iter().copied().filter_map(kind).collect();
     let options = listed(types.iter().map(|name| format!("`.layer({name:?})`")));
     if let Some(name) = wanted.iter().find(|name| !types.contains(name.as_str())) {

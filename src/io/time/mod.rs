@@ -26,6 +26,8 @@ pub(crate) struct Timed {
     pub(crate) times: Vec<String>,
     pub(crate) lines: Vec<u64>,
     pub(crate) column: usize,
+    /// Whether they come from a workbook whose serial days count from 1904.
+    pub(crate) is_1904: bool,
     /// Each edge's time, row and column, and the bits of its weight.
     pub(crate) edges: Vec<(u32, u32, u32, u64)>,
 }
@@ -70,7 +72,7 @@ impl Deref for Periods {
 }
 
 impl Reader {
-    /// Reads an edge list whose column `time` has years, dates, quarters, Unix times, other numbers or names.
+    /// Reads an edge list whose column `time` has years, dates, quarters, weeks, Unix times, other numbers or names.
     /// The notes say which. Each period has the nodes that are named in it. With a `span` of some length, periods
     /// without edges are kept.
     ///

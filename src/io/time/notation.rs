@@ -1,5 +1,7 @@
 //! How a column of times is written. That is decided once, for all of it.
 
+use std::cell::Cell;
+
 use jiff::fmt::strtime::BrokenDownTime;
 
 use super::Timed;
@@ -8,137 +10,278 @@ use crate::error::{Error, Result};
 use crate::io::text::number::plain;
 use crate::io::text::{fault, quoted};
 
-/// What each notation is called, and its formats. The first format stands for it in an option.
-const NOTATIONS: [(&str, &[&str]); 9] = [
-    ("months", &["%m/%Y", "%b/%Y"]),
-    (
-        "dates, year first",
-        &["%Y/%m/%d", "%Y/%b/%d", "%Y/%m", "%Y/%b", "%Y%m%d", "%Y%m", "%Y%m%d%H%M%S", "%Y"],
-    ),
-    ("dates, day first", &["%d/%m/%Y", "%d/%m/%y", "%d/%b/%Y", "%d/%b/%y", "%d%m%Y"]),
-    ("dates, month first", &["%m/%d/%Y", "%m/%d/%y", "%b/%d/%Y", "%b/%d/%y", "%m%d%Y"]),
-    ("dates with a short year first", &["%y/%m/%d"]),
-    ("quarters", &["quarters"]),
-    ("Unix times", &["unix"]),
-    ("months with a short year", &["%b/%y"]),
-    ("Excel's serial days", &["excel"]),
+/// What each notation is called, and its formats, between spaces. The first format stands for it in an option.
+#[rustfmt::skip]
+const NOTATIONS: [(&str, &str); 10] = [
+    ("months", "%m/%Y %b/%Y"),
+    ("dates, year first", "%Y/%m/%d %Y/%b/%d %Y/%m %Y/%b %Y%m%d %Y%m %Y%m%d%H%M%S %Y%m%d%H%M %Y%m%d%H \
+        %Y%m%d/%H%M%S %Y%m%d/%H%M %G/W/%V/%u %Y"),
+    ("dates, day first", "%d/%m/%Y %d/%m/%y %d/%b/%Y %d/%b/%y %d%m%Y %d%m%Y%H%M %d%m%Y%H"),
+    ("dates, month first", "%m/%d/%Y %m/%d/%y %b/%d/%Y %b/%d/%y %m%d%Y %m%d%Y%H%M %m%d%Y%H"),
+    ("dates with a short year first", "%y/%m/%d %y%m%d%H%M%S %y%m%d%H%M"),
+    ("quarters", "quarters"),
+    ("weeks", "weeks"),
+    ("Unix times", "unix"),
+    ("months with a short year", "%b/%y"),
+    ("Excel's serial days", "excel"),
 ];
 /// From here on, what fits a notation could as well be plain numbers or names.
-const DOUBTFUL: usize = 7;
+const DOUBTFUL: usize = 8;
+/// The first year that two digits stand for: in each choice that a refusal offers, and in `strptime`.
+const CENTURIES: [i16; 3] = [2000, 1900, 1950];
+const POSIX_CENTURY: i16 = 1969;
+
+/// One way to read a column.
+struct Notation<'a> {
+    name: &'a str,
+    formats: Vec<&'a str>,
+    /// The first year that two digits stand for.
+    century: i16,
+    /// Whether the user chose it, so that no time is too unlikely.
+    is_given: bool,
+    is_1904: bool,
+    /// Whether it has met a year of two digits, and a time of day.
+    has_short_year: Cell<bool>,
+    has_clock: Cell<bool>,
+}
 
 /// The time of each text in a column, and what its notation is called.
 pub(super) fn read(column: &Timed, given: Option<&str>) -> Result<(Vec<Time>, String)> {
     /// A notation is tried on all texts only if it reads one of the first so many.
     const TRIAL: usize = 100;
     let texts = &column.times;
-    let all = |formats: &[&str], texts: &[String]| -> Vec<Option<Time>> {
-        let read = |(text, place): (&String, _)| formats.iter().find_map(|f| parse(f, text, place));
-        texts.iter().zip(0..).map(read).collect()
-    };
-    let is_date = |time: &&Option<Time>| !matches!(time, None | Some(Time::Number(_)));
+    let notation =
+        |format, century| Notation::new(format, century, given.is_some(), column.is_1904);
+    let only = |notation: Notation<'_>| notation.complete(column, notation.all(texts));
     if let Some(given) = given {
-        let known = NOTATIONS.iter().find(|notation| notation.1[0] == given);
-        let name = known.map_or(given, |notation| notation.0);
-        return complete(column, all(known.map_or(&[given], |known| known.1), texts), name);
+        let own = given
+            .rsplit_once(" from ")
+            .and_then(|(format, year)| Some((format, year.parse().ok()?)));
+        let (format, century) = own.unwrap_or((given, POSIX_CENTURY));
+        return only(notation(format, century));
     }
 
-    let mut fitting: Vec<(usize, Vec<Option<Time>>)> = Vec::new();
-    let mut partial: Option<(usize, _, _)> = None;
-    for (number, (name, formats)) in NOTATIONS.into_iter().enumerate() {
-        if !all(formats, &texts[..texts.len().min(TRIAL)]).iter().any(|time| is_date(&time)) {
-            continue;
-        }
-        let times = all(formats, texts);
-        if times.contains(&None) {
-            let dates = times.iter().filter(is_date).count();
-            let least = partial.as_ref().map_or(texts.len().div_ceil(2), |(most, ..)| most + 1);
-            if number < DOUBTFUL && dates >= least {
-                partial = Some((dates, times, name));
+    let is_date = |time: &&Option<Time>| !matches!(time, None | Some(Time::Number(_)));
+    let (mut fitting, mut partial, mut least) = (Vec::new(), None, texts.len().div_ceil(2));
+    for (number, (_, formats)) in NOTATIONS.into_iter().enumerate() {
+        for century in CENTURIES {
+            let notation = notation(formats.split(' ').next().unwrap_or(formats), century);
+            if !notation.all(&texts[..texts.len().min(TRIAL)]).iter().any(|time| is_date(&time)) {
+                break;
             }
-        } else if fitting.iter().all(|other| other.1 != times) {
-            fitting.push((number, times));
+            let (times, has_short_year) = (notation.all(texts), notation.has_short_year.get());
+            let dates = times.iter().filter(is_date).count();
+            if !times.contains(&None) {
+                if fitting.iter().all(|(_, other, _)| *other != times) {
+                    fitting.push((notation, times, number));
+                }
+            } else if number < DOUBTFUL && dates >= least {
+                (least, partial) = (dates + 1, Some((notation, times, number)));
+            }
+            if !has_short_year {
+                break;
+            }
         }
+    }
+    // Where most are dates, the rest are faults, even if all would pass for Unix times.
+    if fitting.iter().all(|(notation, ..)| notation.formats == ["unix"]) {
+        fitting.splice(..0, partial);
     }
     let numbers = texts.iter().filter(|text| plain(text).is_some()).count();
-    let other = if 2 * numbers >= texts.len() { "numbers" } else { "names" };
-    match (&fitting[..], partial) {
-        // Where most are dates, the rest are faults.
-        ([], Some((_, times, name))) => complete(column, times, name),
-        ([], None) => complete(column, all(&[other], texts), other),
-        ([(number, times)], _) if *number < DOUBTFUL => {
-            complete(column, times.clone(), NOTATIONS[*number].0)
+    let other = notation(if 2 * numbers >= texts.len() { "numbers" } else { "names" }, 0);
+    match &fitting[..] {
+        [] => only(other),
+        [(notation, times, number)] if *number < DOUBTFUL => {
+            notation.complete(column, times.clone())
         }
         _ => {
-            let choices = fitting.iter().map(|fit| (NOTATIONS[fit.0].0, NOTATIONS[fit.0].1[0]));
-            let options: Vec<String> = (choices
-                .chain((fitting.len() == 1).then_some((other, other))))
-            .map(|(name, format)| format!("`.time_format({format:?})` for {name}"))
-            .collect();
+            let is_doubtful = fitting.iter().all(|fit| fit.2 >= DOUBTFUL);
+            let choices = fitting.iter().map(|fit| &fit.0).chain(is_doubtful.then_some(&other));
+            let options: Vec<String> = choices.map(Notation::option).collect();
             let (first, options) = (quoted(&texts[0]), options.join(" or "));
-            Err(at(column, 0, format!("times such as {first} have two readings; choose {options}")))
+            Err(at(
+                column,
+                0,
+                format!("times such as {first} have more than one reading; choose {options}"),
+            ))
         }
     }
-}
-
-fn complete(column: &Timed, times: Vec<Option<Time>>, name: &str) -> Result<(Vec<Time>, String)> {
-    if let Some(bad) = times.iter().position(Option::is_none) {
-        let (found, name) = (quoted(&column.times[bad]), name.escape_debug());
-        let advice = "mend it, or take the times as they are with `.time_format(\"names\")`";
-        return Err(at(column, bad, format!("the times are {name}, but {found} is not; {advice}")));
-    }
-    let order = if name == "names" { ", in order of first appearance" } else { "" };
-    Ok((times.into_iter().flatten().collect(), format!("{name}{order}")))
 }
 
 fn at(column: &Timed, time: usize, message: String) -> Error {
     fault(Some(column.lines[time]), Some(column.column), message)
 }
 
-/// `place` is that of the text among all.
-fn parse(format: &str, text: &str, place: usize) -> Option<Time> {
-    match format {
-        "names" => Some(Time::Name(place)),
-        "numbers" => Some(Time::Number(plain(text)? + 0.0)),
-        // From 1954 to 2064.
-        "excel" => Time::day(plain(text).filter(|day| (2e4..6e4).contains(day))? as i64 - 25_569),
-        "unix" => {
-            // From 1973 to 2286, in seconds down to nanoseconds.
-            let (number, units) = (plain(text)?, [1.0, 1e3, 1e6, 1e9]);
-            let seconds =
-                units.map(|unit| number / unit).into_iter().find(|s| (1e8..1e10).contains(s));
-            Time::day((seconds? / 86_400.0) as i64)
+impl<'a> Notation<'a> {
+    /// The notation that `format` stands for, or else that format alone.
+    fn new(format: &'a str, century: i16, is_given: bool, is_1904: bool) -> Self {
+        let known = NOTATIONS.iter().find(|known| known.1.split(' ').next() == Some(format));
+        let (name, formats) =
+            known.map_or((format, vec![format]), |known| (known.0, known.1.split(' ').collect()));
+        Self {
+            name,
+            formats,
+            century,
+            is_given,
+            is_1904,
+            has_short_year: false.into(),
+            has_clock: false.into(),
         }
-        "quarters" => match words(text)[..] {
-            [a, "Q" | "q", b] | ["Q" | "q", a, b] => {
-                let (year, quarter) = if a.len() == 4 { (a, b) } else { (b, a) };
-                let year = year.parse::<i64>().ok().filter(|_| year.len() == 4)?;
-                let quarter = quarter.parse::<i64>().ok().filter(|q| (1..=4).contains(q))?;
-                Some(Time::Quarter(4 * year + quarter - 1))
+    }
+
+    fn all(&self, texts: &[String]) -> Vec<Option<Time>> {
+        let read = |(text, place): (&String, _)| {
+            self.formats.iter().find_map(|format| self.parse(format, text, place))
+        };
+        texts.iter().zip(0..).map(read).collect()
+    }
+
+    /// Its name, with the years that two digits were taken for.
+    fn title(&self) -> String {
+        let (name, first) = (self.name.replace(char::is_control, " "), i32::from(self.century));
+        if self.has_short_year.get() {
+            format!("{name}, in the years {first} to {}", first + 99)
+        } else {
+            name
+        }
+    }
+
+    fn option(&self) -> String {
+        let century = if self.has_short_year.get() {
+            format!(" from {}", self.century)
+        } else {
+            String::new()
+        };
+        format!("`.time_format(\"{}{century}\")` for {}", self.formats[0], self.title())
+    }
+
+    fn complete(&self, column: &Timed, times: Vec<Option<Time>>) -> Result<(Vec<Time>, String)> {
+        let title = self.title();
+        if let Some(bad) = times.iter().position(Option::is_none) {
+            let found = quoted(&column.times[bad]);
+            let advice = "mend it, or take the times as they are with `.time_format(\"names\")`";
+            return Err(at(
+                column,
+                bad,
+                format!("the times are {title}, but {found} is not; {advice}"),
+            ));
+        }
+        let remark = match self.name {
+            "names" => ", in order of first appearance",
+            _ if self.has_clock.get() => ", without their time of day",
+            _ => "",
+        };
+        Ok((times.into_iter().flatten().collect(), format!("{title}{remark}")))
+    }
+
+    /// `place` is that of the text among all.
+    fn parse(&self, format: &str, text: &str, place: usize) -> Option<Time> {
+        match format {
+            "names" => Some(Time::Name(place)),
+            "numbers" => Some(Time::Number(plain(text)? + 0.0)),
+            "excel" => {
+                // A guess lies from 1954 to 2064. Excel counts a 29 February 1900, which never was.
+                let day = plain(text).filter(|day| self.is_given || (2e4..6e4).contains(day))?;
+                let epoch = if self.is_1904 {
+                    24_107.0
+                } else {
+                    25_569.0 - f64::from((1.0..60.0).contains(&day))
+                };
+                Time::day((day - epoch).floor() as i64)
             }
-            _ => None,
-        },
-        _ => date(format, text, text).or_else(|| date(format, &words(text).join("/"), text)),
+            "unix" => {
+                // From seconds down to nanoseconds. A guess lies from 1973 to 2286.
+                let (number, units) = (plain(text)?, [1.0, 1e3, 1e6, 1e9]);
+                let seconds = units.map(|unit| number / unit).into_iter().find(|s| s.abs() < 1e10);
+                Time::day(
+                    (seconds.filter(|&s| self.is_given || s >= 1e8)? / 86_400.0).floor() as i64
+                )
+            }
+            "quarters" => {
+                let (year, quarter) =
+                    numbered(text, &["q"]).filter(|time| (1..=4).contains(&time.1))?;
+                Some(Time::Quarter(4 * i64::from(year) + i64::from(quarter) - 1))
+            }
+            "weeks" => numbered(text, &["w", "wk", "week", "kw"])
+                .filter(|time| time.1 <= 53)
+                .map(Time::Week),
+            _ => self
+                .date(format, text, text)
+                .or_else(|| self.date(&format.replace("%B", "%b"), &words(text).join("/"), text)),
+        }
+    }
+
+    /// `text` is `original`, or its words.
+    fn date(&self, format: &str, text: &str, original: &str) -> Option<Time> {
+        let mut fields = BrokenDownTime::parse(format, text).ok()?;
+        // jiff takes numbers of any length, which would read 2020115 as a date.
+        if text.bytes().all(|byte| byte.is_ascii_digit()) && fields.to_string(format).ok()? != text
+        {
+            return None;
+        }
+        let is_short = format.contains("%y") || format.contains("%D");
+        if is_short {
+            let since = (i32::from(fields.year()?) - i32::from(self.century)).rem_euclid(100);
+            fields.set_year(Some(self.century.checked_add(since as i16)?)).ok()?;
+        }
+        let week = fields.iso_week().or(fields.monday_based_week()).or(fields.sunday_based_week());
+        let has_day =
+            fields.day().is_some() || fields.day_of_year().is_some() || fields.weekday().is_some();
+        let Some(year) = fields.year().or(fields.iso_week_year()) else {
+            return fields
+                .hour()
+                .filter(|_| !has_day && week.or(fields.month()).is_none())
+                .and(fields.to_time().ok().map(Time::Clock));
+        };
+        // Each field of the format must have its part in the time.
+        let time = match (fields.month(), week, has_day || fields.hour().is_some()) {
+            (None, None, false) => Time::Number(year.into()),
+            (Some(month), None, false) => Time::month(year, month),
+            (None, Some(week), false) => Time::Week((year, week)),
+            _ => Time::Day(fields.to_date().ok()?),
+        };
+        // Unless the user says otherwise, 2020.5 is a number, and 11.2020 a month.
+        let is_likely = match plain(original) {
+            None => true,
+            Some(_) if original.starts_with('-') || original.find('.') == Some(4) => false,
+            Some(_) => (1800..2200).contains(&year) || matches!(time, Time::Number(_)),
+        };
+        if year < 100 || !(self.is_given || (is_likely && year >= 1000)) {
+            return None;
+        }
+        self.has_short_year.set(self.has_short_year.get() || is_short);
+        self.has_clock.set(
+            self.has_clock.get() || fields.hour().is_some() || date_and_clock(original).1.len() > 1,
+        );
+        Some(time)
     }
 }
 
-/// `text` is `original`, or its words. jiff takes numbers of any length, and this does not.
-fn date(format: &str, text: &str, original: &str) -> Option<Time> {
-    let fields = BrokenDownTime::parse(format, text).ok()?;
-    let year = fields.year().filter(|&year| year >= 1000)?;
-    let is_number = plain(original).is_some();
-    let is_compact = || fields.to_string(format).is_ok_and(|again| again == text);
-    // 2020.5 is a number, and 11.2020 a month.
-    if is_number && (original.starts_with('-') || original.find('.') == Some(4)) {
-        return None;
-    }
-    match (fields.month(), fields.to_date()) {
-        (None, Err(_)) => Some(Time::Number(year.into())),
-        _ if is_number && !((1800..2200).contains(&year) && (text != original || is_compact())) => {
-            None
-        }
-        (_, Ok(day)) => Some(Time::Day(day)),
-        (month, _) => Some(Time::month(year, month.filter(|_| fields.day().is_none())?)),
-    }
+/// The year and the number of a time such as 2020Q3 or W10 2020, in which that follows one of these `marks`.
+fn numbered(text: &str, marks: &[&str]) -> Option<(i16, i8)> {
+    let is_mark = |word: &str| marks.iter().any(|mark| mark.eq_ignore_ascii_case(word));
+    let [a, b, c] = words(text)[..] else { return None };
+    let first = if is_mark(a) { b } else { is_mark(b).then_some(a)? };
+    let (year, number) = if first.len() == 4 { (first, c) } else { (c, first) };
+    Some((year.parse().ok().filter(|_| year.len() == 4)?, number.parse().ok()?))
+}
+
+/// Cuts a text where its time of day begins: at a T between digits, or else at the hour before a colon.
+fn date_and_clock(text: &str) -> (&str, &str) {
+    let is_mark = |w: &[u8]| w[0].is_ascii_digit() && w[1] == b'T' && w[2].is_ascii_digit();
+    let hour = text.find(':').map(|colon| {
+        let start = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len();
+        // A web server's log has a colon after the year.
+        if colon - start == 4 { colon } else { start }
+    });
+    text.split_at(
+        text.as_bytes()
+            .windows(3)
+            .position(is_mark)
+            .map(|at| at + 1)
+            .or(hour)
+            .unwrap_or(text.len()),
+    )
 }
 
 /// The numbers and words of a date, without its weekday and time of day. A month has three letters.
@@ -146,9 +289,7 @@ fn words(text: &str) -> Vec<&str> {
     const MONTHS: &str =
         "january february march april may june july august september october november december";
     const OTHERS: &str = "monday tuesday wednesday thursday friday saturday sunday";
-    let (date, clock) = text.split_once(':').map_or((text, ""), |(start, clock)| {
-        (start.trim_end_matches(|c: char| c.is_ascii_digit()), clock)
-    });
+    let (date, clock) = date_and_clock(text);
     // C's `ctime` has the year last.
     let year = clock
         .rsplit_once(' ')
@@ -164,7 +305,7 @@ fn words(text: &str) -> Vec<&str> {
         let lower = word.to_ascii_lowercase();
         let starts =
             |names: &str| word.len() > 2 && names.split(' ').any(|name| name.starts_with(&lower));
-        if !starts(OTHERS) && !["t", "st", "nd", "rd", "th"].contains(&&*lower) {
+        if !starts(OTHERS) && !["st", "nd", "rd", "th"].contains(&&*lower) {
             words.push(if starts(MONTHS) { &word[..3] } else { word });
         }
     }

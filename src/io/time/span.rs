@@ -16,7 +16,7 @@ const EPOCH: Date = date(1970, 1, 1);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Span {
-    /// A period for each year, quarter, month, day, number or name that the file has.
+    /// A period for each year, quarter, month, week, day, number or name that the file has.
     #[default]
     Each,
     /// So many years from the first. For times that are other numbers, so many of their units.
@@ -35,7 +35,10 @@ pub(super) enum Time {
     /// Since the year 0, as are the months.
     Quarter(i64),
     Month(i64),
+    /// Its year and its number.
+    Week((i16, i8)),
     Day(Date),
+    Clock(jiff::civil::Time),
 }
 
 impl Time {
@@ -58,6 +61,7 @@ impl Time {
             (Self::Quarter(quarters), _) => Self::Month(3 * quarters).count(span),
             (Self::Month(months), Span::Years(_)) => Some(months.div_euclid(12)),
             (Self::Month(months), Span::Months(_)) => Some(months),
+            (Self::Week((year, _)), Span::Years(_)) => Some(year.into()),
             (Self::Day(day), Span::Days(_)) => Some(day.duration_since(EPOCH).as_hours() / 24),
             (Self::Day(day), _) => Self::month(day.year(), day.month()).count(span),
             _ => None,
@@ -70,7 +74,9 @@ impl Time {
             Self::Number(number) => number.to_string(),
             Self::Quarter(n) => format!("{:04}-Q{}", n.div_euclid(4), n.rem_euclid(4) + 1),
             Self::Month(n) => format!("{:04}-{:02}", n.div_euclid(12), n.rem_euclid(12) + 1),
+            Self::Week((year, week)) => format!("{year:04}-W{week:02}"),
             Self::Day(day) => day.to_string(),
+            Self::Clock(clock) => clock.to_string(),
         }
     }
 }

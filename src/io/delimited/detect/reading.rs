@@ -1,5 +1,7 @@
 //! The readings that fit a sample: a plan if there is one, and a refusal if there are several.
 
+use std::collections::BTreeSet;
+
 use super::cells::Cells;
 use super::roles::{Roles, position};
 use super::sample::Sample;
@@ -46,9 +48,13 @@ pub(super) fn choose(
             continue;
         }
         let roles = Roles::new(sample, reader)?;
-        for ends in roles.ends().into_iter().take(SHOWN + 1).map(|answer| answer.value) {
-            let weights = roles.weights(ends).into_iter();
-            readings.extend(weights.map(|weight| Reading::Edges { ends, weight: weight.value }));
+        for (number, ends) in roles.ends().into_iter().map(|answer| answer.value).enumerate() {
+            let weights: Vec<_> = match number {
+                ..=SHOWN => roles.weights(ends).into_iter().map(|weight| weight.value).collect(),
+                // Of so many, only the ends are shown.
+                _ => vec![None],
+            };
+            readings.extend(weights.into_iter().map(|weight| Reading::Edges { ends, weight }));
         }
     }
     match readings[..] {
@@ -75,7 +81,7 @@ pub(super) fn choose(
     }
 }
 
-/// The readings that a refusal lists.
+/// With more readings than this, a refusal lists the columns instead.
 const SHOWN: usize = 6;
 
 fn refusal(sample: &Sample<'_>, readings: &[Reading]) -> Error {
@@ -99,9 +105,35 @@ fn refusal(sample: &Sample<'_>, readings: &[Reading]) -> Error {
             format!("`.names({}, {}).{weights}`", column(rows), column(cols))
         }
     };
-    let options: Vec<String> = readings.iter().take(SHOWN).map(options).collect();
-    let more = if readings.len() > SHOWN { ", or the same for other columns" } else { "" };
-    sample.refusal(format!("{doubt}; choose {}{more}", options.join(" or ")))
+    if readings.len() <= SHOWN {
+        let options: Vec<String> = readings.iter().map(options).collect();
+        return sample.refusal(format!("{doubt}; choose {}", options.join(" or ")));
+    }
+    let (mut names, mut weights, mut choices) = (BTreeSet::new(), BTreeSet::new(), Vec::new());
+    for reading in readings {
+        match *reading {
+            Reading::Table { .. } => choices.push(options(reading)),
+            Reading::Edges { ends, weight } => {
+                names.extend([ends.0, ends.1]);
+                weights.extend(weight);
+            }
+        }
+    }
+    // A log tends to have its circumstances first, and a column of numbers is the last to hold names.
+    let mut likely: Vec<usize> = names.iter().copied().collect();
+    likely.sort_by_key(|&c| !sample.column(c).is_numeric());
+    let example = likely
+        .last_chunk()
+        .map(|&[a, b]| Reading::Edges { ends: (a.min(b), a.max(b)), weight: None });
+    choices.extend(example.map(|example| format!("two of them, as in {}", options(&example))));
+    let [names, weights] =
+        [names, weights].map(|all| all.into_iter().map(column).collect::<Vec<_>>().join(", "));
+    let weights =
+        if weights.is_empty() { weights } else { format!(", and `weights` could be {weights}") };
+    sample.refusal(format!(
+        "{doubt}: the names could be in {names}{weights}; choose {}",
+        choices.join(" or ")
+    ))
 }
 
 /// A column as an option takes it: by its header if that is clear, and otherwise by its position.

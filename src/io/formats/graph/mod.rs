@@ -127,7 +127,9 @@ pub(crate) fn distinct(
 ) -> Vec<String> {
     let mut counts = HashMap::<&str, usize>::new();
     names.iter().for_each(|name| *counts.entry(name).or_default() += 1);
-    let repeated: Vec<usize> = (0..names.len()).filter(|&node| counts[&*names[node]] > 1).collect();
+    let repeated: Vec<usize> = (0..names.len())
+        .filter(|&node| counts[&*names[node]] > 1 && !reader.leaves_out(side, &names[node]))
+        .collect();
     let Some(&first) = repeated.first() else { return names };
     let nodes = format!(
         "{} that share a name, such as {}",

@@ -52,6 +52,7 @@ pub(crate) fn read(
         delimited::read(&mut text, head, &reader, dialect)
     });
     dialect.separator = None;
+    dialect.timed.iter_mut().for_each(|timed| timed.is_1904 = sheet.is_1904);
     let place = |line, col: Option<&u32>, message: &str| {
         let message = format!("in the sheet {}, {message}", quoted(&sheet.name));
         fault(line, col.map(|&col| col as usize + 1), message)
@@ -75,6 +76,10 @@ pub(crate) fn read(
         }
         (result, _) => result,
     }
+}
+
+fn locked() -> Error {
+    binary::unreadable("a workbook with a password", "open it, and save a copy without one")
 }
 
 fn damaged(cause: impl Display) -> Error {

@@ -3,7 +3,7 @@
 use std::io::{self, Cursor, Read};
 use std::ops::Range;
 
-use calamine::{Data, Dimensions};
+use calamine::{Data, Dimensions, ExcelDateTime, ExcelDateTimeType};
 
 use super::damaged;
 use crate::error::Result;
@@ -23,6 +23,8 @@ pub(super) struct Sheet {
     /// The cells as fields.
     text: String,
     pub(super) has_fractions: bool,
+    /// Whether its days count from 1904, as on old Macs.
+    pub(super) is_1904: bool,
     /// The formulas without a value, those whose value is 0 or blank, and whether any has another.
     pub(super) uncomputed: Vec<(u32, u32)>,
     zeros: Vec<(u32, u32)>,
@@ -37,8 +39,8 @@ pub(super) fn address(row: u32, col: u32) -> String {
 }
 
 impl Sheet {
-    pub(super) fn new(name: &str) -> Self {
-        Self { name: name.to_owned(), text: format!("\"{FORMULA}\""), ..Self::default() }
+    pub(super) fn new(name: &str, is_1904: bool) -> Self {
+        Self { name: name.to_owned(), is_1904, text: format!("\"{FORMULA}\""), ..Self::default() }
     }
 
     /// Returns the cell's field, which other cells can be [`put`](Self::put) with.
@@ -55,12 +57,7 @@ impl Sheet {
                 let mark = if reader.decimal == Some(Decimal::Comma) { "," } else { "." };
                 number.to_string().replace('.', mark)
             }
-            Data::DateTime(time) if time.is_datetime() => match time.to_ymd_hms_milli() {
-                (year, month, day, 0, 0, 0, _) => format!("{year:04}-{month:02}-{day:02}"),
-                (year, month, day, hour, minute, second, _) => {
-                    format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}")
-                }
-            },
+            Data::DateTime(time) if time.is_datetime() => self.moment(time.as_f64()),
             other => match other.to_string().trim() {
                 "" => String::new(),
                 name => format!("\"{}\"", name.replace('"', "\"\"")),
@@ -76,6 +73,21 @@ impl Sheet {
         self.text.push_str(&field);
         self.put(place, range.clone())?;
         reader.text.check_bytes(self.text.len() as u64, None).map(|()| range)
+    }
+
+    /// A date, a time of day or both, from a number of `days`. One outside the years 1 to 9999 is an error value, as in Excel.
+    fn moment(&self, days: f64) -> String {
+        // calamine knows no date before the epoch, but the calendar repeats after 2,000 years.
+        let (shift, years) = if days < 0.0 { (730_485.0, 2000) } else { (0.0, 0) };
+        let time = ExcelDateTime::new(days + shift, ExcelDateTimeType::DateTime, self.is_1904);
+        let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();
+        let date = format!("{:04}-{month:02}-{day:02}", i32::from(year) - years);
+        match format!("{hour:02}:{minute:02}:{second:02}") {
+            _ if !(-693_593.0..2_958_466.0).contains(&days) => "\"#NUM!\"".to_owned(),
+            clock if (0.0..1.0).contains(&days) => clock,
+            clock if clock == "00:00:00" => date,
+            clock => format!("{date}T{clock}"),
+        }
     }
 
     pub(super) fn put(&mut self, place: (u32, u32), field: Range<usize>) -> Result<()> {

@@ -8,7 +8,7 @@ use std::io::{Cursor, Read, Write};
 
 use calamine::{Data, Reader as _, Xls, XlsError, XlsOptions};
 
-use super::{Sheet, choose, damaged};
+use super::{Sheet, choose, damaged, locked};
 use crate::error::Result;
 use crate::io::Reader;
 use crate::io::text::refusal;
@@ -25,6 +25,9 @@ const CELLS: [u16; 8] = [FORMULA, SHARED_STRING, RUN_OF_NUMBERS, 0xd6, 0x203, 0x
 pub(super) fn read(bytes: Vec<u8>, reader: &Reader, notes: &mut Vec<String>) -> Result<Sheet> {
     let (mut file, mut stream) =
         (cfb::CompoundFile::open(Cursor::new(bytes)).map_err(damaged)?, Vec::new());
+    if file.exists("EncryptedPackage") {
+        return Err(locked());
+    }
     let part = file.open_stream("Workbook").or_else(|_| file.open_stream("Book"));
     part.and_then(|mut part| part.read_to_end(&mut stream)).map_err(damaged)?;
     // Each sheet's entry, and the start that it gives. From the end of the list, a sheet is empty.
@@ -57,7 +60,8 @@ pub(super) fn read(bytes: Vec<u8>, reader: &Reader, notes: &mut Vec<String>) -> 
         }
     }
 
-    let (mut book, mut sheet) = (open(&edited)?, Sheet::new(name));
+    let mut book = open(&edited)?;
+    let mut sheet = Sheet::new(name, book.has_1904_epoch());
     let grid = book.worksheet_range(name).map_err(damaged)?;
     let mut fields = HashMap::new();
     for (place, kind, _, data) in cells(chosen) {
@@ -108,6 +112,7 @@ fn open(stream: &[u8]) -> Result<Xls<Cursor<Vec<u8>>>> {
         XlsError::CellLimitExceeded { .. } => {
             refusal("the sheet's cells lie too far apart for this format; save it as xlsx")
         }
+        XlsError::Password => locked(),
         cause => damaged(cause),
     })
 }

@@ -8,9 +8,11 @@ use calamine::{DataRef, Reader as _, Xlsx};
 use super::{Sheet, choose, damaged};
 use crate::error::Result;
 use crate::io::Reader;
+use crate::io::text::binary::unreadable;
 use crate::io::text::{Options, refusal};
 
-pub(super) fn read(bytes: Vec<u8>, reader: &Reader, notes: &mut Vec<String>) -> Result<Sheet> {
+pub(super) fn read(mut bytes: Vec<u8>, reader: &Reader, notes: &mut Vec<String>) -> Result<Sheet> {
+    align_timestamps(&mut bytes)?;
     let awaits_values = inspect(&bytes, &reader.text)?;
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let all = book.sheets_metadata().to_vec();
@@ -27,7 +29,7 @@ pub(super) fn read(bytes: Vec<u8>, reader: &Reader, notes: &mut Vec<String>) -> 
     };
     let name = &all[choose(&all, has_columns, reader, notes)?].name;
 
-    let (mut sheet, mut shared) = (Sheet::new(name), HashMap::new());
+    let (mut sheet, mut shared) = (Sheet::new(name, book.has_1904_epoch()), HashMap::new());
     let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
     while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
         let address =
@@ -45,10 +47,34 @@ pub(super) fn read(bytes: Vec<u8>, reader: &Reader, notes: &mut Vec<String>) -> 
     Ok(sheet.finish(&book.merge_cells_by_sheet_name(name).map_err(damaged)?, awaits_values))
 }
 
+/// An archive has each part's time twice. Some programs write two that differ, which the zip crate takes for damage.
+fn align_timestamps(bytes: &mut [u8]) -> Result<()> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(&*bytes)).map_err(damaged)?;
+    let places = |index| {
+        archive
+            .by_index_raw(index)
+            .map(|part| [part.central_header_start() + 12, part.header_start() + 10])
+            .ok()
+    };
+    let places: Vec<_> = (0..).map_while(places).collect();
+    for [from, to] in places.into_iter().map(|places| places.map(|at| at as usize)) {
+        if from.max(to) + 4 <= bytes.len() {
+            bytes.copy_within(from..from + 4, to);
+        }
+    }
+    Ok(())
+}
+
 /// Holds the unpacked parts to the `limits`, since the sizes in an archive's index can lie. Returns whether the
 /// workbook asks for its formulas to be computed when it is opened.
 fn inspect(bytes: &[u8], limits: &Options) -> Result<bool> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    if archive.index_for_name("xl/workbook.bin").is_some() {
+        return Err(unreadable(
+            "a binary Excel workbook (.xlsb)",
+            "save it as .xlsx, or the sheet as CSV",
+        ));
+    }
     let (mut total, mut buffer, mut awaits_values) = (0, Vec::new(), false);
     for index in 0..archive.len() {
         let (mut part, mut run) = (archive.by_index(index).map_err(damaged)?, 0);
