@@ -88,6 +88,7 @@ fn main() -> Outcome<()> {
                 "dhillon" => timed(Dhillon::new(k, l), seed, clock).fit(network),
                 "refined" => timed(BiScore::new(k, l), seed, clock).refined().fit(network),
                 "tree" => Ok(timed(BiScore::hierarchy(), seed, clock).fit(network)?.into_main()),
+                "modules" => biscore::Modularity::new().seed(seed).fit(network),
                 "mixed" => {
                     let mixed = timed(BiScore::mixed(k), seed, clock).fit(network)?;
                     save(&folder, "shares", mixed.shares(Side::Row).as_slice())

@@ -70,7 +70,7 @@ def run(network: Network, method: str, seed: int) -> None:
 def labelled() -> None:
     """The rows' mean NMI, and for a method that is not told K, its median count."""
     told = ["biscore", "nbisc", "bisc", "dhillon", "refined", "coclustering", "lsa"]
-    methods = [*told, "tree", "louvain"]
+    methods = [*told, "tree", "modules", "louvain"]
     header("data", "K", *(PEERS.get(method, method) for method in methods))
     table = []
     for name, count in REAL.items():

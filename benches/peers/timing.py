@@ -94,7 +94,18 @@ def repeats(network: Network, method: str) -> int:
 
 
 def scored(network: Network, method: str, seed: int) -> Result:
-    return network.fit(method, repeats(network, method), seed) | {"error": network.error()}
+    result = network.fit(method, repeats(network, method), seed) | {"error": network.error()}
+    return result | ({"q": modularity(network)} if method in ("louvain", "modules") else {})
+
+
+def modularity(network: Network) -> float:
+    """Barber's Q of the last fit, in which a row and a column with the same label are in one module."""
+    matrix = store.load(network.folder).tocoo()
+    rows, cols = (store.integers(network.folder, f"{side}_labels") + 1 for side in store.SIDES)
+    rows, cols, shares = rows[matrix.row], cols[matrix.col], matrix.data / matrix.data.sum()
+    count = max(rows.max(), cols.max()) + 1
+    chance = np.bincount(rows, shares, count) @ np.bincount(cols, shares, count)
+    return float(shares[rows == cols].sum() - chance)
 
 
 def inertia_ratio(network: Network) -> float:
@@ -111,24 +122,26 @@ def inertia_ratio(network: Network) -> float:
 
 
 def speed() -> None:
-    header("workload", "method", "time", "time / Bi-SCORE's", "peak memory", "error")
+    header("workload", "method", "time", "time / Bi-SCORE's", "peak memory", "error", "Q")
     peers, summary = ["propack", "arpack", "coclustering", "louvain"], []
     for network in workloads():
         # Those that are compared run next to each other.
-        methods = ["arpack", "propack", "biscore", "coclustering", "refined", "louvain", "tree"]
+        methods = ["arpack", "propack", "biscore", "coclustering", "refined", "modules", "louvain", "tree"]
         slow = ["lsa"] * (network.name in ("text", "large"))
         runs = [
             {method: scored(network, method, seed) for method in methods + slow} for seed in range(ROUNDS)
         ]
         results = medians(runs)
-        for method in ["biscore", "refined", "tree", *peers, *slow]:
+        for method in ["biscore", "refined", "tree", "modules", *peers, *slow]:
             name, result = PEERS.get(method, f"**{method}**"), results[method]
             times = [seconds(result), "" if method == "biscore" else ratio(runs, method, "biscore")]
-            line([network.name, name, *times, megabytes(result), f"{result['error']:.4f}"])
+            q = f"{np.median([run[method]['q'] for run in runs]):.4f}" if "q" in result else ""
+            line([network.name, name, *times, megabytes(result), f"{result['error']:.4f}", q])
         fastest = min(peers, key=lambda peer: results[peer]["seconds"])
-        pairs = [(fastest, "biscore"), ("coclustering", "refined"), ("louvain", "tree")]
+        pairs = [(fastest, "biscore"), ("coclustering", "refined"), ("louvain", "tree"), ("louvain", "modules")]
         summary.append([network.name, *(ratio(runs, *pair) for pair in pairs)])
-    header("workload", "the fastest peer / plain", "SpectralCoclustering / refined", "Louvain / the tree")
+    ratios = ["the fastest peer / plain", "SpectralCoclustering / refined", "Louvain / the tree"]
+    header("workload", *ratios, "Louvain / modules")
     for cells in summary:
         line(cells)
 

@@ -159,7 +159,11 @@ impl<'a> Notation<'a> {
         let title = self.title();
         if let Some(bad) = times.iter().position(Option::is_none) {
             let found = quoted(&column.times[bad]);
-            let advice = "mend it, or take the times as they are with `.time_format(\"names\")`";
+            let mut advice =
+                "mend it, or take the times as they are with `.time_format(\"names\")`".to_owned();
+            if self.formats == ["unix"] && !self.is_given {
+                advice += ", or if it is one from before 1973, choose `.time_format(\"unix\")`";
+            }
             return Err(at(
                 column,
                 bad,
