@@ -26,8 +26,8 @@
 //! [`.refined()`](Pipeline::refined) for the most accurate labels, and use the [`Tree`] if you do not know K and L.
 //!
 //! A network can be dense or sparse, in [any number type or container](input), or
-//! [your own type](BipartiteNetwork). Each call below but `significance` gives a [`Fit`] or a result that holds
-//! some, and each result prints as a summary. A label is `None` for a node without edges, or in a
+//! [your own type](BipartiteNetwork). A [`Fit`] has a label for each node. The other results, such as
+//! a tree, hold one or more fits, and each result prints as a summary. A label is `None` for a node without edges, or in a
 //! [component](Components) with under a tenth of the largest one's edges.
 //!
 //! **The [tutorial] goes from a table of counts to a figure, and the [recipes] answer what comes next.** The
