@@ -1,7 +1,7 @@
 //! A network as each node's neighbours, in which a node can stand for a group of rows and columns.
 
 use crate::side::Both;
-use crate::support::huge_vec;
+use crate::support::{huge_vec, prefetch};
 
 /// The rows come first, and then the columns.
 #[derive(Default)]
@@ -51,6 +51,15 @@ impl Graph {
         &self.edges[self.starts[node]..self.starts[node + 1]]
     }
 
+    /// Asks memory for the first edges of a `node` that comes soon. The nodes are visited in a random order.
+    #[inline]
+    pub(super) fn prefetch(&self, node: Option<&u32>) {
+        if let Some(&node) = node {
+            prefetch(self.edges(node as usize).as_ptr().cast::<[(u32, f32); 48]>());
+            prefetch(self.degrees[node as usize..].as_ptr().cast::<[u8; 64]>());
+        }
+    }
+
     /// Makes this the graph with a node for each of the `count` `groups` of `finer`. It keeps its memory, since fresh
     /// pages would take a third of a large network's time.
     pub(super) fn set_merged(
@@ -61,7 +70,7 @@ impl Graph {
     ) {
         let mut members: Vec<u32> = (0..finer.len() as u32).collect();
         members.sort_unstable_by_key(|&node| (groups[node as usize], node));
-        let Self { starts, edges, degrees, total } = self;
+        let (Self { starts, edges, degrees, total }, mut ahead) = (self, members.iter().skip(2));
         (*starts, *degrees, *total) = (vec![0], vec![[0.0; 2]; count], finer.total);
         edges.clear();
         edges.reserve(finer.edges.len().min(count.saturating_mul(count)));
@@ -69,6 +78,7 @@ impl Graph {
             members.chunk_by(|&a, &b| groups[a as usize] == groups[b as usize]).enumerate()
         {
             for node in members.iter().map(|&node| node as usize) {
+                finer.prefetch(ahead.next());
                 degrees[group] =
                     [0, 1].map(|side| degrees[group][side] + finer.degrees[node][side]);
                 tally.add(finer.edges(node).iter().copied(), groups);

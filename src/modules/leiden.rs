@@ -115,6 +115,7 @@ impl Search<'_> {
             let (own, degree, edges) =
                 (modules[node] as usize, graph.degrees[node], graph.edges(node));
             is_queued[node] = false;
+            graph.prefetch(queue.get(1));
             add(&mut totals[own], -1.0, degree);
             sizes[own] -= 1;
             // An empty module must not keep the rounding of what was in it.
@@ -152,7 +153,9 @@ impl Search<'_> {
         let (mut groups, mut totals) =
             ((0..graph.len() as u32).collect::<Vec<_>>(), graph.degrees.clone());
         let mut is_alone = vec![true; graph.len()];
-        for node in self.shuffled(graph).into_iter().map(|node| node as usize) {
+        let order = self.shuffled(graph);
+        for (at, node) in order.iter().map(|&node| node as usize).enumerate() {
+            graph.prefetch(order.get(at + 2));
             if is_alone[node] {
                 let edges = graph.edges(node).iter().copied();
                 self.tally
