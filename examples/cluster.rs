@@ -46,7 +46,7 @@ struct Arguments {
     /// Give what this many runs agree on, and add a column with each node's stability
     #[arg(long, value_name = "N")]
     consensus: Option<usize>,
-    /// A CSV file `side,node,community` of nodes that keep their communities, which are numbers from 0 or names
+    /// A CSV file `side,node,community` of nodes that keep their communities, which are names or numbers; with K and L, numbers count from 0
     #[arg(long, value_name = "FILE", conflicts_with_all = ["from_tree", "time"])]
     known: Option<PathBuf>,
     /// Add a column for every level of the tree, and show all of it in the summary
@@ -257,7 +257,7 @@ impl Arguments {
         io::write_fit(output, fit)
     }
 
-    /// A side without known labels takes its number of communities from the tree, unless K and L were given.
+    /// A side with under two known labels takes its number of communities from the tree, unless K and L were given.
     fn known(
         &self,
         file: &Path,
@@ -268,13 +268,20 @@ impl Arguments {
         if self.method() != Method::Refined {
             return Err(refusal("--known is always refined, and takes no other method"));
         }
-        let known = known::Known::read(file, network)
+        let known = known::Known::read(file, network, self.k.is_some())
             .map_err(|error| refusal(&format!("{}: {error}", file.display())))?;
         let (k, l) = match (self.counts()?, known.counts()) {
             (Some(counts), _) => counts,
-            (None, [Some(k), Some(l)]) => (k.max(2), l.max(2)),
-            (None, [k, l]) => {
-                let found = self.counts_from_tree(network, bar)?;
+            (None, [Some(k @ 2..), Some(l @ 2..)]) => (k, l),
+            (None, own) => {
+                let (found, [k, l]) = (
+                    self.counts_from_tree(network, bar)?,
+                    own.map(|own| own.filter(|&own| own > 1)),
+                );
+                if k.or(l).is_some() {
+                    let rule = "a side with known labels gets one community for each; for more, give K and L";
+                    bar.suspend(|| common::tell(rule));
+                }
                 (k.unwrap_or(found.0).max(2), l.unwrap_or(found.1).max(2))
             }
         };
@@ -366,7 +373,10 @@ impl Arguments {
             true => method.test(network, NullModel::Swap, 999)?.to_string(),
             false => "the network is too large for a quick test of Q; `Modularity::test` takes fewer tables".to_owned(),
         };
-        report(format!("{fit}\n{test}"), None);
+        let scale = self
+            .resolution
+            .map(|value| format!("at a resolution of {value}, which puts Q on another scale, "));
+        report(format!("{fit}\n{}{test}", scale.unwrap_or_default()), None);
         self.write(std::io::stdout().lock(), network, &fit)
     }
 
@@ -475,9 +485,15 @@ fn main() -> ExitCode {
         }
         let loaded = reader.read_path(file)?;
         let totals = totals(std::slice::from_ref(loaded.network()));
-        arguments.run(loaded.network(), bar, &|summary, fit| {
+        let result = arguments.run(loaded.network(), bar, &|summary, fit| {
             let markers = fit.map(|fit| markers::lines(loaded.network(), fit)).unwrap_or_default();
             report(bar, loaded.dialect(), totals, summary + &markers);
+        });
+        // A negative longitude is refused as a weight, and the reader knows what to do about it.
+        let advice = loaded.dialect().notes().iter().find(|note| note.contains("leave_out"));
+        result.map_err(|error| match advice {
+            Some(advice) => refusal(&format!("{error}; the reader {advice}")),
+            None => error,
         })
     })
 }

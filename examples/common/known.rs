@@ -1,5 +1,6 @@
 //! The file of `--known`, whose communities are numbers or the user's own names.
 
+use std::collections::HashSet;
 use std::io::Write;
 use std::path::Path;
 
@@ -8,7 +9,7 @@ use biscore::{BipartiteNetwork, Error, Result, io};
 pub(crate) struct Known {
     /// Those of the rows and of the columns.
     pub(crate) labels: [Vec<Option<usize>>; 2],
-    /// For each side, the name of each community, unless all are numbers.
+    /// For each side, the name of each community, unless the labels are its numbers.
     names: [Vec<String>; 2],
 }
 
@@ -45,15 +46,31 @@ fn communities(records: &mut [Vec<String>], side: usize) -> impl Iterator<Item =
 }
 
 impl Known {
-    pub(crate) fn read(file: &Path, network: &dyn BipartiteNetwork) -> Result<Self> {
+    /// Where K and L are not given, numbers with gaps between them are names too, as are labels from 1 or years.
+    pub(crate) fn read(
+        file: &Path,
+        network: &dyn BipartiteNetwork,
+        has_counts: bool,
+    ) -> Result<Self> {
         let (mut table, mut names) = (std::fs::read(file)?, [Vec::new(), Vec::new()]);
         // What is not UTF-8 is left to the library, which knows other encodings.
         let mut records = records(&table).unwrap_or_default();
         for (side, names) in names.iter_mut().enumerate() {
-            if communities(&mut records, side).all(|cell| cell.parse::<f64>().is_ok()) {
+            // That is how R writes a label that is not known.
+            let missing = communities(&mut records, side)
+                .filter(|cell| *cell == "NA")
+                .map(String::clear)
+                .count();
+            let labels: HashSet<String> =
+                communities(&mut records, side).map(|cell| cell.clone()).collect();
+            let has_gaps = labels.len() > 1
+                && (0..labels.len()).any(|label| !labels.contains(&label.to_string()));
+            let are_numbers =
+                labels.iter().all(|cell| cell.parse::<f64>().is_ok()) && (has_counts || !has_gaps);
+            if are_numbers && missing == 0 {
                 continue;
             }
-            for cell in communities(&mut records, side) {
+            for cell in communities(&mut records, side).filter(|_| !are_numbers) {
                 names.extend((!names.contains(cell)).then(|| cell.clone()));
                 *cell = names.iter().take_while(|name| *name != cell).count().to_string();
             }

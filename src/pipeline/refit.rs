@@ -15,6 +15,10 @@ use crate::network::{BipartiteNetwork, Signs};
 use crate::refine::{NO_LABEL, Rule, Transformed, Weights, continued};
 use crate::side::{Both, Side};
 
+/// Up to this many edges, a node keeps its label while the model still predicts it. In so small a network, each further
+/// step of EM draws light nodes together, whatever their edges say.
+const FEW_EDGES: usize = 1 << 12;
+
 impl Model {
     /// Fits `network`, such as next month's data, going on from this model. The communities keep their numbers, and
     /// most nodes their labels. A new fit would find other borders, and number them afresh.
@@ -24,7 +28,9 @@ impl Model {
     /// path leads from it to one that the model has labelled. A community can end up empty, but none is added.
     ///
     /// This takes a few steps of [refinement](crate::Pipeline::refined), with the weights read as the model's were. So
-    /// the result is a refined fit, without points. Where the model is that of a plain fit, those steps move more nodes.
+    /// the result is a refined fit, without points. Up to 4,096 edges, a node stays put, with a posterior of 1, as long as this
+    /// model still predicts its label. In a larger network, a node near a border can move even if its edges are the same,
+    /// and more do where the model is that of a plain fit. To hold the borders still, use [`predict_all`](Self::predict_all).
     ///
     /// # Errors
     ///
@@ -67,13 +73,28 @@ fn refit(model: &Model, network: &dyn BipartiteNetwork) -> Result<Fit> {
             );
             let read = Transformed::without_outliers(&part.component)?.transformed(weights)?;
             let (mut labels, mut groups) = (part.restrict(&labels), Both::default());
+            let (is_small, mut confirmed) =
+                (part.component.packed.edges() <= FEW_EDGES, labels.clone());
             for side in Side::BOTH {
                 let places: Vec<_> =
                     part.nodes(side.other()).map(|node| places[side.other()][node]).collect();
-                predict_new(model, (part, side), &places, &mut labels[side])?;
+                let own = &mut labels[side];
+                let found = predicted(model, (part, side), &places, |node| {
+                    is_small || own[node] == NO_LABEL
+                })?;
+                for ((label, confirmed), found) in
+                    own.iter_mut().zip(&mut confirmed[side]).zip(found)
+                {
+                    *confirmed = if *label == found { found } else { NO_LABEL };
+                    *label = if *label == NO_LABEL { found } else { *label };
+                }
                 groups[side] = Rule::groups(model.rules(side), &places);
             }
-            let estimates = continued(&read, &labels, groups, counts)?;
+            let mut estimates = continued(&read, &labels, groups, counts)?;
+            Side::BOTH
+                .into_iter()
+                .filter(|_| is_small)
+                .for_each(|side| estimates[side].pin(&confirmed[side]));
             let solved = vec![Solved::refined((&prepared, part), &read, estimates)?];
             let [rows, cols] = Side::BOTH.map(|side| DMatrix::zeros(prepared.shape[side], 0));
             let details = Details { reading: prepared.reading(&[read]), ..Details::default() };
@@ -87,27 +108,27 @@ fn refit(model: &Model, network: &dyn BipartiteNetwork) -> Result<Fit> {
     })
 }
 
-/// Gives each new node on one side of a `part` the label that the model predicts, if it has a neighbour there. A whole
-/// side may be new, as next month's documents are. `places` are those of the other side's nodes.
-fn predict_new(
+/// The label that the model predicts for each node on one side of a `part` that `is_wanted`, if it has a neighbour there.
+/// A whole side may be new, as next month's documents are. `places` are those of the other side's nodes.
+fn predicted(
     model: &Model,
     (part, side): (&Part, Side),
     places: &[Option<usize>],
-    labels: &mut [usize],
-) -> Result<()> {
-    let (packed, mut edges) = (&part.component.packed, vec![Vec::new(); labels.len()]);
-    if !labels.contains(&NO_LABEL) {
-        return Ok(());
+    is_wanted: impl Fn(usize) -> bool,
+) -> Result<Vec<usize>> {
+    let (packed, mut edges) = (&part.component.packed, vec![Vec::new(); part.len(side)]);
+    if (0..edges.len()).any(&is_wanted) {
+        packed.for_each(|row, col, weight| {
+            let (node, neighbor) = side.orient((row, col));
+            let place = places[neighbor].filter(|_| is_wanted(node));
+            edges[node].extend(place.map(|place| (place, f64::from(weight) * packed.scale())));
+        });
     }
-    packed.for_each(|row, col, weight| {
-        let (node, neighbor) = side.orient((row, col));
-        let place = places[neighbor].filter(|_| labels[node] == NO_LABEL);
-        edges[node].extend(place.map(|place| (place, f64::from(weight) * packed.scale())));
-    });
-    for (label, edges) in labels.iter_mut().zip(edges).filter(|node| !node.1.is_empty()) {
-        *label = model.predict(side, edges)?.community().unwrap_or(NO_LABEL);
-    }
-    Ok(())
+    let label = |edges: Vec<_>| match edges.is_empty() {
+        true => Ok(NO_LABEL),
+        false => Ok(model.predict(side, edges)?.community().unwrap_or(NO_LABEL)),
+    };
+    edges.into_iter().map(label).collect()
 }
 
 /// For each node of one side of `network`, its number in the model, if it has one.

@@ -9,7 +9,8 @@ use super::observations::Observations;
 use super::sample::Sample;
 use super::spectrum::Spectrum;
 use super::tuning::{
-    EDGES_TO_SETTLE, HARD_SWEEPS, LEAST_FINE, MOST_EXTRA, POISSON, POISSON_EDGES, SOFT_SWEEPS,
+    DETAIL, EDGES_TO_SETTLE, HARD_SWEEPS, LEAST_FINE, MOST_EXTRA, POISSON, POISSON_EDGES,
+    SOFT_SWEEPS,
 };
 use super::weights::{Baseline, Histogram, Purpose, Transformed, Weights};
 use crate::embed::{Component, Embedding, Scaling, unit_rows};
@@ -31,6 +32,8 @@ pub(crate) struct Search<'a> {
     communities: Both<usize>,
     /// The fewest communities of the overfitted model, if the caller needs more than it would have.
     pub(crate) least_fine: Both<usize>,
+    /// The fewest that it has where the singular values have no gap.
+    detail: usize,
     /// The communities that the points need axes for.
     rank: usize,
     /// The packed weight that is one observation.
@@ -76,6 +79,7 @@ impl<'a> Search<'a> {
         };
         // A range says little of how many a block model has, and axes of noise would blur a faint community.
         let rank = if purpose == Purpose::Selection && spectrum.gap.is_some() { 1 } else { rank };
+        let detail = if purpose == Purpose::Selection { DETAIL.1 } else { DETAIL.0 };
         let purpose = purpose.unless_tiny(&component.packed);
         let unit = typical.unit(&component.packed, spectrum.dispersion, purpose);
         Ok(Self {
@@ -85,6 +89,7 @@ impl<'a> Search<'a> {
             agglomerations: Both::default(),
             least_fine: Both::default(),
             communities,
+            detail,
             rank,
             unit,
         })
@@ -125,8 +130,8 @@ impl<'a> Search<'a> {
     /// The communities of the overfitted model.
     pub(crate) fn clusters(&self) -> Both<usize> {
         let (signal, least) = match self.spectrum.gap {
-            Some(_) => (self.spectrum.signal, LEAST_FINE.0),
-            None => (0, LEAST_FINE.1),
+            Some(_) => (self.spectrum.signal, LEAST_FINE),
+            None => (0, self.detail),
         };
         Both::new(|side| {
             let needed = self.communities[side].max(signal);

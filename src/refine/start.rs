@@ -33,7 +33,7 @@ pub(crate) fn refined_from(
     let empty = Side::BOTH.into_iter().find(|&side| used[side] == 0);
     for side in empty.map_or(Side::BOTH, |side| [side, side.other()]) {
         let spare = communities[side] - used[side];
-        let clusters = if used[side] == 0 { LEAST_FINE.0.max(2 * spare) } else { spare };
+        let clusters = if used[side] == 0 { LEAST_FINE.max(2 * spare) } else { spare };
         complete(network, &mut labels, side, used[side]..used[side] + clusters, seed)?;
     }
     let observations = |labels: &Labels| {

@@ -63,9 +63,11 @@ pub(super) const POISSON_EDGES: usize = 200;
 /// The overfitted model has twice the communities needed, but no more than this many extra, since a sweep costs
 /// K x L a node,
 pub(super) const MOST_EXTRA: usize = 24;
-/// and no fewer than this in all: in a block model, and elsewhere. The second is the detail that a side is
-/// labelled against.
-pub(super) const LEAST_FINE: (usize, usize) = (8, 64);
+/// and no fewer than this in all in a block model.
+pub(super) const LEAST_FINE: usize = 8;
+/// Elsewhere it has at least this many, which are the detail that a side is labelled against: where K and L are given, and
+/// where they are chosen. More give better labels, but make the choice slower, and less alike between two seeds.
+pub(super) const DETAIL: (usize, usize) = (96, 64);
 /// Its sweeps where each node has one label. More fit the noise, and do no better.
 pub(super) const HARD_SWEEPS: usize = 1;
 /// Its fewest and its most sweeps where the nodes have posteriors.

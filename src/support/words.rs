@@ -4,7 +4,9 @@ use std::fmt::Display;
 
 /// "rows", "communities".
 pub(crate) fn plural_of(noun: &str) -> String {
-    noun.strip_suffix('y').map_or_else(|| format!("{noun}s"), |stem| format!("{stem}ies"))
+    noun.strip_suffix('y')
+        .filter(|stem| !stem.ends_with(['a', 'e', 'o', 'u']))
+        .map_or_else(|| format!("{noun}s"), |stem| format!("{stem}ies"))
 }
 
 /// "1 row", "2 rows".

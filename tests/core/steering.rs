@@ -112,6 +112,16 @@ fn a_refit_keeps_the_numbers_and_labels_new_nodes_on_both_sides() {
 }
 
 #[test]
+fn a_refit_of_the_papers_counts_moves_no_journal() {
+    let fit = BiScore::hierarchy().fit(&journals()).unwrap().into_main();
+    let again = fit.model(&journals()).unwrap().refit(&journals()).unwrap();
+    assert!(
+        Side::BOTH.iter().all(|&side| again.side(side).labels() == fit.side(side).labels()),
+        "{again}"
+    );
+}
+
+#[test]
 fn a_refit_can_have_a_whole_side_new_a_community_empty_and_components_joined() {
     let old =
         NamedNetwork::from_edges([("a", "x", 9.0), ("b", "y", 9.0), ("c", "z", 9.0)]).unwrap();

@@ -94,6 +94,8 @@ fn times_with_two_readings_are_a_choice() {
             "202001151030,202103010900",
             ["2020-01-15: 1; 2021-03-01: 2", "1976-05-26: 1; 1976-05-28: 2"],
         ),
+        ("99,00", ["1999: 1; 2000: 2", "0: 2; 99: 1"]),
+        ("2020.1,2020.10", ["2020-01: 1; 2020-10: 2", "2020.1: 3"]),
         ("1/15/65,1/16/75", ["2065-01-15: 1; 2075-01-16: 2", "1965-01-15: 1; 1975-01-16: 2"]),
     ] {
         assert_eq!(followed_by(&|reader| periods_by(reader, times, Span::Each)), readings);
@@ -104,6 +106,10 @@ fn times_with_two_readings_are_a_choice() {
         ["2020-01-15: 1", "1920-01-15: 1", "2015-01-20: 1", "1915-01-20: 1"]
     );
     assert_eq!(readings("Nov-20"), ["2020-11: 1", "1920-11: 1", "Nov-20: 1"]);
+    assert_eq!(
+        readings("150132,141233"),
+        ["2032-01-15: 1; 2033-12-14: 2", "1932-01-15: 1; 1933-12-14: 2", "141233: 2; 150132: 1"]
+    );
     assert!(readings("12/31/99,1/13/00").contains(&"1999-12-31: 1; 2000-01-13: 2".to_owned()));
     // One impossible day does not turn the rest into Unix times.
     assert_fails(periods("2020013010,2020013110,2020013210", Span::Each), &["year first", "unix"]);
@@ -141,6 +147,7 @@ fn bad_times_are_refused() {
     }
     assert_fails(periods("2020,2020-01-01", Span::Each), &["different kinds"]);
     assert_fails(periods("2020", Span::Months(1)), &["\"2020\"", "periods of 1 month"]);
+    assert_fails(periods("2020-W01", Span::Days(7)), &["periods of 7 days"]);
     assert_fails(periods("2020Q1", Span::Months(2)), &["periods of 2 months"]);
     assert_fails(periods("wet,dry", Span::Years(1)), &["\"wet\"", "1 year"]);
     assert_fails(periods("20200130,20200131,20200132", Span::Each), &["line 4", "20200132"]);

@@ -258,10 +258,9 @@ fn nothing_moves_in_a_network_that_is_dealt_to_periods() {
 #[test]
 #[ignore = "needs BISCORE_DATA"]
 fn moves_that_are_planted_in_real_networks_are_found() {
-    // A sixth of the moves in hmp are between two classes that a fit with K = 4 does not tell apart. Many blogs have
-    // no link before their move, or none after it.
+    // A sixth of the moves in hmp are between two classes that a fit with K = 4 does not tell apart.
     for (name, k, least) in
-        [("classic3", 3, 0.85), ("hmp", 4, 0.8), ("cstr", 4, 0.7), ("polblogs", 2, 0.4)]
+        [("classic3", 3, 0.85), ("hmp", 4, 0.8), ("cstr", 4, 0.7), ("polblogs", 2, 0.6)]
     {
         let (network, truth) = (network(name), truth(name));
         let classes: Vec<usize> =
@@ -269,8 +268,14 @@ fn moves_that_are_planted_in_real_networks_are_found() {
         for is_bursty in [false, true] {
             let share = |seed| {
                 let mut periods = dealt(network.matrix(), is_bursty, seed);
-                let (planted, [found, _]) =
+                let (mut planted, [found, _]) =
                     (plant_moves(&mut periods, &classes, seed), movers(&periods, k));
+                // Many blogs have no link before their move, or none after it, so that nothing could show it.
+                planted.retain(|&row| {
+                    periods
+                        .chunks(3)
+                        .all(|half| half.iter().any(|period| period.row(row).nnz() > 0))
+                });
                 planted.iter().filter(|mover| found.contains(mover)).count() as f64
                     / planted.len() as f64
             };
@@ -312,10 +317,15 @@ fn a_consensus_is_repeatable_and_knows_its_doubtful_nodes() {
                         .map(|row| (stability[row], truth[row] != *commonest)),
                 );
             }
-            for (wrong, is_stable) in wrong.iter_mut().zip([false, true]) {
-                let group = rows.iter().filter(|row| (row.0 >= 0.8) == is_stable);
-                wrong.extend(group.map(|row| f64::from(row.1)));
-            }
+            // Networks differ in how many rows are wrong, so each unstable row is compared with its own network's others.
+            let own = |is_stable| {
+                rows.iter()
+                    .filter(move |row| (row.0 >= 0.8) == is_stable)
+                    .map(|row| f64::from(row.1))
+            };
+            let of_stable = mean(&own(true).collect::<Vec<_>>());
+            wrong[0].extend(own(false));
+            wrong[1].extend(own(false).map(|_| of_stable));
         }
         let ([unstable, stable], agreement) = (wrong.map(|wrong| mean(&wrong)), mean(&agreements));
         println!(

@@ -181,6 +181,18 @@ fn the_other_programs_write_their_files() {
 }
 
 #[test]
+fn known_labels_from_one_are_names_and_na_is_none() {
+    let file = scratch("from one").join("known.csv");
+    std::fs::write(&file, "side,node,community\nrow,JBES,1\nrow,JASA,2\nrow,SC,NA\n").unwrap();
+    let (_, output, summary) = run("cluster", &[COUNTS, "--known", file.to_str().unwrap()]);
+    assert!(summary.contains("8 rows in 2 communities"), "{summary}");
+    assert!(
+        ["row,JBES,1\n", "row,JASA,2\n", "row,SC,2\n"].iter().all(|line| output.contains(line)),
+        "{output}"
+    );
+}
+
+#[test]
 fn cluster_keeps_known_labels_and_lists_markers() {
     let file = scratch("known").join("known.csv");
     let with = |lines: &str, counts: &[&str]| {

@@ -47,12 +47,8 @@ fn without_higher_ranks(
     notes: &mut Vec<String>,
 ) -> Result<NamedNetwork> {
     let names = network.names(side);
-    let parents = || {
-        names
-            .iter()
-            .enumerate()
-            .filter_map(|(node, name)| Some((node, name.rsplit_once(['|', ';'])?.0.trim_end())))
-    };
+    let parents =
+        || names.iter().enumerate().filter_map(|(node, name)| Some((node, parent(name)?)));
     if parents().next().is_none() {
         return Ok(network);
     }
@@ -76,6 +72,14 @@ fn without_higher_ranks(
     let count = plural(higher().count(), side);
     notes.push(format!("kept only the finest rank, and left out {count} such as {}, whose weight those under them repeat", quoted(first)));
     network.without(|own, name| own == side && below.contains_key(name) && !reader.keeps(name))
+}
+
+/// The taxon above this one. R writes a point for the separator, in names such as `k__Bacteria.p__Firmicutes`.
+fn parent(name: &str) -> Option<&str> {
+    let (parent, _) = name
+        .rsplit_once(['|', ';'])
+        .or_else(|| name.rsplit_once('.').filter(|parts| parts.1.contains("__")))?;
+    Some(parent.trim_end())
 }
 
 /// A note on the nodes at either edge that look like measurements of the other side's: they have a value nearly
@@ -112,7 +116,7 @@ fn measurements(network: &NamedNetwork, side: Side, reader: &Reader) -> Option<S
         found.iter().map(|name| format!(".leave_out_{option}({name:?})")).collect();
     let found = listed(found.into_iter().map(|name| quoted(name)));
     (!found.is_empty() && options.len() < 2000).then(|| {
-        format!("kept {found}, which may be measurements and no nodes (`{options}` if so)")
+        format!("kept {found}, which may be measurements rather than nodes (`{options}` if so)")
     })
 }
 

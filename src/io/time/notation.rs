@@ -12,8 +12,8 @@ use crate::io::text::{fault, quoted};
 
 /// What each notation is called, and its formats, between spaces. The first format stands for it in an option.
 #[rustfmt::skip]
-const NOTATIONS: [(&str, &str); 10] = [
-    ("months", "%m/%Y %b/%Y"),
+const NOTATIONS: [(&str, &str); 14] = [
+    ("months", "%m/%Y %b/%Y %Y/M/%m %Y/m/%m"),
     ("dates, year first", "%Y/%m/%d %Y/%b/%d %Y/%m %Y/%b %Y%m%d %Y%m %Y%m%d%H%M%S %Y%m%d%H%M %Y%m%d%H \
         %Y%m%d/%H%M%S %Y%m%d/%H%M %G/W/%V/%u %Y"),
     ("dates, day first", "%d/%m/%Y %d/%m/%y %d/%b/%Y %d/%b/%y %d%m%Y %d%m%Y%H%M %d%m%Y%H"),
@@ -23,6 +23,10 @@ const NOTATIONS: [(&str, &str); 10] = [
     ("weeks", "weeks"),
     ("Unix times", "unix"),
     ("months with a short year", "%b/%y"),
+    ("months after a point", "%Y.%m"),
+    ("six digits, day first", "%d%m%y"),
+    ("six digits, month first", "%m%d%y"),
+    ("six digits, year first", "%y%m%d"),
     ("Excel's serial days", "excel"),
 ];
 /// From here on, what fits a notation could as well be plain numbers or names.
@@ -90,6 +94,14 @@ pub(super) fn read(column: &Timed, given: Option<&str>) -> Result<(Vec<Time>, St
     let numbers = texts.iter().filter(|text| plain(text).is_some()).count();
     let other = notation(if 2 * numbers >= texts.len() { "numbers" } else { "names" }, 0);
     match &fitting[..] {
+        // As numbers, the years 00 and 01 would come before 98 and 99.
+        [] if texts.iter().all(|text| text.len() == 2 && text.parse::<u8>().is_ok())
+            && texts.iter().any(|text| text.starts_with('0'))
+            && texts.iter().any(|text| text.starts_with('9')) =>
+        {
+            let options = "`.time_format(\"%y from 1950\")` or `.time_format(\"numbers\")`";
+            Err(at(column, 0, format!("the times could be years of two digits; choose {options}")))
+        }
         [] => only(other),
         [(notation, times, number)] if *number < DOUBTFUL => {
             notation.complete(column, times.clone())
@@ -161,7 +173,9 @@ impl<'a> Notation<'a> {
             let found = quoted(&column.times[bad]);
             let mut advice =
                 "mend it, or take the times as they are with `.time_format(\"names\")`".to_owned();
-            if self.formats == ["unix"] && !self.is_given {
+            if self.is_given {
+                advice += ", or give another format: one of `strptime` with a year, such as %d/%m/%Y or %Y-%W";
+            } else if self.formats == ["unix"] {
                 advice += ", or if it is one from before 1973, choose `.time_format(\"unix\")`";
             }
             return Err(at(
@@ -244,10 +258,15 @@ impl<'a> Notation<'a> {
             (None, Some(week), false) => Time::Week((year, week)),
             _ => Time::Day(fields.to_date().ok()?),
         };
-        // Unless the user says otherwise, 2020.5 is a number, and 11.2020 a month.
+        // 11.2020 is a month, but 2020.5 could as well be a number, so it is left to the doubtful notation.
         let is_likely = match plain(original) {
             None => true,
-            Some(_) if original.starts_with('-') || original.find('.') == Some(4) => false,
+            Some(_)
+                if original.starts_with('-')
+                    || (original.find('.') == Some(4) && format != "%Y.%m") =>
+            {
+                false
+            }
             Some(_) => (1800..2200).contains(&year) || matches!(time, Time::Number(_)),
         };
         if year < 100 || !(self.is_given || (is_likely && year >= 1000)) {

@@ -95,7 +95,8 @@ pub(super) fn periods(times: &[Time], texts: &[String], span: Span) -> Result<Gr
     let count = |(time, text): (&Time, &String)| {
         time.count(span).ok_or_else(|| {
             let length = plural(length as usize, unit);
-            refusal(format!("the time {} does not fit periods of {length}", quoted(text)))
+            let advice = "without a length, each time is a period";
+            refusal(format!("the time {} does not fit periods of {length}; {advice}", quoted(text)))
         })
     };
     let counts = times.iter().zip(texts).map(count).collect::<Result<Vec<i64>>>()?;

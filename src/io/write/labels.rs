@@ -329,7 +329,7 @@ pub fn read_labels(
 ) -> Result<[Vec<Option<usize>>; 2]> {
     let shape = Both::from(network.shape());
     let mut unread: Both<HashMap<_, _>> = Both::new(|side| {
-        (0..shape[side]).map(|node| (node_name(network, side, node), node)).collect()
+        (0..shape[side]).map(|node| (node_name(network, side, node), Some(node))).collect()
     });
     let (mut labels, mut has_header) = (shape.map(|nodes| vec![None; nodes]), false);
     for (line, record) in read_records(input)? {
@@ -345,10 +345,9 @@ pub fn read_labels(
         }
         let side = Side::BOTH.into_iter().find(|&side| field(0).eq_ignore_ascii_case(tag(side)));
         let side = side.ok_or_else(|| expected(0, "row or col"))?;
-        let node = unread[side].remove(&*unguard(field(1)));
-        let node = node.ok_or_else(|| {
-            expected(1, &format!("a {side} of the network that has no label yet"))
-        })?;
+        let node = unread[side].get_mut(&*unguard(field(1)));
+        let node = node.ok_or_else(|| expected(1, &format!("a {side} of the network")))?.take();
+        let node = node.ok_or_else(|| expected(1, &format!("a {side} that has no label yet")))?;
         if !field(2).is_empty() {
             labels[side][node] =
                 Some(field(2).parse().map_err(|_| expected(2, "the number of a community"))?);

@@ -140,7 +140,7 @@ pub(crate) fn distinct(
         notes.push(format!("added up {nodes}"));
         return names;
     }
-    notes.push(format!("put their ids after {nodes} (`.sum_repeats()` adds them up)"));
+    notes.push(format!("put their ids or positions after {nodes} (`.sum_repeats()` adds them up)"));
     let mut taken: HashSet<String> = names.iter().cloned().collect();
     for node in repeated {
         let mut name = format!("{} ({})", names[node], id(node));
