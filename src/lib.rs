@@ -61,6 +61,8 @@
 //! | `graphml`, `excel` | no | reading GraphML, and Excel workbooks; each turns on `io` |
 //! | `serde` | no | storing a [`Fit`], a [`Tree`], a [`Model`], [`Mixed`] shares or a [`History`] |
 //!
+//! It needs Rust 1.89. Without the default features, it also builds for `wasm32-unknown-unknown`, where we have not run it.
+//!
 //! # Seeded output
 //!
 //! The same input, settings and seed give the same result on every run, at any thread count, with

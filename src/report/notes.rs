@@ -60,9 +60,8 @@ pub(super) fn method(fields: &Fields, words: &Words) -> Vec<String> {
     let mut notes = vec![format!(
         "The method is {name}, with {cols} and {rows}, {origin}. The seed is {seed}."
     )];
-    if let (core, all) = (fields.core.network.shape().1, network.shape().1)
-        && core < all
-    {
+    let (core, all) = (fields.core.network.shape().1, network.shape().1);
+    if core < all {
         notes.push(format!(
             "They were found from the {} {} that several {} link to, or one {ENOUGH} times. Each of the other {} \
              has the {} that its one citer favours.",

@@ -87,9 +87,8 @@ fn inspect(bytes: &[u8], limits: &Options) -> Result<bool> {
             awaits_values |=
                 marks.iter().any(|mark| memchr::memmem::find(&buffer, mark.as_bytes()).is_some());
             run = memchr::memrchr(b'<', &buffer).map_or(run + read, |last| read - last);
-            if let limit = limits.max_line_length
-                && run > limit
-            {
+            let limit = limits.max_line_length;
+            if run > limit {
                 return Err(refusal(format!(
                     "a cell is longer than {limit} bytes; raise `max_line_length`"
                 )));
