@@ -138,7 +138,12 @@ def speed() -> None:
             q = f"{np.median([run[method]['q'] for run in runs]):.4f}" if "q" in result else ""
             line([network.name, name, *times, megabytes(result), f"{result['error']:.4f}", q])
         fastest = min(peers, key=lambda peer: results[peer]["seconds"])
-        pairs = [(fastest, "biscore"), ("coclustering", "refined"), ("louvain", "tree"), ("louvain", "modules")]
+        pairs = [
+            (fastest, "biscore"),
+            ("coclustering", "refined"),
+            ("louvain", "tree"),
+            ("louvain", "modules"),
+        ]
         summary.append([network.name, *(ratio(runs, *pair) for pair in pairs)])
     ratios = ["the fastest peer / plain", "SpectralCoclustering / refined", "Louvain / the tree"]
     header("workload", *ratios, "Louvain / modules")
