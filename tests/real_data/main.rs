@@ -258,7 +258,7 @@ fn nothing_moves_in_a_network_that_is_dealt_to_periods() {
 #[test]
 #[ignore = "needs BISCORE_DATA"]
 fn moves_that_are_planted_in_real_networks_are_found() {
-    // A sixth of the moves in hmp are between two classes that a fit with K = 4 does not tell apart.
+    // Some of the moves in hmp are between two classes that a fit with K = 4 does not tell apart.
     for (name, k, least) in
         [("classic3", 3, 0.85), ("hmp", 4, 0.8), ("cstr", 4, 0.7), ("polblogs", 2, 0.6)]
     {
