@@ -20,8 +20,8 @@ use std::process::ExitCode;
 use biscore::embed::{NormalizedCut, Ratios, UnitRows, Vectors};
 use biscore::io::{Dialect, Span};
 use biscore::{
-    BiScore, BipartiteNetwork, Components, Error, Fit, Modularity, NamedNetwork, NullModel,
-    Pipeline, Result, Side, SpectralEmbedder, Weights, io,
+    BiScore, BipartiteNetwork, BlockModel, Components, Error, Fit, LikelihoodSearch, Modularity,
+    NamedNetwork, NullModel, Pipeline, Result, Side, SpectralEmbedder, Weights, io,
 };
 use clap::{Parser, ValueEnum};
 use indicatif::ProgressBar;
@@ -79,7 +79,7 @@ struct Arguments {
     /// How refinement and `auto` read the weights [default: chosen, with outliers lowered]
     #[arg(long, value_name = "HOW")]
     weights_as: Option<Transform>,
-    /// Add a column with the probability of each community, if the method is `refined`
+    /// Add a column with the probability of each community, if the method is `block-model` or `refined`
     #[arg(long)]
     posteriors: bool,
     /// Add each node's within-community degree z and participation coefficient: the hubs and the connectors
@@ -104,6 +104,9 @@ struct Arguments {
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Method {
     Biscore,
+    /// The most accurate labels: the likelihood search alone
+    BlockModel,
+    /// The same labels, with the singular values of Bi-SCORE
     Refined,
     Bisc,
     Nbisc,
@@ -195,6 +198,10 @@ impl Arguments {
         self.method.unwrap_or(if is_refined { Method::Refined } else { Method::Biscore })
     }
 
+    fn is_refined(&self) -> bool {
+        matches!(self.method(), Method::Refined | Method::BlockModel)
+    }
+
     fn configure<E: SpectralEmbedder, N>(
         &self,
         pipeline: Pipeline<E, N>,
@@ -265,7 +272,7 @@ impl Arguments {
         bar: &ProgressBar,
         report: Report<'_>,
     ) -> Result<()> {
-        if self.method() != Method::Refined {
+        if !self.is_refined() {
             return Err(refusal("--known is always refined, and takes no other method"));
         }
         let known = known::Known::read(file, network, self.k.is_some())
@@ -282,10 +289,10 @@ impl Arguments {
                     let rule = "a side with known labels gets one community for each; for more, give K and L";
                     bar.suspend(|| common::tell(rule));
                 }
-                (k.unwrap_or(found.0).max(2), l.unwrap_or(found.1).max(2))
+                (k.unwrap_or(found.0), l.unwrap_or(found.1))
             }
         };
-        let method = BiScore::new(k, l)
+        let method = BlockModel::new(k, l)
             .known(Side::Row, &known.labels[0])
             .known(Side::Col, &known.labels[1]);
         let (fit, mut table) = (self.configure(method, bar).fit(network)?, Vec::new());
@@ -381,7 +388,7 @@ impl Arguments {
     }
 
     fn over_time(&self, time: &str, bar: &ProgressBar) -> Result<()> {
-        if self.method() != Method::Refined {
+        if !self.is_refined() {
             return Err(refusal("--time is always refined, and takes no other method"));
         }
         let reader = self.reading.apply(io::Reader::new());
@@ -399,7 +406,7 @@ impl Arguments {
             None => self.counts_from_tree(&NamedNetwork::from_edges(edges)?, bar)?,
         };
         let history = self
-            .configure(BiScore::new(k, l).over_time(), bar)
+            .configure(BlockModel::new(k, l).over_time(), bar)
             .fit(&periods)?
             .with_times(periods.times())?;
         report(bar, periods.dialect(), totals(&periods), &history);
@@ -413,7 +420,7 @@ impl Arguments {
         bar: &ProgressBar,
         report: Report<'_>,
     ) -> Result<()> {
-        if self.method() != Method::Refined {
+        if !self.is_refined() {
             return Err(refusal("that method needs K and L; give them after the file"));
         }
         let tree = self.configure(BiScore::hierarchy(), bar).fit(network)?;
@@ -455,6 +462,7 @@ impl Arguments {
             return self.tree(network, bar, report);
         };
         let (summary, fit) = match self.method() {
+            Method::BlockModel => self.fit::<LikelihoodSearch>(counts, network, bar),
             Method::Bisc => self.fit::<Vectors>(counts, network, bar),
             Method::Nbisc => self.fit::<UnitRows>(counts, network, bar),
             Method::Dhillon => self.fit::<NormalizedCut>(counts, network, bar),

@@ -25,12 +25,17 @@ pub(crate) struct Totals {
     /// The weight of each community, up to the last that has any.
     pub(crate) communities: Both<Vec<f64>>,
     pub(crate) all: f64,
+    /// Each community's own unit, and its weight in that. A very light community would be 0 in `unit`.
+    own: Both<Vec<(f64, f64)>>,
 }
 
 impl Totals {
     /// A block's weight as a share of each of its two communities' weight.
     pub(crate) fn shares(&self, (row, col, weight): Block) -> Both<f64> {
-        Both::new(|side| weight / self.unit / self.communities[side][side.pick((row, col))])
+        Both::new(|side| {
+            let (unit, total) = self.own[side][side.pick((row, col))];
+            weight / unit / total
+        })
     }
 
     /// A block's weight over what its two communities' totals would give it by chance.
@@ -138,19 +143,22 @@ impl BlockTable {
     pub(crate) fn totals(&self) -> Totals {
         let largest = self.iter().fold(f64::MIN_POSITIVE, |most, block| most.max(block.2.abs()));
         let unit = power_of_two(largest);
-        let communities = Both::new(|side| {
+        let own = Both::new(|side| {
             let end = |block: Block| side.pick((block.0, block.1));
-            let mut totals = vec![0.0; self.iter().map(end).max().map_or(0, |last| last + 1)];
-            self.iter().for_each(|block| totals[end(block)] += block.2 / unit);
-            totals
+            let mut own = vec![(0f64, 0.0); self.iter().map(end).max().map_or(0, |last| last + 1)];
+            self.iter().for_each(|b| own[end(b)].0 = own[end(b)].0.max(power_of_two(b.2.abs())));
+            self.iter().for_each(|b| own[end(b)].1 += b.2 / own[end(b)].0);
+            own
         });
-        Totals { unit, communities, all: self.iter().map(|block| block.2 / unit).sum() }
+        let communities =
+            Both::new(|side| own[side].iter().map(|(scale, sum)| scale / unit * sum).collect());
+        Totals { unit, communities, all: self.iter().map(|block| block.2 / unit).sum(), own }
     }
 
     /// For each of the `count` communities of `side`, the one of the other side with which it has most weight
     /// beyond chance. Of several that tie, it is the first.
     pub(crate) fn partners(&self, side: Side, count: usize) -> Vec<usize> {
-        let (Totals { unit, communities, all }, mut best) =
+        let (Totals { unit, communities, all, .. }, mut best) =
             (self.totals(), vec![(f64::MIN, 0); count]);
         for (row, col, weight) in self.iter() {
             let excess = weight / unit * all - communities.rows[row] * communities.cols[col];
@@ -165,7 +173,7 @@ impl BlockTable {
     /// Barber's modularity, where a row community and a column community form a module if they have the same
     /// number, and that is under `modules`.
     pub(crate) fn modularity(&self, modules: usize) -> f64 {
-        let Totals { unit, communities, all } = self.totals();
+        let Totals { unit, communities, all, .. } = self.totals();
         let within = self.iter().filter(|block| block.0 == block.1 && block.0 < modules);
         let by_chance = communities.rows.iter().zip(&communities.cols).take(modules);
         within.map(|block| block.2 / unit).sum::<f64>() / all

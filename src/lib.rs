@@ -123,7 +123,9 @@ pub use mixed::{Mixed, Mixing};
 pub use model::{Model, Prediction};
 pub use modules::{Modularity, ModularityTest, NullModel};
 pub use network::{BipartiteNetwork, NamedNetwork, NetworkView, Subnetwork};
-pub use pipeline::{BiSc, BiScore, Components, Dhillon, NBiSc, Pipeline};
+pub use pipeline::{
+    BiSc, BiScore, BlockModel, Components, Dhillon, LikelihoodSearch, NBiSc, Pipeline,
+};
 pub use progress::{Progress, Stage};
 pub use refine::Weights;
 pub use select::{Ranges, Score, Selection};

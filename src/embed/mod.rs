@@ -66,7 +66,27 @@ pub trait SpectralEmbedder: Sync {
     fn accepts_negative_weights(&self) -> bool {
         false
     }
+
+    /// Only the crate's own embedders can name this type.
+    #[doc(hidden)]
+    fn origin(&self) -> Origin {
+        Origin::User
+    }
 }
+
+mod sealed {
+    /// Where an embedder comes from, which decides its part in a refined fit.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum Origin {
+        /// Its labels compete with the search's.
+        User,
+        /// It gives the points and the singular values.
+        Published,
+        /// It stands for the search itself, and is not run beside it.
+        Search,
+    }
+}
+pub(crate) use sealed::Origin;
 
 macro_rules! boxed {
     ($($type:ty),*) => {$(
@@ -77,6 +97,10 @@ macro_rules! boxed {
 
             fn accepts_negative_weights(&self) -> bool {
                 (**self).accepts_negative_weights()
+            }
+
+            fn origin(&self) -> Origin {
+                (**self).origin()
             }
         }
     )*};

@@ -1,6 +1,6 @@
 //! The embedding of Dhillon's spectral co-clustering.
 
-use super::{Component, Embedding, Scaling, SpectralEmbedder, update_entries};
+use super::{Component, Embedding, Origin, Scaling, SpectralEmbedder, update_entries};
 use crate::error::Result;
 use crate::side::Both;
 
@@ -21,5 +21,9 @@ impl SpectralEmbedder for NormalizedCut {
             update_entries(&mut points, |node, entry| entry * factors[side][node] * unpack);
             points
         }))
+    }
+
+    fn origin(&self) -> Origin {
+        Origin::Published
     }
 }

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::{Component, Embedding, Scaling, SpectralEmbedder};
+use super::{Component, Embedding, Origin, Scaling, SpectralEmbedder};
 use crate::error::Result;
 use crate::support::parallel;
 
@@ -28,6 +28,10 @@ impl SpectralEmbedder for Ratios {
         let residuals = svd.residuals.clone();
         // Step 2: their clipped ratios, on each side.
         Ok(Embedding::from_svd(svd, |_, vectors| clipped_ratios(vectors, &residuals)))
+    }
+
+    fn origin(&self) -> Origin {
+        Origin::Published
     }
 }
 

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::{Component, Embedding, Scaling, SpectralEmbedder, update_entries};
+use super::{Component, Embedding, Origin, Scaling, SpectralEmbedder, update_entries};
 use crate::error::Result;
 use crate::support::parallel;
 
@@ -18,6 +18,10 @@ impl SpectralEmbedder for Vectors {
 
     fn accepts_negative_weights(&self) -> bool {
         true
+    }
+
+    fn origin(&self) -> Origin {
+        Origin::Published
     }
 }
 
@@ -35,6 +39,10 @@ impl SpectralEmbedder for UnitRows {
 
     fn accepts_negative_weights(&self) -> bool {
         self.scaling == Scaling::Raw
+    }
+
+    fn origin(&self) -> Origin {
+        Origin::Published
     }
 }
 

@@ -28,5 +28,7 @@ pub(crate) use posteriors::Patch;
 pub use result::Fit;
 pub(crate) use result::{Details, Reading};
 pub use roles::Role;
+#[cfg(feature = "plot")]
+pub(crate) use summary::how_well;
 pub(crate) use summary::{destinations, leading, members};
 pub(crate) use typicality::tabulate;

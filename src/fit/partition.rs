@@ -179,7 +179,7 @@ impl Partition {
     /// For a [consensus](crate::Pipeline::consensus), how firmly each node belongs, from 0 to 1.
     ///
     /// It is the share of the node's companions in a run that are in its agreed community, averaged
-    /// over the runs. An unassigned node has 0.
+    /// over the runs. Doubt a node under 0.7. A [known](crate::Pipeline::known) node has 1, and an unassigned one 0.
     pub fn stability(&self) -> Option<&[f64]> {
         self.stability.as_deref()
     }

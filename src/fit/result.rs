@@ -179,6 +179,13 @@ impl Fit {
 
     /// For a [consensus](crate::Pipeline::consensus), how well its runs agree: the mean
     /// [adjusted Rand index](metrics::adjusted_rand_index) between two of them, on the worse side.
+    ///
+    /// | agreement | the runs agree | as on |
+    /// |---|---|---|
+    /// | from 0.8 | well | clear communities |
+    /// | from 0.5 | in the main | the better half of real networks |
+    /// | from 0.2 | only in part | real networks with uncertain borders, and tiny tables of noise |
+    /// | below | hardly | noise |
     pub fn agreement(&self) -> Option<f64> {
         self.details.consensus.map(|(_, agreement)| agreement)
     }

@@ -90,9 +90,23 @@ impl Fit {
             }
         });
         let agreement = self.details.consensus.map(|(runs, agreement)| {
-            format!("consensus of {}, which agree at ARI {agreement:.2}", plural(runs, "run"))
+            // A single run, or a single community, agrees with itself.
+            let has_doubt = runs > 1 && self.counts().pair() != (1, 1);
+            let verdict = has_doubt.then(|| format!(", that is, {}", how_well(agreement)));
+            let (runs, verdict) = (plural(runs, "run"), verdict.unwrap_or_default());
+            format!("consensus of {runs}, which agree at ARI {agreement:.2}{verdict}")
         });
         weights.into_iter().chain(agreement)
+    }
+}
+
+/// How well the runs of a consensus agree, in the words of [`Fit::agreement`].
+pub(crate) fn how_well(agreement: f64) -> &'static str {
+    match agreement {
+        0.8.. => "well",
+        0.5.. => "in the main",
+        0.2.. => "only in part, so the borders are uncertain",
+        _ => "hardly more than on noise",
     }
 }
 

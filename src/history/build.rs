@@ -192,8 +192,12 @@ fn build(
         periods.iter().map(|period| period.read(job.settings.weights)).collect::<Result<_>>()?;
     let aligned = Aligned { reads: &reads, numbers, shape };
     let sum = aligned.summed()?;
-    let whole = job.fit(&sum, requested)?;
-    let fine = Both::new(|side| fine::observations(aligned, (&sum, &whole), side));
+    let (whole, has_low_rank) = job.diagnosed(&sum, requested)?;
+    // Moves add a few singular values to a block model's. Its own communities are still the best groups, and can be
+    // followed through time too.
+    let fine = Both::new(|side| {
+        (!has_low_rank).then(|| fine::observations(aligned, (&sum, &whole), side))?
+    });
     drop(sum);
     let weights =
         whole.weights().filter(|_| job.settings.weights.is_none()).unwrap_or(Weights::Counts);
@@ -228,8 +232,7 @@ fn build(
     };
     let all = start(&|period, side, node| label(side, numbers[side][period][node]));
     // Where every node has switched many times, the sum shows nothing. Labels can still spread from one period.
-    let is_block_model = fine.rows.is_none() && fine.cols.is_none();
-    let single = match is_block_model.then(|| job.fit(networks[fullest], requested)).transpose() {
+    let single = match has_low_rank.then(|| job.fit(networks[fullest], requested)).transpose() {
         Ok(None) => None,
         Ok(Some(fit)) => Some((
             fullest,
@@ -237,9 +240,13 @@ fn build(
                 (period == fullest).then(|| fit.side(side).labels()[node])?
             }),
         )),
-        Err(Error::Cancelled) => return Err(Error::Cancelled),
-        // It may be too small, or in too many pieces.
-        Err(_) => None,
+        // That period may be too small, or in too many pieces.
+        Err(
+            Error::TooManyCommunities { .. }
+            | Error::TooManyComponents { .. }
+            | Error::Disconnected { .. },
+        ) => None,
+        Err(error) => return Err(error),
     };
     let aligned = Aligned { reads: &reads, numbers, shape };
     let labels = Both::new(|side| {

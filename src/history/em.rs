@@ -12,9 +12,8 @@ use super::nodes::Appearances;
 use super::stayers::{self, Evidence};
 use crate::error::Result;
 use crate::progress::{Observer, Stage};
-use crate::refine::{
-    Baseline, Features, Labels, Memberships, Purpose, SWEEPS, TOLERANCE, Transformed, expect,
-};
+use crate::refine::tuning::{MOST_SWEEPS, TOLERANCE};
+use crate::refine::{Baseline, Features, Labels, Memberships, Purpose, Transformed, expect};
 use crate::side::{Both, Side};
 
 /// The sweeps of a period that starts from its neighbour's labels, most of which are right.
@@ -88,7 +87,7 @@ pub(crate) fn follow(
     best.homes =
         Both::new(|side| stayers::homes(&series.appearances[side], &best.posteriors[side]));
     best.bound = f64::NEG_INFINITY;
-    best.converge(series, if is_fine { FINE_SWEEPS } else { SWEEPS })?;
+    best.converge(series, if is_fine { FINE_SWEEPS } else { MOST_SWEEPS })?;
     Ok(best)
 }
 

@@ -16,11 +16,8 @@ use crate::side::Side;
 /// over 2% of the nodes of some sparse networks seem to move when none does.
 const PER_EDGE: f64 = 0.9;
 
-/// With fewer groups than this, as in a small table, the communities themselves lose little.
-const MANY_GROUPS: usize = 32;
-
-/// For each period, the observations of the nodes of `side` in groups of the other's. `None` if the `whole` fit of the
-/// `sum` is close to a block model, whose own communities are the best groups, and can be followed through time too.
+/// For each period, the observations of the nodes of `side` in the groups that the `whole` fit of the `sum` labelled them
+/// against.
 pub(super) fn observations(
     aligned: Aligned<'_>,
     (sum, whole): (&CsrMatrix<f64>, &Fit),
@@ -28,14 +25,8 @@ pub(super) fn observations(
 ) -> Option<Vec<Memberships>> {
     let rules = &whole.details().rules.as_ref()?[side];
     let places: Vec<_> = (0..aligned.shape[side.other()]).map(Some).collect();
-    let groups = Rule::groups(rules, &places)
-        .filter(|groups| groups.count >= MANY_GROUPS.max(whole.requested()[side.other()] + 1))?;
+    let groups = Rule::groups(rules, &places)?;
     let (labels, width) = (groups.labels(), groups.count);
-    // Where the network may be a block model, the search leaves a node in several groups.
-    let is_divided = |node: usize| groups.get(node, labels[node]).fract() > 0.0;
-    if (0..labels.len()).any(is_divided) {
-        return None;
-    }
     let damp = rules[0].damping();
     let counted = |weight: f64| PER_EDGE * damp(weight) / damp(1.0);
     let of_period = |period: usize| {

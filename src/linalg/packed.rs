@@ -205,7 +205,7 @@ impl Packed {
         Ok(self.degrees[side].get_or_init(|| degrees.into_flattened()))
     }
 
-    /// A copy with each weight replaced by `f(row, column, weight)`, which must lie in (0, 1].
+    /// A copy with each weight replaced by `f(row, column, weight)`, which must be positive and not far above 1.
     pub(crate) fn mapped(&self, f: impl Fn(usize, usize, f32) -> f32 + Sync) -> Self {
         self.with(match &self.storage {
             Storage::Tiles(tiles) => Storage::Tiles(tiles.mapped(f)),

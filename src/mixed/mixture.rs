@@ -48,12 +48,8 @@ pub(crate) fn mix(
     let component = read.component();
     let (corners, dispersion) = simplex::shares(component, count, seed)?;
     let count = corners.rows.nrows();
-    let unit = read.typical.unit(
-        &component.packed,
-        dispersion,
-        Purpose::Selection.unless_tiny(&component.packed),
-    );
-    let data = &Observations::new(component, unit)?;
+    let unit = read.typical.unit(&component.packed, dispersion, Purpose::Selection);
+    let data = &read.observations(unit)?;
     if !is_refined || count == 1 {
         return Ok(Posterior::new(data, &corners, [0.0, BOLD[1]])?.conclude(read, data, corners));
     }
@@ -70,7 +66,7 @@ pub(crate) fn mix(
     };
     // In a real network, the simplex has its corners at small, distinct groups, and the likelihood likes those
     // better than anyone else does. A small table has too few singular values to tell which it is.
-    let is_model = search.spectrum.gap.is_some() || component.max_rank() < 3 * count;
+    let is_model = search.diagnosis.is_block_model || component.max_rank() < 3 * count;
     let mut best = trial(&hard, if is_model { BOLD } else { CAUTIOUS })?;
     if is_model {
         // Where few nodes are pure, a start from labels stays too pure, and its bound likes that. The

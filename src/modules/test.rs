@@ -8,6 +8,7 @@ use super::{Modularity, leiden};
 use crate::error::{Result, ensure};
 use crate::network::BipartiteNetwork;
 use crate::progress::Stage;
+use crate::refine::tuning::SWAPS_PER_EDGE;
 use crate::side::Both;
 use crate::small::{EdgeList, Swaps};
 use crate::support::random::Generator;
@@ -133,7 +134,9 @@ impl Modularity {
                         .map(|(row, edge)| (row, edge.1, edge.2))
                         .collect()
                 };
-                self.values(&own, tables, &|random| (own.shape, cells(swaps.draw(random))))
+                self.values(&own, tables, &|random| {
+                    (own.shape, cells(swaps.draw(SWAPS_PER_EDGE, random)))
+                })
             }
             NullModel::Patefield => {
                 let patefield = Patefield::new(network)?;

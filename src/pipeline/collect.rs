@@ -17,11 +17,13 @@ const COMPARED: usize = 7;
 /// One component's answer.
 pub(crate) struct Solved {
     /// Below the number of communities requested.
-    labels: Labels,
-    blocks: BlockTable,
-    typicality: Both<Vec<f32>>,
+    pub(super) labels: Labels,
+    pub(super) blocks: BlockTable,
+    pub(super) typicality: Both<Vec<f32>>,
     /// Those of a refined fit.
-    estimates: Option<Both<Estimate>>,
+    pub(super) estimates: Option<Both<Estimate>>,
+    /// What the search's diagnosis says, if there was one.
+    pub(super) has_low_rank: bool,
 }
 
 impl Solved {
@@ -31,7 +33,7 @@ impl Solved {
         labels: Labels,
     ) -> Result<Self> {
         let (blocks, typicality) = prepared.tabulate(part, read, &labels)?;
-        Ok(Self { labels, blocks, typicality, estimates: None })
+        Ok(Self { labels, blocks, typicality, estimates: None, has_low_rank: true })
     }
 
     pub(crate) fn refined(

@@ -2,7 +2,7 @@
 
 use super::prepare::{Prepared, Scope};
 use super::settings::Settings;
-use crate::embed::{Component, SpectralEmbedder};
+use crate::embed::{Component, Origin, SpectralEmbedder};
 use crate::error::{Result, ensure};
 use crate::linalg::Input;
 use crate::network::{BipartiteNetwork, Roster, Signs};
@@ -64,8 +64,9 @@ impl Job<'_> {
             self.settings.weights.is_none() || self.settings.refinement.is_some(),
             "`weights_as` needs a refined fit; a plain one takes the weights as they are"
         );
+        let has_own_points = self.embedder.origin() == Origin::Search || self.settings.has_known();
         ensure!(
-            k.min(l) > 1 || k == l || rank.is_some(),
+            k.min(l) > 1 || k == l || rank.is_some() || has_own_points,
             "with K = {k} and L = {l} there is only one singular vector, and no ratio to cluster; \
              use more with `.rank({})`",
             k.max(l)

@@ -10,7 +10,7 @@ use crate::embed::SpectralEmbedder;
 use crate::error::{Error, Result, ensure};
 use crate::fit::{Details, Fit};
 use crate::network::{BipartiteNetwork, Signs};
-use crate::refine::{Labels, NO_LABEL, Path, Search, consensus};
+use crate::refine::{Labels, NO_LABEL, Search, consensus};
 use crate::side::{Both, Side};
 use crate::team::digest;
 
@@ -79,18 +79,18 @@ impl Job<'_> {
                 });
             }
             let (search, known) = (Search::of_all(&reads[0], counts)?, part.restrict(&known));
-            let (mut estimates, _) = consensus(self.settings.runs(), &reads[0], |seed| {
-                let path = Path::new(&search, seed)?;
-                let estimate = |side: Side| match is_known[side] {
-                    true => path.with_known(side, &known[side], counts[side]),
-                    false => path.against_fine(side, counts[side], None),
-                };
-                Ok((Both::try_new(estimate)?, ()))
+            let mut estimates = consensus(self.settings.runs(), &reads[0], |read, seed| {
+                search.with_path(read, seed, |path| {
+                    Both::try_new(|side| match is_known[side] {
+                        true => path.with_known(side, &known[side], counts[side]),
+                        false => path.against_fine(side, counts[side]),
+                    })
+                })
             })?;
             // A consensus ends with a step of its own.
             Side::BOTH.into_iter().for_each(|side| estimates[side].pin(&known[side]));
             let solved = vec![Solved::refined((&prepared, part), &reads[0], estimates)?];
-            let embedding = prepared.embedding(vec![search.embedding()?], |part| part);
+            let embedding = prepared.embedding(vec![search.embedding()?]);
             let details = Details {
                 requested: Some(counts),
                 reading: prepared.reading(&reads),

@@ -7,6 +7,7 @@
 //! that they were given.
 
 mod allocate;
+mod block_model;
 mod collect;
 mod job;
 mod known;
@@ -23,7 +24,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use crate::cluster::Clusterer;
-use crate::embed::{Embedding, SpectralEmbedder};
+use crate::embed::{Embedding, Origin, SpectralEmbedder};
 use crate::error::Result;
 use crate::fit::Fit;
 use crate::metrics::{Label, numbered};
@@ -34,6 +35,7 @@ use crate::side::Both;
 use crate::team::{Crew, Team};
 
 pub(crate) use allocate::{Share, allocate};
+pub use block_model::{BlockModel, LikelihoodSearch};
 pub(crate) use collect::{Numbers, Solved, collect, finish};
 pub(crate) use job::{Job, NO_K};
 pub use methods::{BiSc, BiScore, Dhillon, NBiSc};
@@ -80,7 +82,8 @@ impl<E: SpectralEmbedder> Pipeline<E> {
     /// Looks for `k` row and `l` column communities with your own [`SpectralEmbedder`], which has
     /// an example.
     pub fn with_embedder(k: usize, l: usize, embedder: E) -> Self {
-        Self { embedder, counts: (k, l), settings: Settings::default() }
+        let refinement = (embedder.origin() == Origin::Search).then_some(Refinement::Search);
+        Self { embedder, counts: (k, l), settings: Settings { refinement, ..Settings::default() } }
     }
 
     /// Improves your own labels by the EM of [`refined`](Self::refined). It starts from them and from nothing
@@ -159,37 +162,11 @@ impl<E: SpectralEmbedder> Pipeline<E> {
 }
 
 impl<E: SpectralEmbedder, N> Pipeline<E, N> {
-    /// Refines the spectral labels by likelihood. This is the most accurate method in the crate,
-    /// and it also gives each node's [posterior](crate::Partition::posteriors).
+    /// Gives the labels and the posteriors of [`BlockModel`], beside this method's points and singular values. Those
+    /// take a second SVD, so use `BlockModel` unless you need them.
     ///
-    /// 1. The weights are read. Single [outliers](Fit::outliers) are lowered, and the rest count as they are, or
-    ///    as logarithms if they have a heavy tail. The fit [says which](Fit::weights), and
-    ///    [`weights_as`](Self::weights_as) sets it by hand. Their scale does not matter, but they must not be
-    ///    negative.
-    /// 2. Both sides are cut into more communities than asked for, by k-means on the unit rows of the
-    ///    [regularised Laplacian](crate::embed::Scaling::Regularized): twice as many in a block model, and 64 in
-    ///    most real networks.
-    /// 3. These are improved by variational EM for the [block model](crate::dcbm::Dcbm). With xᵢₗ the
-    ///    weight of node i into community l of the other side, and pₖₗ the share of community k's
-    ///    weight that goes there, ln qᵢₖ = Σₗ xᵢₗ ln pₖₗ + ln P(k | degree of i) + constant. The
-    ///    prior P is a softmax of a line in ln(1 + degree), fitted along the way. Unless the network looks like a
-    ///    block model, each node has just one of these many communities, which is several times as fast.
-    /// 4. They are merged down to K and L, always the pair that loses least likelihood. A hub or a few nodes
-    ///    must lose more than that to stay apart. This method's own labels compete with the result.
-    /// 5. The better is polished by EM. If the singular values show more structure than K and L can hold, as in
-    ///    most real networks, each side is labelled against the other's many communities. If they do not, and
-    ///    degree goes with community, that side is fitted again with normal log-degrees, which tells apart
-    ///    communities that differ mainly in degree.
-    ///
-    /// A community that no node prefers is dropped, so there can be fewer than asked for. The embedder,
-    /// [`rank`](Self::rank) and [`clusterer`](Self::clusterer) make the competing labels, and the result's points
-    /// and singular values are those of the unrefined method.
-    ///
-    /// # Complexity
-    ///
-    /// The unrefined fit, one rough SVD with its k-means, and ten to twenty sweeps, each O((K + L) edges +
-    /// K L nodes) in the communities of step 2. Where the network is in slices, weights that are changed take up
-    /// to two more packed copies, of 8 bytes an edge.
+    /// If you have set your own embedder or a [`clusterer`](Self::clusterer), their labels are polished too. They
+    /// compete with the search's by likelihood, and win a tie.
     ///
     /// ```
     /// use biscore::{BiScore, Side, dcbm::Setting, metrics::error_rate};
@@ -204,7 +181,7 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
     /// ```
     #[must_use]
     pub fn refined(mut self) -> Self {
-        self.settings.refinement.get_or_insert(Refinement::Spectral);
+        self.settings.refinement.get_or_insert(Refinement::Search);
         self
     }
 
@@ -228,25 +205,28 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
         self
     }
 
-    /// Makes a [refined](Self::refined) fit, or a [tree](Self::hierarchy)'s main level, from what
-    /// `runs` runs agree on. On real networks two seeds often give different communities; this
-    /// steadies them, and says how far to trust them.
+    /// Makes a [`BlockModel`], a [refined](Self::refined) fit or a [tree](Self::hierarchy)'s main level from what `runs`
+    /// runs agree on, and says how far the data bears it out.
     ///
-    /// The nodes are clustered by their labels in the runs. The result has each node's
-    /// [stability](crate::Partition::stability) and the [agreement](Fit::agreement) of the runs, and
-    /// its labels and posteriors come from one last step with the mean of the runs' log-odds. So its
-    /// [model](Fit::model) predicts those labels. Eight runs are usually enough, and take up to eight times as long as one.
-    /// On a small network they run side by side, unless there is a [callback](Self::on_progress).
+    /// Each run has its own seed, and sees the network with every row and every column multiplied by a random factor.
+    /// That is a Bayesian bootstrap of the nodes: true communities survive it, and those of noise do not. The result has
+    /// the [agreement](Fit::agreement) of the runs and each node's [stability](crate::Partition::stability). Its labels
+    /// are polished on the weights as they are, and its [model](Fit::model) predicts them.
+    ///
+    /// Eight runs are usually enough. Each takes its own SVD, so they take about ten times as long as one fit. On a small
+    /// network they run side by side, unless there is a [callback](Self::on_progress).
     ///
     /// `fit` fails if `runs` is not from 1 to 1,000, or the fit is a plain one.
     ///
     /// ```
-    /// use biscore::{BiScore, dcbm::Setting};
+    /// use biscore::{BlockModel, dcbm::HeavyTailed};
     ///
-    /// let adj = Setting::paper()[1].model(1).sample(1);
-    /// let fit = BiScore::new(2, 3).refined().consensus(8).fit(&adj)?;
-    /// assert!(fit.agreement().unwrap() > 0.99);
-    /// assert!(fit.rows().stability().unwrap().iter().all(|&stability| stability > 0.9));
+    /// let agreement = |truth| -> biscore::Result<_> {
+    ///     let adj = HeavyTailed::new((300, 400), truth).mean_degree(80.0).model(1)?.sample(1);
+    ///     Ok(BlockModel::new(3, 3).consensus(8).fit(&adj)?.agreement())
+    /// };
+    /// assert!(agreement((3, 3))? > Some(0.9));
+    /// assert!(agreement((1, 1))? < Some(0.1)); // noise
     /// # Ok::<(), biscore::Error>(())
     /// ```
     #[must_use]
@@ -296,8 +276,8 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
         self
     }
 
-    /// Sets how points become labels. The default is [`KMeans`](crate::KMeans) with 10 starts, or with one
-    /// where the labels only compete in a [refined](Self::refined) fit.
+    /// Sets how points become labels. The default is [`KMeans`](crate::KMeans) with 10 starts. In a
+    /// [refined](Self::refined) fit, the labels of one that you set compete with the search's.
     #[must_use]
     pub fn clusterer(mut self, clusterer: impl Clusterer + 'static) -> Self {
         self.settings.clusterer = Clustering::new(clusterer);

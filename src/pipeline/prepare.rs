@@ -8,9 +8,10 @@ use crate::error::{Error, Result, ensure};
 use crate::fit::{Fingerprint, Reading, Unassigned, tabulate};
 use crate::linalg::{Connectivity, Input, Nodes, Packed};
 use crate::network::{Roster, Signs};
+use crate::refine::tuning::SORTED_EDGES;
 use crate::refine::{Labels, NO_LABEL, Transformed};
 use crate::side::{Both, Side};
-use crate::small::{EdgeList, SMALL, canonical_order};
+use crate::small::{EdgeList, canonical_order};
 
 /// A component is stray if the largest has more than this many times its edges.
 const STRAY_RATIO: usize = 10;
@@ -46,7 +47,7 @@ pub(crate) struct Part {
 impl Part {
     fn sorted(self) -> Result<Self> {
         let network = &self.component.packed;
-        if network.edges() > SMALL || self.component.max_rank() == 1 {
+        if network.edges() > SORTED_EDGES || self.component.max_rank() == 1 {
             return Ok(self);
         }
         let order = canonical_order(&EdgeList::new(network)?);
@@ -67,6 +68,15 @@ impl Part {
     pub(super) fn sort(&self, labels: Labels) -> Labels {
         let Some((_, order)) = &self.unsorted else { return labels };
         Both::new(|side| order[side].iter().map(|&node| labels[side][node as usize]).collect())
+    }
+
+    /// The same for their points.
+    pub(super) fn sort_points(&self, mut embedding: Embedding) -> Embedding {
+        for (side, (_, order)) in Side::BOTH.into_iter().zip(self.unsorted.iter().cycle()) {
+            let order: Vec<usize> = order[side].iter().map(|&node| node as usize).collect();
+            embedding.points[side] = embedding.points[side].select_rows(&order);
+        }
+        embedding
     }
 
     /// The labels of this part's nodes, from those of the whole network.
@@ -272,32 +282,22 @@ impl Prepared {
     }
 
     /// The components' `points` as one matrix, with zeros for what is missing.
-    fn stack(
-        &self,
-        side: Side,
-        mut points: Vec<DMatrix<f64>>,
-        order: fn(&Part) -> &Part,
-    ) -> DMatrix<f64> {
-        if order(&self.parts[0]).nodes.is_none() {
+    fn stack(&self, side: Side, mut points: Vec<DMatrix<f64>>) -> DMatrix<f64> {
+        if self.parts[0].nodes.is_none() {
             return points.swap_remove(0);
         }
         let axes = points.iter().map(DMatrix::ncols).max().unwrap_or(0);
         let mut all = DMatrix::zeros(self.shape[side], axes);
         for (part, points) in self.parts.iter().zip(&points) {
             for (axis, column) in points.column_iter().enumerate() {
-                order(part).nodes(side).zip(&column).for_each(|(node, &x)| all[(node, axis)] = x);
+                part.nodes(side).zip(&column).for_each(|(node, &x)| all[(node, axis)] = x);
             }
         }
         all
     }
 
-    /// The components' `embeddings` as one, whose singular values are all of theirs. `order` gives the part whose
-    /// order of the nodes they follow.
-    pub(crate) fn embedding(
-        &self,
-        mut embeddings: Vec<Embedding>,
-        order: fn(&Part) -> &Part,
-    ) -> Embedding {
+    /// The components' `embeddings` as one, whose singular values are all of theirs.
+    pub(crate) fn embedding(&self, mut embeddings: Vec<Embedding>) -> Embedding {
         let mut values: Vec<f64> =
             embeddings.iter().flat_map(|e| e.singular_values()).copied().collect();
         values.sort_by(|a, b| b.total_cmp(a));
@@ -305,7 +305,6 @@ impl Prepared {
             self.stack(
                 side,
                 embeddings.iter_mut().map(|e| std::mem::take(&mut e.points[side])).collect(),
-                order,
             )
         });
         Embedding::new(points.rows, points.cols, values)

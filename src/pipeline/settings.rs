@@ -49,7 +49,7 @@ impl Clustering {
 /// What refinement starts from.
 #[derive(Clone)]
 pub(crate) enum Refinement {
-    Spectral,
+    Search,
     Labels(Arc<Both<Vec<Option<usize>>>>),
 }
 

@@ -78,9 +78,6 @@ impl Job<'_> {
         ensure!(points.ncols() > 0, "the points have no coordinates; use `.rank(2)` or more");
         let observer = &self.settings.observer;
         let labels = match &self.settings.clusterer {
-            Clustering::Default if self.settings.refinement.is_some() => {
-                KMeans::new().starts(1).roughly(points, count, seed, observer)
-            }
             Clustering::Default => KMeans::new().observed(points, count, seed, observer),
             Clustering::KMeans(k_means) => k_means.observed(points, count, seed, observer),
             Clustering::Custom(clusterer) => clusterer.cluster(points, count, seed),

@@ -5,12 +5,12 @@ use super::collect::{Numbers, Solved, collect};
 use super::job::Job;
 use super::prepare::{Part, Prepared};
 use super::refinement::{distribute, read_weights};
-use super::settings::Refinement;
-use crate::embed::Embedding;
+use super::settings::{Clustering, Refinement};
+use crate::embed::{Embedding, Origin};
 use crate::error::Result;
 use crate::fit::{Details, Fit};
 use crate::network::{BipartiteNetwork, Signs, check_labels};
-use crate::refine::{Labels, Path, Purpose, Search, Transformed, consensus, refined_from};
+use crate::refine::{Labels, Purpose, Search, Transformed, consensus, refined_from};
 use crate::side::Both;
 
 impl Job<'_> {
@@ -19,6 +19,15 @@ impl Job<'_> {
         if self.settings.has_known() {
             return self.fit_known(network, counts);
         }
+        Ok(self.diagnosed(network, counts)?.0)
+    }
+
+    /// A fit without known labels, and whether the search found a low rank in every component.
+    pub(crate) fn diagnosed(
+        self,
+        network: &dyn BipartiteNetwork,
+        counts: Both<usize>,
+    ) -> Result<(Fit, bool)> {
         self.check_start(network)?;
         let is_refined = self.settings.refinement.is_some();
         let signs = if is_refined { Signs::NonNegative } else { self.signs() };
@@ -40,7 +49,7 @@ impl Job<'_> {
         self.with_prepared(network, self.signs(), counts.rows.min(counts.cols), |prepared| {
             let parts = prepared.parts.iter().zip(allocate(&prepared, &[], counts, self.settings)?);
             let embeddings = parts.map(|(part, share)| self.embed(&part.component, share.rank));
-            Ok(prepared.embedding(embeddings.collect::<Result<_>>()?, Part::unsorted))
+            Ok(prepared.embedding(embeddings.collect::<Result<_>>()?))
         })
     }
 
@@ -57,7 +66,7 @@ impl Job<'_> {
         reads: &[Transformed<'_>],
         mut shares: Vec<Share>,
         counts: Both<usize>,
-    ) -> Result<Fit> {
+    ) -> Result<(Fit, bool)> {
         let refinement = self.settings.refinement.as_ref();
         let reads = refinement.map_or(&[][..], |_| reads);
         let starts = match refinement {
@@ -67,11 +76,14 @@ impl Job<'_> {
         let solve = |(i, (part, share)): (usize, (&Part, Share))| {
             let Some(read) = reads.get(i) else {
                 let (embedding, labels) = self.algorithm_1(&part.unsorted().component, share)?;
-                return Ok((Solved::new((prepared, part), None, part.sort(labels))?, embedding));
+                return Ok((
+                    Solved::new((prepared, part), None, part.sort(labels))?,
+                    part.sort_points(embedding),
+                ));
             };
             self.refine((prepared, part), read, share, starts[i].as_ref())
         };
-        let (solved, embeddings) =
+        let (solved, embeddings): (Vec<Solved>, _) =
             prepared.parts.iter().zip(shares).enumerate().map(solve).collect::<Result<_>>()?;
         let details = Details {
             requested: Some(counts),
@@ -80,12 +92,11 @@ impl Job<'_> {
         };
         let is_joint = self.settings.joint && refinement.is_none();
         let numbers = if is_joint { Numbers::Joint } else { Numbers::ByAppearance };
-        collect(
-            prepared,
-            (solved, prepared.embedding(embeddings, Part::unsorted)),
-            details,
-            numbers,
-        )
+        let has_low_rank = solved.iter().all(|solved| solved.has_low_rank);
+        Ok((
+            collect(prepared, (solved, prepared.embedding(embeddings)), details, numbers)?,
+            has_low_rank,
+        ))
     }
 
     /// Refines the user's labels if there is such a `start`, and otherwise searches.
@@ -97,18 +108,26 @@ impl Job<'_> {
         start: Option<&Labels>,
     ) -> Result<(Solved, Embedding)> {
         let runs = self.settings.runs();
-        let embedding = self.embed(&part.unsorted().component, rank)?;
-        let (estimates, _) = if let Some(start) = start {
-            consensus(runs, read, |seed| Ok((refined_from(read, start, counts, seed)?, ())))?
-        } else {
-            let search = Search::new(read, counts, Purpose::Labelling)?;
-            consensus(runs, read, |seed| {
-                let (path, own) =
-                    (Path::new(&search, seed)?, self.cluster(&embedding, counts, seed)?);
-                Ok((path.refined(counts, Some(part.sort(own)))?, ()))
-            })?
-        };
-        Ok((Solved::refined((prepared, part), read, estimates)?, embedding))
+        if let Some(start) = start {
+            let estimates =
+                consensus(runs, read, |read, seed| refined_from(read, start, counts, seed))?;
+            let embedding = part.sort_points(self.embed(&part.unsorted().component, rank)?);
+            return Ok((Solved::refined((prepared, part), read, estimates)?, embedding));
+        }
+        let (origin, clusterer) = (self.embedder.origin(), &self.settings.clusterer);
+        let has_rival = origin == Origin::User || !matches!(clusterer, Clustering::Default);
+        let own = (has_rival || origin != Origin::Search)
+            .then(|| self.embed(&part.unsorted().component, rank));
+        let (own, search) = (own.transpose()?, Search::new(read, counts, Purpose::Labelling)?);
+        let estimates = consensus(runs, read, |read, seed| {
+            let rival =
+                own.as_ref().filter(|_| has_rival).map(|points| self.cluster(points, counts, seed));
+            let rival = rival.transpose()?.map(|labels| part.sort(labels));
+            search.with_path(read, seed, |path| path.refined(counts, rival))
+        })?;
+        let embedding = own.map_or_else(|| search.embedding(), |own| Ok(part.sort_points(own)))?;
+        let solved = Solved::refined((prepared, part), read, estimates)?;
+        Ok((Solved { has_low_rank: search.diagnosis.has_low_rank, ..solved }, embedding))
     }
 
     /// The weights that the embedder takes.

@@ -31,7 +31,7 @@ pub(crate) fn draw(tree: &Tree, words: &Words) -> String {
     let subtitle = match tree.gains(Side::Row).len() + tree.gains(Side::Col).len() {
         0 => "This tree has no gains",
         _ => {
-            "A cliff in the gains is a clear answer; otherwise the best score decides, among the counts that the likelihood supports"
+            "The best score gives the broad level; the main level is finer where more communities are distinct"
         }
     };
     let mut canvas = Canvas::new(words, "What each further community gains", subtitle);

@@ -1,19 +1,22 @@
-//! The communities that several runs agree on.
+//! The communities that several runs agree on, and how far the data bears them out.
 //!
-//! A node is described by its label in each run, and those descriptions are clustered by k-means.
-//! Its centres are just tables of labels against labels, so the points are never written out. A node's log-odds are
-//! linear in its edges, so the mean of the runs' rules is a rule again. One step of it gives the final labels, which
-//! its model therefore predicts.
+//! Each run fits the weights as they are, and again under its own random weights on the nodes. The first fits give the
+//! labels, since resampling would blur faint communities. The second give the agreement and the stability.
+//!
+//! A node is described by its label in each run, and those descriptions are clustered by k-means. Its centres are just
+//! tables of labels against labels, so the points are never written out.
 
 use nalgebra::DMatrix;
 
-use super::estimate::{Estimate, Step, Votes};
+use super::estimate::{Estimate, Votes};
+use super::factor::Posteriors;
 use super::labels::count_labels;
 use super::memberships::Memberships;
-use super::tuning::{CONSENSUS_STARTS, CONSENSUS_STEPS};
+use super::observations::Observations;
+use super::tuning::{CONSENSUS_STARTS, MOST_SWEEPS};
 use super::weights::Transformed;
 use crate::embed::Component;
-use crate::error::{Result, invalid};
+use crate::error::Result;
 use crate::progress::Stage;
 use crate::side::{Both, Side};
 use crate::support::{parallel, random, renumber};
@@ -31,25 +34,30 @@ pub(crate) struct Runs {
 /// What the runs gave on one side.
 #[derive(Default)]
 struct Results {
-    posteriors: Vec<Memberships>,
-    log_odds: Vec<DMatrix<f32>>,
-    first: Option<Step>,
+    labels: Vec<Vec<usize>>,
+    /// The other side's communities that those were found against.
+    evidence: Vec<Posteriors>,
+    /// The labels on resampled weights.
+    resampled: Vec<Vec<usize>>,
 }
 
-impl Results {
-    fn push(&mut self, estimate: Estimate) {
-        let (posteriors, log_odds, step) = estimate.into_run(self.first.is_none());
-        self.posteriors.push(posteriors);
-        self.log_odds.push(log_odds);
-        self.first = self.first.take().or(step);
-    }
+/// The estimates of `run(weights, seed)` on the weights that were `read`, or those that its runs agree on.
+pub(crate) fn consensus(
+    runs: Runs,
+    read: &Transformed<'_>,
+    run: impl Fn(&Transformed<'_>, u64) -> Result<Both<Estimate>> + Sync,
+) -> Result<Both<Estimate>> {
+    let first = |seed| Ok((run(read, seed)?, ()));
+    Ok(consensus_with(runs, read, first, |weights, seed, ()| run(weights, seed))?.0)
 }
 
-/// The estimates of `run(seed)` on the weights that were `read`, or those that its runs agree on, and what else each run gave.
-pub(crate) fn consensus<T: Send>(
+/// The same where `run(seed)` finds something more, which is given for each run, and which its `rerun` on resampled
+/// weights may use.
+pub(crate) fn consensus_with<T: Send>(
     runs: Runs,
     read: &Transformed<'_>,
     run: impl Fn(u64) -> Result<(Both<Estimate>, T)> + Sync,
+    rerun: impl Fn(&Transformed<'_>, u64, &T) -> Result<Both<Estimate>> + Sync,
 ) -> Result<(Both<Estimate>, Vec<T>)> {
     /// Runs on a small network cannot keep several threads busy, so this many go side by side. Not under a
     /// callback, though, which must be able to stop the work at once.
@@ -60,54 +68,52 @@ pub(crate) fn consensus<T: Send>(
     let Component { packed, observer, .. } = read.component();
     let at_once = if packed.is_large(AT_ONCE / 2) || observer.is_present() { 1 } else { AT_ONCE };
     let (mut all, mut rests) = (Both::<Results>::default(), Vec::new());
+    let (mut counts, mut unit) = (Both::default(), 1.0);
     observer.report(Stage::Repeating, 0, Some(total))?;
     for numbers in parallel::ranges(total, at_once) {
         // Neighbouring seeds must not share runs, or their results would agree for no reason.
         let seeds = numbers.map(|number| random::derive(runs.seed, number as u64));
-        for found in parallel::map(if at_once > 1 { usize::MAX } else { 0 }, seeds, &run) {
-            let (estimates, rest) = found?;
-            all.rows.push(estimates.rows);
-            all.cols.push(estimates.cols);
+        let both = |seed: u64| -> Result<_> {
+            let (estimates, rest) = run(seed)?;
+            let resampled = rerun(&read.resampled(!seed), seed, &rest)?;
+            Ok((estimates, resampled.map(|estimate| estimate.posteriors.labels()), rest))
+        };
+        for found in parallel::map(if at_once > 1 { usize::MAX } else { 0 }, seeds, both) {
+            let (estimates, mut resampled, rest) = found?;
+            (counts, unit) =
+                (Both::new(|side| estimates[side].posteriors.count), estimates.rows.unit());
+            for (side, estimate) in Side::BOTH.into_iter().zip([estimates.rows, estimates.cols]) {
+                all[side].labels.push(estimate.posteriors.labels());
+                all[side].evidence.extend(estimate.into_evidence());
+                all[side].resampled.push(std::mem::take(&mut resampled[side]));
+            }
             rests.push(rest);
             observer.report(Stage::Repeating, rests.len(), Some(total))?;
         }
     }
+    let data = read.observations(unit)?;
     let agreed = Both::try_new(|side| {
-        combine(read, side, std::mem::take(&mut all[side]), runs.is_numbered[side])
+        let numbered = runs.is_numbered[side].then_some(counts[side]);
+        combine((read, &data), side, std::mem::take(&mut all[side]), numbered)
     });
     Ok((agreed?, rests))
 }
 
+/// If all runs number their communities alike, `numbered` is how many there are.
 fn combine(
-    read: &Transformed<'_>,
+    weights: (&Transformed<'_>, &Observations<'_>),
     side: Side,
-    results: Results,
-    is_numbered: bool,
+    Results { labels: own, evidence, resampled: runs }: Results,
+    numbered: Option<usize>,
 ) -> Result<Estimate> {
-    let Results { posteriors, log_odds, first } = results;
-    let first = first.ok_or_else(|| invalid!("a consensus needs a run"))?;
-    let runs: Vec<Vec<usize>> = posteriors.iter().map(Memberships::labels).collect();
-    let agreed = if is_numbered { lloyd(&runs, runs[0].clone()).0 } else { cluster(&runs) };
-    let count = count_labels(&agreed).max(if is_numbered { posteriors[0].count } else { 0 });
-    // In each run, an agreed community has the mean log-odds of the communities that its nodes are in.
-    let mut mean = DMatrix::zeros(log_odds[0].nrows(), count);
-    for (run, log_odds) in runs.iter().zip(&log_odds) {
-        for (nodes, mut sum) in
-            crossed(&agreed, run, log_odds.ncols()).row_iter().zip(mean.column_iter_mut())
-        {
-            for (c, &shared) in nodes.iter().enumerate().filter(|c| *c.1 > 0.0) {
-                let share = (shared / nodes.sum() / runs.len() as f64) as f32;
-                sum.zip_apply(&log_odds.column(c), |sum, term| *sum += share * term);
-            }
-        }
-    }
-    // A community without nodes gets an intercept that is beyond any evidence.
-    let intercept = mean.nrows() - 2;
-    (0..count).filter(|c| !agreed.contains(c)).for_each(|c| mean[(intercept, c)] = -1e30);
-    let mut estimate = Estimate::of_log_odds(read, side, &mean, first)?;
+    let agreed = match numbered {
+        Some(count) => Memberships::certain(&lloyd(&own, own[0].clone()).0, count),
+        None => Memberships::from_labels(&cluster(&own)),
+    };
+    let mut estimate = Estimate::of_runs(weights, side, agreed, &evidence)?;
 
     let labels = estimate.posteriors.labels();
-    // For each run, the share of each of its communities that lies in each agreed one.
+    // For each resampled run, the share of each of its communities that lies in each agreed one.
     let of_run = |run: &Vec<usize>| {
         let mut table = crossed(&labels, run, count_labels(run));
         table.column_iter_mut().for_each(|mut column| column /= column.sum().max(1.0));
@@ -137,7 +143,7 @@ fn cluster(runs: &[Vec<usize>]) -> Vec<usize> {
 /// Lloyd's iteration from `labels`. Also gives how close the nodes are to their centres.
 fn lloyd(runs: &[Vec<usize>], mut labels: Vec<usize>) -> (Vec<usize>, f64) {
     let mut closeness = 0.0;
-    for _ in 0..CONSENSUS_STEPS {
+    for _ in 0..MOST_SWEEPS {
         let center = |run: &Vec<usize>| {
             let mut table = crossed(&labels, run, count_labels(run));
             table.row_iter_mut().for_each(|mut row| row /= row.sum().max(1.0));

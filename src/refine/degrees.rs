@@ -8,35 +8,32 @@ use super::factor::PriorKind;
 use super::memberships::Memberships;
 use super::observations::Observations;
 use super::prior::within_variance;
-use super::tuning::{LOOSE_DEGREES, SWEEPS, TIGHT_DEGREES};
+use super::tuning::{LOOSE_DEGREES, MOST_SWEEPS};
 use crate::error::Result;
 use crate::side::Side;
 
 /// Where degree goes with community, fits `side` again with normal log-degrees. The result is kept
-/// if the edges suit it better, or where the degrees are tight, about as well.
+/// unless the edges suit it worse by more than the penalty for a community.
 pub(super) fn use_degrees(data: &Observations<'_>, best: &mut State, side: Side) -> Result<()> {
-    let variance = within_variance(best.moments(side));
-    if variance > LOOSE_DEGREES {
+    if within_variance(best.moments(side)) > LOOSE_DEGREES {
         return Ok(());
     }
     let (weights, communities) = (best.gather(data, side)?, best.communities());
     let mut normal = best.clone();
     normal.set_prior(side, PriorKind::Normal);
-    normal.converge_side(data, (side, &weights), SWEEPS)?;
+    normal.converge_side(data, (side, &weights), MOST_SWEEPS)?;
 
     let mut rival = normal.clone();
     rival.replace(data, side, halved(data, &normal, side));
     rival.update(data, side, &weights);
     rival.merge(data, side, communities[side]);
-    rival.converge_side(data, (side, &weights), SWEEPS)?;
+    rival.converge_side(data, (side, &weights), MOST_SWEEPS)?;
     rival.contest(data, normal);
 
     let mut normal = rival;
     normal.set_prior(side, PriorKind::Softmax);
     normal.converge_side(data, (side, &weights), 1)?;
-    // Both are judged by the penalty for one more community.
-    let penalty = data.marginal_penalty(communities, side);
-    if best.bound - normal.bound < if variance > TIGHT_DEGREES { -penalty } else { penalty } {
+    if best.bound - normal.bound < data.marginal_penalty(communities, side) {
         *best = normal;
     }
     Ok(())

@@ -33,9 +33,14 @@ impl State {
         Self::new(data, Both::new(|side| Posteriors::Soft(Memberships::from_labels(&labels[side]))))
     }
 
-    /// One whose nodes each keep a single label, until their side is [`soften`](Self::soften)ed.
-    pub(super) fn hard(data: &Observations<'_>, labels: Labels) -> Self {
-        Self::new(data, labels.map(Posteriors::hard))
+    /// One side with these `posteriors`, against the `other`'s communities.
+    pub(super) fn against(
+        data: &Observations<'_>,
+        side: Side,
+        posteriors: Memberships,
+        other: Posteriors,
+    ) -> Self {
+        Self::new(data, side.orient((Posteriors::Soft(posteriors), other)).into())
     }
 
     pub(super) fn new(data: &Observations<'_>, Both { rows, cols }: Both<Posteriors>) -> Self {
@@ -47,18 +52,12 @@ impl State {
         Self { factors, blocks, bound: f64::NEG_INFINITY, gain: f64::INFINITY }
     }
 
-    pub(super) fn is_hard(&self) -> bool {
-        matches!(self.factors.rows.posteriors, Posteriors::Hard(..))
-    }
-
-    /// Lets the nodes of `side` have posteriors from now on.
-    pub(crate) fn soften(&mut self, data: &Observations<'_>, side: Side) {
-        if let Factor { posteriors: hard @ Posteriors::Hard(..), moments, .. } = &self.factors[side]
-        {
-            let (posteriors, moments) = (hard.soft().into_owned(), moments.clone());
-            self.replace(data, side, posteriors);
-            self.factors[side].moments = moments;
+    /// Lets the nodes of `side` have posteriors from now on, under that kind of `prior`.
+    pub(crate) fn soften(&mut self, data: &Observations<'_>, side: Side, prior: PriorKind) {
+        if let hard @ Posteriors::Hard(..) = &self.factors[side].posteriors {
+            self.replace(data, side, hard.soft().into_owned());
         }
+        self.factors[side].kind = prior;
     }
 
     /// Gives `side` new posteriors, and a prior of the same kind that has yet to be fitted.
@@ -66,7 +65,12 @@ impl State {
         self.set_posteriors(data, side, Posteriors::Soft(posteriors));
     }
 
-    fn set_posteriors(&mut self, data: &Observations<'_>, side: Side, posteriors: Posteriors) {
+    pub(super) fn set_posteriors(
+        &mut self,
+        data: &Observations<'_>,
+        side: Side,
+        posteriors: Posteriors,
+    ) {
         let kind = self.factors[side].kind;
         self.factors[side] = Factor { kind, ..Factor::new(data, side, posteriors) };
         (self.bound, self.gain) = (f64::NEG_INFINITY, f64::INFINITY);
@@ -91,6 +95,11 @@ impl State {
 
     pub(super) fn posteriors(&self, side: Side) -> Cow<'_, Memberships> {
         self.factors[side].posteriors.soft()
+    }
+
+    /// The communities that `side` is labelled against.
+    pub(super) fn evidence_for(&self, side: Side) -> &Posteriors {
+        &self.factors[side.other()].posteriors
     }
 
     pub(super) fn moments(&self, side: Side) -> &Pairs {
@@ -166,10 +175,13 @@ impl State {
     /// Sweeps over both sides until the gains are small and shrinking, or `sweeps` are done.
     pub(crate) fn converge(&mut self, data: &Observations<'_>, sweeps: usize) -> Result<()> {
         self.repeat(data, sweeps, |state| {
-            data.order().into_iter().try_for_each(|side| {
-                state.gather(data, side).map(|weights| state.update(data, side, &weights))
-            })
+            data.order().into_iter().try_for_each(|side| state.step(data, side))
         })
+    }
+
+    /// An M-step and an E-step for one side.
+    pub(super) fn step(&mut self, data: &Observations<'_>, side: Side) -> Result<()> {
+        self.gather(data, side).map(|weights| self.update(data, side, &weights))
     }
 
     /// As [`converge`](Self::converge) for one side, from its [`gather`](Self::gather)ed weights. The other is
@@ -186,7 +198,8 @@ impl State {
         })
     }
 
-    fn repeat(
+    /// Takes up to `limit` steps, until the gains are small and shrinking.
+    pub(super) fn repeat(
         &mut self,
         data: &Observations<'_>,
         limit: usize,
@@ -207,7 +220,7 @@ impl State {
     }
 
     /// Each node's weight into each community of the other side.
-    pub(super) fn gather(&self, data: &Observations<'_>, side: Side) -> Result<Memberships> {
+    pub(crate) fn gather(&self, data: &Observations<'_>, side: Side) -> Result<Memberships> {
         self.factors[side.other()].posteriors.weights_of(data, side)
     }
 
@@ -225,7 +238,7 @@ impl State {
         }
     }
 
-    /// An M-step and an E-step for one side, from its [`gather`](Self::gather)ed weights.
+    /// A [`step`](Self::step) from the side's [`gather`](Self::gather)ed weights.
     pub(super) fn update(&mut self, data: &Observations<'_>, side: Side, weights: &Memberships) {
         let mut profiles = self.profiles(side);
         self.factors[side].update(data, (side, weights), &mut profiles);
@@ -282,7 +295,7 @@ mod tests {
             let network = Packed::new(NetworkView::of_csr(&adj), Signs::Any).unwrap();
             let component = Component::new(network, Accuracy::default(), Observer::default());
             let network = &component.packed;
-            let data = Observations::new(&component, network.scale().recip()).unwrap();
+            let data = Observations::new(&component, network, network.scale().recip()).unwrap();
             let labels = Both::new(|side| {
                 let draw = |node| (random::uniform(seed, node) * side.pick((k, l)) as f64) as usize;
                 (0..network.shape()[side]).map(draw).collect()

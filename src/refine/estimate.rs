@@ -4,9 +4,11 @@ use nalgebra::DMatrix;
 
 use super::em::State;
 use super::expectation::{Features, expect};
+use super::factor::Posteriors;
 use super::labels::NO_LABEL;
 use super::memberships::Memberships;
 use super::observations::Observations;
+use super::polish::Polish;
 use super::rule::{Limits, Rule, Scales};
 use super::weights::Transformed;
 use crate::error::Result;
@@ -23,14 +25,13 @@ pub(crate) struct Estimate {
 
 pub(crate) struct Votes {
     pub(crate) stability: Vec<f64>,
-    /// The labels of each run.
+    /// The labels of each run, on its resampled weights.
     pub(crate) runs: Vec<Vec<usize>>,
 }
 
-#[derive(Clone)]
-pub(super) struct Step {
-    /// The other side's posteriors, one node after another.
-    evidence: Vec<f32>,
+struct Step {
+    /// The other side's communities.
+    evidence: Posteriors,
     /// Features x communities.
     coefficients: DMatrix<f32>,
     scales: Scales,
@@ -45,32 +46,42 @@ impl Estimate {
         side: Side,
     ) -> Result<Self> {
         let (posteriors, coefficients) = state.next(data, (side, &state.gather(data, side)?));
-        let covariate = &data.covariates[side];
-        let step = Step {
-            evidence: state.posteriors(side.other()).to_nodes(),
-            coefficients,
-            scales: Scales::new(read.scale, read.knee, data.unit, covariate),
-            limits: Limits::new(read, side, covariate.span()),
-        };
+        let step = Step::new(read, data, side, state.evidence_for(side).clone(), coefficients);
         Ok(Self { posteriors, step: Some(step), votes: None })
     }
 
-    /// The posteriors, and what a consensus needs of their E-step: its [`Step::log_odds`]. The first run gives all of it.
-    pub(super) fn into_run(self, is_first: bool) -> (Memberships, DMatrix<f32>, Option<Step>) {
-        let log_odds = self.step.as_ref().map(Step::log_odds).unwrap_or_default();
-        (self.posteriors, log_odds, self.step.filter(|_| is_first))
+    /// The packed weight that was one observation.
+    pub(super) fn unit(&self) -> f64 {
+        self.step.as_ref().map_or(1.0, |step| step.scales.unit)
     }
 
-    /// The E-step with these [`Step::log_odds`]. It reads the weights as the `first` run's does.
+    /// The other side's communities that the labels were found against.
+    pub(super) fn into_evidence(self) -> Option<Posteriors> {
+        self.step.map(|step| step.evidence)
+    }
+
+    /// Polishes `labels` against each run's `evidence`, and takes the last step with the mean of their log-odds.
+    /// A node's log-odds are linear in its edges, so that mean is a rule again.
     ///
     /// A rule's evidence must lie from 0 to 1, so the log-odds are scaled to that. Before them stands the first run's
     /// evidence with coefficients of 0, which is kept only for a refit.
-    pub(super) fn of_log_odds(
-        read: &Transformed<'_>,
+    pub(super) fn of_runs(
+        (read, data): (&Transformed<'_>, &Observations<'_>),
         side: Side,
-        log_odds: &DMatrix<f32>,
-        first: Step,
+        labels: Memberships,
+        evidence: &[Posteriors],
     ) -> Result<Self> {
+        let mut log_odds = DMatrix::zeros(data.network.shape()[side.other()] + 2, labels.count);
+        for evidence in evidence {
+            let mut state = State::against(data, side, labels.clone(), evidence.clone());
+            Polish::against_fine(side).run(data, &mut state)?;
+            add_log_odds(
+                &mut log_odds,
+                state.evidence_for(side),
+                &state.next(data, (side, &state.gather(data, side)?)).1,
+            );
+        }
+        log_odds /= evidence.len() as f32;
         let (neighbors, count) = (log_odds.nrows() - 2, log_odds.ncols());
         // What a neighbour adds to every community alike makes no difference.
         let least: Vec<f32> = log_odds.row_iter().take(neighbors).map(|row| row.min()).collect();
@@ -81,17 +92,17 @@ impl Estimate {
         let mut coefficients = DMatrix::from_diagonal_element(count + 2, count, range);
         coefficients.rows_mut(count, 2).copy_from(&log_odds.rows(neighbors, 2));
 
-        let data = Observations::new(read.component(), first.scales.unit)?;
         let weights = Memberships::product(data.network, side, &table)?;
         let mut posteriors = Memberships::zeros(weights.nodes, count);
         let features = Features { weights: &weights, covariate: &data.covariates[side].values };
         expect(features, Some(&coefficients), &mut posteriors);
 
-        let (width, table) = (first.coefficients.nrows() - 2, table.to_nodes());
-        let parts = first.evidence.chunks(width).zip(table.chunks(count));
-        let evidence = parts.flat_map(|(fine, own)| fine.iter().chain(own)).copied().collect();
-        let step =
-            Step { evidence, coefficients: coefficients.insert_rows(0, width, 0.0), ..first };
+        let (first, width) = (evidence[0].soft(), evidence[0].count());
+        let both = |node, c: usize| {
+            if c < width { first.get(node, c) } else { table.get(node, c - width) }
+        };
+        let evidence = Posteriors::Soft(Memberships::from_fn(neighbors, width + count, both));
+        let step = Step::new(read, data, side, evidence, coefficients.insert_rows(0, width, 0.0));
         Ok(Self { posteriors, step: Some(step), votes: None })
     }
 
@@ -103,6 +114,11 @@ impl Estimate {
                 NO_LABEL => own.get(node, c),
                 label => f32::from(label == c),
             });
+        for (stability, &label) in
+            self.votes.iter_mut().flat_map(|votes| &mut votes.stability).zip(labels)
+        {
+            *stability = if label == NO_LABEL { *stability } else { 1.0 };
+        }
     }
 
     /// `communities` gives each community's number in the result, if it was kept, and `neighbors`
@@ -116,7 +132,7 @@ impl Estimate {
         let width = step.coefficients.nrows() - 2;
         let kept = step.coefficients.as_slice().chunks(width + 2).zip(communities);
         let mut neighbors: Vec<u32> = neighbors.map(|node| node as u32).collect();
-        let (mut evidence, mut limits) = (step.evidence, step.limits);
+        let (mut evidence, mut limits) = (step.evidence.to_nodes(), step.limits);
         // The nodes of a small component have been sorted by their edges, and a rule finds them by their numbers.
         if !neighbors.is_sorted() {
             let mut order: Vec<usize> = (0..neighbors.len()).collect();
@@ -143,18 +159,32 @@ impl Estimate {
 }
 
 impl Step {
-    /// With a column for each community: the log-odds per weight to each node of the other side, and then the prior's
-    /// intercept and slope.
-    fn log_odds(&self) -> DMatrix<f32> {
-        let (width, count) = (self.coefficients.nrows() - 2, self.coefficients.ncols());
-        let neighbors = self.evidence.len() / width;
-        let mut table = DMatrix::zeros(neighbors + 2, count);
-        for (node, chances) in self.evidence.chunks(width).enumerate() {
-            for (group, &chance) in chances.iter().enumerate().filter(|group| *group.1 > 0.0) {
-                (0..count).for_each(|c| table[(node, c)] += chance * self.coefficients[(group, c)]);
-            }
+    fn new(
+        read: &Transformed<'_>,
+        data: &Observations<'_>,
+        side: Side,
+        evidence: Posteriors,
+        coefficients: DMatrix<f32>,
+    ) -> Self {
+        let covariate = &data.covariates[side];
+        let scales = Scales::new(read.scale, read.knee, data.unit, covariate);
+        Self { evidence, coefficients, scales, limits: Limits::new(read, side, covariate.span()) }
+    }
+}
+
+/// `table` has a column for each community: the log-odds per weight to each node of the other side, and then the prior's
+/// intercept and slope. This adds those of one E-step.
+fn add_log_odds(table: &mut DMatrix<f32>, evidence: &Posteriors, coefficients: &DMatrix<f32>) {
+    let (width, neighbors) = (evidence.count(), table.nrows() - 2);
+    for (mut sums, own) in table.column_iter_mut().zip(coefficients.column_iter()) {
+        for node in 0..neighbors {
+            sums[node] += match evidence {
+                Posteriors::Hard(labels, _) => own[labels[node]],
+                Posteriors::Soft(chances) => {
+                    (0..width).map(|group| chances.get(node, group) * own[group]).sum()
+                }
+            };
         }
-        table.rows_mut(neighbors, 2).copy_from(&self.coefficients.rows(width, 2));
-        table
+        (0..2).for_each(|term| sums[neighbors + term] += own[width + term]);
     }
 }

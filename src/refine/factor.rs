@@ -52,6 +52,18 @@ impl Posteriors {
         }
     }
 
+    /// One node's posterior after another's.
+    pub(super) fn to_nodes(&self) -> Vec<f32> {
+        match self {
+            Self::Soft(posteriors) => posteriors.to_nodes(),
+            Self::Hard(labels, count) => {
+                let mut values = vec![0.0; labels.len() * count];
+                values.chunks_mut(*count).zip(labels).for_each(|(node, &label)| node[label] = 1.0);
+                values
+            }
+        }
+    }
+
     pub(super) fn labels(&self) -> Vec<usize> {
         match self {
             Self::Soft(posteriors) => posteriors.labels(),
@@ -92,7 +104,7 @@ pub(super) struct Factor {
 
 /// What a node's degree says about its community.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum PriorKind {
+pub(crate) enum PriorKind {
     Softmax,
     /// See [`Prior::normal`].
     Normal,

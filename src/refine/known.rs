@@ -1,60 +1,82 @@
 //! Communities from a few known labels. Those nodes stay put, and the others follow.
 
+use super::em::State;
 use super::estimate::Estimate;
-use super::factor::PriorKind;
 use super::labels::NO_LABEL;
 use super::memberships::Memberships;
+use super::observations::Observations;
 use super::path::Path;
-use super::tuning::{KNOWN_SHARE, KNOWN_SWEEPS, SMOOTHING};
+use super::polish::Polish;
+use super::tuning::{KNOWN_SHARE, KNOWN_SMOOTHING, TRIAL_SWEEPS};
 use crate::error::Result;
 use crate::metrics::matching;
-use crate::progress::Stage;
 use crate::side::Side;
 
+/// The nodes of one side that stay put.
+pub(super) struct Known<'a> {
+    labels: &'a [usize],
+    communities: usize,
+    /// The nodes that each counts for.
+    weight: f32,
+}
+
+impl Known<'_> {
+    /// Puts the known nodes of `side` back.
+    pub(super) fn pin(&self, data: &Observations<'_>, state: &mut State, side: Side) {
+        let posteriors = state.posteriors(side);
+        let pinned = self.beside(|node, c| posteriors.get(node, c));
+        state.replace(data, side, pinned);
+    }
+
+    /// Their memberships, and those of the `others`.
+    fn beside(&self, others: impl Fn(usize, usize) -> f32 + Sync) -> Memberships {
+        Memberships::from_fn(self.labels.len(), self.communities, |node, c| {
+            match self.labels[node] {
+                NO_LABEL => others(node, c),
+                label => f32::from(label == c) * self.weight,
+            }
+        })
+    }
+}
+
 impl Path<'_> {
-    /// One side in `count` communities, where some nodes' labels are `known`. The other side stays fine.
-    pub(crate) fn with_known(&self, side: Side, known: &[usize], count: usize) -> Result<Estimate> {
-        let (data, mut sizes) = (&self.data, vec![0usize; count]);
-        known.iter().filter(|&&label| label != NO_LABEL).for_each(|&label| sizes[label] += 1);
-        let (given, classes) = (
-            sizes.iter().sum::<usize>() as f64,
-            sizes.iter().filter(|&&size| size > 0).count() as f64,
-        );
-        // The other nodes of the known communities are taken to be their even share of all.
-        let others = (known.len() as f64 - given) * classes / count as f64;
-        let weight = (KNOWN_SHARE * others / classes).max(1.0);
-        let pinned = |other: &(dyn Fn(usize, usize) -> f32 + Sync)| {
-            Memberships::from_fn(known.len(), count, |node, c| match known[node] {
-                NO_LABEL => other(node, c),
-                label => f32::from(label == c) * weight as f32,
-            })
-        };
-        let found = self.further(side, known, &sizes)?;
-        let smoothing = (SMOOTHING * weight * given / classes / known.len() as f64) as f32;
+    /// One side in that many `communities`, where some nodes have `labels`. The other side stays fine.
+    pub(crate) fn with_known(
+        &self,
+        side: Side,
+        labels: &[usize],
+        communities: usize,
+    ) -> Result<Estimate> {
+        let (data, mut sizes) = (&self.data, vec![0usize; communities]);
+        labels.iter().filter(|&&label| label != NO_LABEL).for_each(|&label| sizes[label] += 1);
+        let (nodes, given) = (labels.len() as f64, sizes.iter().sum::<usize>() as f64);
+        let classes = sizes.iter().filter(|&&size| size > 0).count() as f64;
+        let weight = (KNOWN_SHARE * (nodes - given) / communities as f64).max(1.0);
+        let known = Known { labels, communities, weight: weight as f32 };
+        let found = self.unnamed_communities(side, labels, &sizes)?;
+        let smoothing = (KNOWN_SMOOTHING * weight * given / classes / nodes) as f32;
         let mut state = self.fine.clone();
-        state.replace(data, side, pinned(&|node, c| smoothing + f32::from(found[node] == c)));
-        // A few nodes that count many times say nothing reliable about degree.
-        state.set_prior(side, PriorKind::Sizes);
-        for sweep in 1..=KNOWN_SWEEPS {
-            state.update(data, side, &state.gather(data, side)?);
-            let posteriors = state.posteriors(side).into_owned();
-            state.update(data, side.other(), &state.gather(data, side.other())?);
-            state.replace(data, side, pinned(&|node, c| posteriors.get(node, c)));
-            data.observer.report(Stage::Refining, sweep, None)?;
-        }
-        let mut estimate = Estimate::new(self.search.weights, data, &state, side)?;
-        estimate.pin(known);
+        state.replace(data, side, known.beside(|node, c| smoothing + f32::from(found[node] == c)));
+        Polish { side: Some(side), sweeps: 2 * TRIAL_SWEEPS, known: Some(&known) }
+            .run(data, &mut state)?;
+        let mut estimate = self.estimate(state, side)?;
+        estimate.pin(labels);
         Ok(estimate)
     }
 
     /// The start of the communities that have no known node, going by their `sizes`: those of an ordinary fit that
     /// match no known one. Any other node gets no label.
-    fn further(&self, side: Side, known: &[usize], sizes: &[usize]) -> Result<Vec<usize>> {
+    fn unnamed_communities(
+        &self,
+        side: Side,
+        known: &[usize],
+        sizes: &[usize],
+    ) -> Result<Vec<usize>> {
         let mut spare = (0..sizes.len()).filter(|&c| sizes[c] == 0).peekable();
         if spare.peek().is_none() {
             return Ok(vec![NO_LABEL; known.len()]);
         }
-        let own = self.against_fine(side, sizes.len(), None)?.posteriors.labels();
+        let own = self.against_fine(side, sizes.len())?.posteriors.labels();
         let [own_labels, known] = [&own[..], known]
             .map(|all| all.iter().map(|&l| (l != NO_LABEL).then_some(l)).collect::<Vec<_>>());
         let matched: Vec<usize> =

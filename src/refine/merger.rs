@@ -8,44 +8,29 @@ use nalgebra::DMatrix;
 
 use super::labels::count_labels;
 use super::prior::EMPTY;
-use super::tuning::FEW;
 use crate::support::math::x_ln_x;
 use crate::support::parallel;
 use crate::support::simd::vectorized;
 
 /// Groups of communities, and the loss of merging each pair.
-///
-/// A hub, or a few nodes that are much alike, can gain as much likelihood as a community that anyone would
-/// name. So the loss of merging s of n nodes into a larger group is divided by 1 + n / ([`FEW`] s²).
 pub(crate) struct Merger {
     pub(crate) groups: Vec<Group>,
     /// The lower triangle.
     losses: Vec<Vec<f64>>,
-    nodes: f64,
 }
 
 /// One step on the way down to a single group.
 pub(crate) struct Merge {
-    /// A member of each of the two groups, and their nodes.
-    pub(crate) members: [usize; 2],
+    /// The nodes of the two groups.
     pub(crate) sizes: [f64; 2],
     pub(crate) loss: f64,
 }
 
 impl Merger {
     pub(crate) fn new(groups: Vec<Group>) -> Self {
-        Self::discounting(groups.iter().map(Group::size).sum::<f64>() / FEW, groups)
-    }
-
-    /// One that takes each loss as it is. Where all groups are small, the discount would only merge them too soon.
-    pub(crate) fn without_discount(groups: Vec<Group>) -> Self {
-        Self::discounting(0.0, groups)
-    }
-
-    fn discounting(nodes: f64, groups: Vec<Group>) -> Self {
         let work = 5 * groups.len() * groups.iter().map(|group| group.profile.len()).sum::<usize>();
-        let row = |a: usize| groups[a].losses(&groups[..a], nodes);
-        Self { losses: parallel::map(work, 0..groups.len(), row), groups, nodes }
+        let row = |a: usize| groups[a].losses(&groups[..a]);
+        Self { losses: parallel::map(work, 0..groups.len(), row), groups }
     }
 
     /// The positions of the cheapest pair, the later one first, and its loss.
@@ -72,6 +57,19 @@ impl Merger {
             .min_by(|x, y| x.1.total_cmp(&y.1))
     }
 
+    /// Each group with its cheapest partner, from the least loss up.
+    pub(crate) fn partners(&self) -> Vec<[usize; 2]> {
+        let loss = |[a, b]: [usize; 2]| self.losses[a.max(b)][a.min(b)];
+        let by_loss = |x: &[usize; 2], y: &[usize; 2]| loss(*x).total_cmp(&loss(*y));
+        let groups = || 0..self.groups.len();
+        let cheapest =
+            |a| groups().filter(|&b| b != a).map(|b| [a.max(b), a.min(b)]).min_by(by_loss);
+        let mut pairs: Vec<[usize; 2]> = groups().filter_map(cheapest).collect();
+        pairs.sort_by(by_loss);
+        pairs.dedup();
+        pairs
+    }
+
     /// Replaces a pair from [`cheapest`](Self::cheapest) by their union, which comes last.
     pub(crate) fn join(&mut self, [a, b]: [usize; 2]) {
         let mut merged = self.groups.remove(a);
@@ -80,7 +78,7 @@ impl Merger {
             self.losses.remove(gone);
             self.losses[gone..].iter_mut().for_each(|row| _ = row.remove(gone));
         }
-        self.losses.push(merged.losses(&self.groups, self.nodes));
+        self.losses.push(merged.losses(&self.groups));
         self.groups.push(merged);
     }
 
@@ -99,11 +97,7 @@ impl Merger {
         let mut merges = Vec::new();
         while let Some((pair, loss)) = self.cheapest() {
             let [a, b] = pair.map(|group| &self.groups[group]);
-            merges.push(Merge {
-                members: [a.members[0], b.members[0]],
-                sizes: [a.size(), b.size()],
-                loss: loss.max(0.0),
-            });
+            merges.push(Merge { sizes: [a.size(), b.size()], loss: loss.max(0.0) });
             self.join(pair);
         }
         merges
@@ -129,7 +123,7 @@ pub(super) fn reassign(atoms: &[Group], labels: &mut [usize]) {
 pub(crate) struct Group {
     pub(crate) members: Vec<usize>,
     /// The observations shared with each community of the other side, and x ln x of each.
-    profile: Vec<f64>,
+    pub(crate) profile: Vec<f64>,
     terms: Vec<f64>,
     /// Where the profile is not zero, and its sum.
     support: Vec<u32>,
@@ -202,10 +196,8 @@ impl Group {
         self.moments = [0, 1].map(|i| self.moments[i] + sign * other.moments[i]);
     }
 
-    /// The loss with each of `others`, as a [`Merger`] of that many `nodes` counts it.
-    fn losses(&self, others: &[Self], nodes: f64) -> Vec<f64> {
-        let size = |other: &Self| self.size().min(other.size()).max(1.0);
-        others.iter().map(|other| self.loss(other) / (1.0 + nodes / size(other).powi(2))).collect()
+    fn losses(&self, others: &[Self]) -> Vec<f64> {
+        others.iter().map(|other| self.loss(other)).collect()
     }
 
     /// The log-likelihood that is lost by merging with `other`. A group's own is Σ x ln(x / total) for the edges,

@@ -1,7 +1,7 @@
 //! A network as so many observations, and the penalty for a community there.
 
 use super::prior::Covariate;
-use super::tuning::{DISCOUNT, LEAST_PER_BLOCK, SHARED_BLOCKS, TOLERANCE};
+use super::tuning::{DISCOUNT, SHARED_BLOCKS, TOLERANCE};
 use crate::embed::Component;
 use crate::error::Result;
 use crate::linalg::Packed;
@@ -21,10 +21,12 @@ pub(crate) struct Observations<'a> {
 }
 
 impl<'a> Observations<'a> {
-    pub(crate) fn new(component: &'a Component, unit: f64) -> Result<Self> {
+    /// The prior goes by the degrees in `for_prior`.
+    pub(super) fn new(component: &'a Component, for_prior: &Packed, unit: f64) -> Result<Self> {
         let Component { packed: network, observer, .. } = component;
         let degrees = Both::try_new(|side| network.degrees(side))?;
-        let covariates = degrees.map(|degrees| Covariate::new(degrees, unit));
+        let covariates = Both::try_new(|side| for_prior.degrees(side))?
+            .map(|degrees| Covariate::new(degrees, unit));
         let total = degrees.rows.iter().sum::<f64>() / unit;
         Ok(Self { network, degrees, unit, total, covariates, observer })
     }
@@ -47,16 +49,13 @@ impl<'a> Observations<'a> {
         bound - discount * bound.max(0.0) - self.penalty(communities)
     }
 
-    /// For each free parameter of B, half the log of the observations that bear on it, and the log
-    /// of the nodes for each line of the prior.
+    /// For each free parameter of B, half the log of the observations that bear on it. For each community, the log
+    /// of the nodes, which pays for its line of the prior.
     fn penalty(&self, communities: Both<usize>) -> f64 {
         let (k, l) = communities.map(|count| (count - 1) as f64).pair();
         let (n, m) = self.network.shape().map(|len| libm::log(len as f64)).pair();
         let informative = self.total / (k * l / SHARED_BLOCKS).max(1.0);
-        0.5 * k * l * libm::log(informative.max(self.total.min(LEAST_PER_BLOCK)).max(1.0))
-            + k * n
-            + l * m
-            + (k + l) * self.margin()
+        0.5 * k * l * libm::log(informative.max(1.0)) + k * n + l * m + (k + l) * self.margin()
     }
 
     /// What one more community on `side` adds to the [`penalty`](Self::penalty).

@@ -1,20 +1,18 @@
 //! The path from an overfitted model down to one community, and its levels.
 
-use std::ops::RangeInclusive;
-
-use super::degrees::use_degrees;
 use super::em::State;
 use super::estimate::Estimate;
+use super::factor::{Posteriors, PriorKind};
 use super::labels::Labels;
-use super::memberships::Memberships;
+use super::memberships::SLAB;
 use super::merger::Merger;
 use super::observations::Observations;
+use super::polish::Polish;
 use super::search::Search;
-use super::tuning::{
-    HARD_SWEEPS, MERGE_SWEEPS, PATIENCE, POLISH_SWEEPS, SWEEPS, TRIAL_STEPS, TRIAL_SWEEPS,
-};
+use super::start::overfitted;
+use super::tuning::{PATIENCE, SPARE_AXES, TRIAL_SWEEPS};
+use super::weights::Transformed;
 use crate::error::Result;
-use crate::progress::Stage;
 use crate::side::{Both, Side};
 
 /// One run of a search.
@@ -25,145 +23,126 @@ pub(crate) struct Path<'a> {
     pub(crate) fine: State,
 }
 
+impl Search<'_> {
+    /// Runs `f` on a path through these `weights`, which are the search's own or a resampling of them.
+    pub(crate) fn with_path<R>(
+        &self,
+        weights: &Transformed<'_>,
+        seed: u64,
+        f: impl FnOnce(&Path<'_>) -> Result<R>,
+    ) -> Result<R> {
+        f(&Path::new(self.resampled(weights)?.as_ref().unwrap_or(self), seed)?)
+    }
+}
+
 impl<'a> Path<'a> {
     pub(crate) fn new(search: &'a Search<'a>, seed: u64) -> Result<Self> {
         let data = search.observations()?;
-        Ok(Self { search, fine: search.overfit(&data, seed)?, data })
+        Ok(Self { search, fine: overfitted(search, &data, seed)?, data })
     }
 
-    /// Each side's posteriors over at most that many `communities`. The labels of `start` compete with the path's,
+    /// Each side's posteriors over at most that many `communities`. The labels of a `rival` compete with the path's,
     /// and win a tie.
     pub(crate) fn refined(
         &self,
         communities: Both<usize>,
-        start: Option<Labels>,
+        rival: Option<Labels>,
     ) -> Result<Both<Estimate>> {
-        let (data, spectrum) = (&self.data, &self.search.spectrum);
-        let (start, rank) = (
-            start.map(|start| self.search.restrict(start)),
-            communities.rows.min(communities.cols),
-        );
-        // Where the network has more structure than these communities can hold, coarse ones on the other side
-        // would blur the evidence. Against a single one, all nodes look alike.
-        if spectrum.gap.is_none() || spectrum.signal > rank || rank == 1 {
-            let start = |side| start.as_ref().map(|start| &start[side][..]);
-            return Both::try_new(|side| self.against_fine(side, communities[side], start(side)));
+        let rival = rival.map(|labels| self.search.restrict(labels));
+        let best = |polish: Polish<'_>| -> Result<State> {
+            let mut best = self.level(communities, polish)?;
+            if let Some(labels) = &rival {
+                best.contest(&self.data, self.level_from(labels, polish)?);
+            }
+            Ok(best)
+        };
+        if self.search.diagnosis.is_block_model {
+            let mut state = best(Polish::BLOCK_MODEL)?;
+            let whole = self.search.extend(&mut state)?;
+            let data = whole.as_ref().unwrap_or(&self.data);
+            return Both::try_new(|side| Estimate::new(self.search.weights, data, &state, side));
         }
-        let mut best = self.level(communities)?;
-        if let Some(start) = &start {
-            let mut rival = State::from_labels(data, start);
-            rival.converge(data, 1)?;
-            best.contest(data, rival);
-        }
-        self.polished(&mut best)
+        Both::try_new(|side| self.estimate(best(Polish::against_fine(side))?, side))
     }
 
-    /// Both sides merged down to `communities`, after a few sweeps.
-    pub(crate) fn level(&self, communities: Both<usize>) -> Result<State> {
-        let (data, mut state) = (&self.data, self.fine.clone());
-        data.order().into_iter().for_each(|side| state.merge(data, side, communities[side]));
-        Side::BOTH.into_iter().for_each(|side| state.soften(data, side));
-        state.converge(data, TRIAL_SWEEPS).map(|()| state)
+    /// One side merged down to `count`, against the other's fine communities.
+    pub(crate) fn against_fine(&self, side: Side, count: usize) -> Result<Estimate> {
+        self.estimate(self.level((count, count).into(), Polish::against_fine(side))?, side)
     }
 
-    /// Takes a level for the network's block model, and fits it to the end, and to all nodes.
-    pub(crate) fn polished(&self, state: &mut State) -> Result<Both<Estimate>> {
-        state.converge(&self.data, SWEEPS)?;
-        self.data.order().into_iter().try_for_each(|side| use_degrees(&self.data, state, side))?;
-        let whole = self.search.extend(state)?;
-        Both::try_new(|side| {
-            Estimate::new(self.search.weights, whole.as_ref().unwrap_or(&self.data), state, side)
-        })
-    }
-
-    /// One side merged down to `count`, or from `start` if that does better. The other side stays fine.
-    pub(crate) fn against_fine(
-        &self,
-        side: Side,
-        count: usize,
-        start: Option<&[usize]>,
-    ) -> Result<Estimate> {
-        let (data, weights) = (&self.data, self.fine.gather(&self.data, side)?);
-        let mut best = self.fine.clone();
-        best.merge(data, side, count);
-        best.soften(data, side);
-        best.converge_side(data, (side, &weights), TRIAL_STEPS)?;
-        if let Some(start) = start {
-            let mut rival = self.fine.clone();
-            rival.replace(data, side, Memberships::from_labels(start));
-            rival.converge_side(data, (side, &weights), TRIAL_STEPS)?;
-            best.contest(data, rival);
-        }
-        // The estimate takes the last step.
-        let steps = [side.other(), side].into_iter().cycle().take(2 * POLISH_SWEEPS - 1);
-        for (step, side) in steps.enumerate() {
-            best.update(data, side, &best.gather(data, side)?);
-            data.observer.report(Stage::Refining, step / 2 + 1, None)?;
-        }
-        let whole = self.search.extend(&mut best)?;
-        Estimate::new(self.search.weights, whole.as_ref().unwrap_or(data), &best, side)
-    }
-
-    /// One side from these `labels`, by a single E-step against the other's fine communities. With more steps, the
-    /// degree prior of a small network draws its light nodes together, whatever their edges say.
-    pub(crate) fn side_from(&self, side: Side, labels: &[usize]) -> Result<Estimate> {
+    /// The labels of one side, merged down to `count` and not polished.
+    pub(crate) fn merged(&self, side: Side, count: usize) -> Vec<usize> {
         let mut state = self.fine.clone();
-        state.replace(&self.data, side, Memberships::from_labels(labels));
-        Estimate::new(self.search.weights, &self.data, &state, side)
+        state.merge(&self.data, side, count);
+        side.pick(state.labels().pair())
     }
 
-    /// The level with the best score among those whose `counts` of communities lie in these ranges: the finest that
-    /// the data supports.
-    ///
-    /// A block model's last community may be faint, so there the nodes get posteriors, and the merges are tried one
-    /// by one. Elsewhere the score is flat near its peak, and a quarter of a side is merged at a time.
-    pub(crate) fn pruned(
-        &self,
-        is_block_model: bool,
-        counts: Both<RangeInclusive<usize>>,
-    ) -> Result<State> {
+    /// The sides that `polish` labels, merged down to `communities` and polished.
+    fn level(&self, communities: Both<usize>, polish: Polish<'_>) -> Result<State> {
         let (data, mut state) = (&self.data, self.fine.clone());
-        let least = Both::new(|side| *counts[side].start());
-        for side in data.order().into_iter().filter(|_| is_block_model) {
-            state.merge_within(data, side, counts[side].clone(), 0.0);
-            state.soften(data, side);
+        polish.sides(data).for_each(|side| state.merge(data, side, communities[side]));
+        polish.run(data, &mut state).map(|()| state)
+    }
+
+    /// The same from these `labels`.
+    fn level_from(&self, labels: &Labels, polish: Polish<'_>) -> Result<State> {
+        let (data, mut state) = (&self.data, self.fine.clone());
+        for side in polish.sides(data) {
+            state.set_posteriors(data, side, Posteriors::hard(labels[side].clone()));
         }
-        // Merging and softening leave no bound.
-        if !state.bound.is_finite() {
-            state.converge(data, MERGE_SWEEPS)?;
+        polish.run(data, &mut state).map(|()| state)
+    }
+
+    /// The last step of one side, for all its nodes.
+    pub(super) fn estimate(&self, mut state: State, side: Side) -> Result<Estimate> {
+        let whole = self.search.extend(&mut state)?;
+        Estimate::new(self.search.weights, whole.as_ref().unwrap_or(&self.data), &state, side)
+    }
+
+    /// The level with the best score among those with at `least` so many communities: the finest that the data
+    /// supports.
+    ///
+    /// In a block model each merge is tried. Elsewhere the score is flat near its peak, so a quarter of a side is merged
+    /// at a time. The nodes get posteriors once those take no more passes over the edges than labels do.
+    pub(crate) fn pruned(&self, least: Both<usize>) -> Result<State> {
+        let (data, mut state) = (&self.data, self.fine.clone());
+        let is_block_model = self.search.diagnosis.is_block_model;
+        if is_block_model {
+            for side in data.order() {
+                state.merge(data, side, self.search.axes.max(least[side]) + SPARE_AXES);
+                state.soften(data, side, PriorKind::Softmax);
+            }
+            // One label a node has blurred any faint community, which takes some sweeps to form again.
+            state.converge(data, 2 * TRIAL_SWEEPS)?;
         }
-        let (mut best, mut misses) = (state.clone(), 0);
-        while best.score(data) < 0.0 || misses < PATIENCE / if is_block_model { 1 } else { 2 } {
+        let (mut best, mut misses) = (self.fine.clone(), 0);
+        loop {
             let communities = state.communities();
+            let is_soft = is_block_model || communities.rows.max(communities.cols) <= SLAB;
+            for side in Side::BOTH.into_iter().filter(|_| is_soft) {
+                state.soften(data, side, PriorKind::Softmax);
+            }
+            // A merge leaves no bound.
+            if !state.bound.is_finite() {
+                state.converge(data, if is_soft { TRIAL_SWEEPS } else { 1 })?;
+            }
+            misses += 1;
+            if state.score(data) >= best.score(data) {
+                (best, misses) = (state.clone(), 0);
+            }
             let penalty = |side| data.marginal_penalty(communities, side);
             let offer =
                 |side| Some((Merger::new(state.groups(side)).cheapest()?.1 / penalty(side), side));
-            let offers = Side::BOTH
-                .into_iter()
-                .filter(|&side| communities[side] > least[side])
-                .filter_map(offer);
-            let Some((_, side)) = offers.min_by(|a, b| a.0.total_cmp(&b.0)) else { break };
-            if is_block_model {
-                // What loses under half its penalty needs no trial of its own.
-                state.merge_within(
-                    data,
-                    side,
-                    least[side]..=communities[side] - 1,
-                    0.5 * penalty(side),
-                );
-            } else {
-                state.merge(
-                    data,
-                    side,
-                    (communities[side] - (communities[side] / 4).max(1)).max(least[side]),
-                );
-            }
-            state.converge(data, if state.is_hard() { HARD_SWEEPS } else { MERGE_SWEEPS })?;
-            misses += 1;
-            if state.score(data) > best.score(data) {
-                (best, misses) = (state.clone(), 0);
-            }
+            let sides = Side::BOTH.into_iter().filter(|&side| communities[side] > least[side]);
+            // One community a side scores 0, so the merges go on until that is beaten.
+            let sides = sides.filter(|_| misses < PATIENCE || best.score(data) < 0.0);
+            let Some((_, side)) = sides.filter_map(offer).min_by(|a, b| a.0.total_cmp(&b.0)) else {
+                return Ok(best);
+            };
+            let step = if is_block_model { 1 } else { (communities[side] / 4).max(1) };
+            let most = (communities[side] - step).max(least[side]);
+            // What loses under half its penalty needs no trial of its own.
+            state.merge_within(data, side, least[side]..=most, 0.5 * penalty(side));
         }
-        Ok(best)
     }
 }

@@ -6,14 +6,13 @@ use std::collections::HashMap;
 
 use nalgebra::DMatrix;
 
+use super::diagnosis::Purpose;
 use super::factor::coefficients;
 use super::labels::Labels;
 use super::memberships::Memberships;
 use super::prior::{Covariate, Prior, softmax};
 use super::tuning::{CLEAR_ODDS, PRIOR_REACH};
-use super::weights::{
-    Baseline, Heaviest, Histogram, Purpose, Transformed, Weights, logarithm, lowered,
-};
+use super::weights::{Baseline, Heaviest, Histogram, Transformed, Weights, logarithm, lowered};
 use crate::error::Result;
 use crate::linalg::Packed;
 use crate::side::{Both, Side};
@@ -214,19 +213,24 @@ impl Rule {
     ) -> Vec<(usize, f64)> {
         let edges: Vec<(usize, f64)> = self.read(edges).collect();
         let degree = edges.iter().map(|edge| edge.1).sum();
-        let mut chances = self.log_odds(edges.iter().copied(), self.prior_features(degree), labels);
-        // Where degree tells the communities apart, the prior has a say of dozens of nats. But a newcomer is light for
+        let has_degree_prior =
+            self.coefficients.chunks(self.width + 2).any(|c| c[self.width + 1] != 0.0);
+        let prior = self.prior_features(degree);
+        let mut chances = self.log_odds(edges.iter().copied(), prior, labels);
+        // Where degree tells the communities apart, that prior has a say of dozens of nats. But a newcomer is light for
         // being new. So it yields to edges that all point elsewhere, each of which counts for at least one observation.
-        let counted =
-            edges.iter().map(|&(position, weight)| (position, weight.max(self.scales.unit)));
-        let by_edges = self.log_odds(counted.clone(), [0.0; 2], labels);
-        let own = likeliest(&by_edges);
-        if by_edges[own] - by_edges[likeliest(&chances)] > libm::log(CLEAR_ODDS)
-            && counted
-                .into_iter()
-                .all(|edge| likeliest(&self.log_odds([edge], [0.0; 2], labels)) == own)
-        {
-            chances = by_edges;
+        if has_degree_prior {
+            let counted =
+                edges.iter().map(|&(position, weight)| (position, weight.max(self.scales.unit)));
+            let by_edges = self.log_odds(counted.clone(), [0.0; 2], labels);
+            let own = likeliest(&by_edges);
+            if by_edges[own] - by_edges[likeliest(&chances)] > libm::log(CLEAR_ODDS)
+                && counted
+                    .into_iter()
+                    .all(|edge| likeliest(&self.log_odds([edge], [0.0; 2], labels)) == own)
+            {
+                chances = by_edges;
+            }
         }
         softmax(&mut chances);
         self.communities.iter().copied().zip(chances).collect()

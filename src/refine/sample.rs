@@ -4,12 +4,11 @@
 //! then give every node its posterior.
 
 use super::labels::Labels;
-use super::tuning::{LEAST_SAMPLED, LEAST_THINNING, SAMPLED, THIN};
+use super::tuning::{FINE_FOR_SELECTION, LEAST_SAMPLED, SAMPLED_NODES};
 use crate::embed::Component;
 use crate::error::Result;
 use crate::side::{Both, Side};
-use crate::small::EdgeList;
-use crate::support::random;
+use crate::small::{EdgeList, sampled};
 
 pub(super) struct Sample {
     /// Its weights, before they were packed again, are the packed ones of the whole.
@@ -24,16 +23,17 @@ impl Sample {
         let (network, shape) = (&whole.packed, whole.packed.shape());
         let side = if shape.rows >= shape.cols { Side::Row } else { Side::Col };
         let (long, short) = side.orient(shape.pair());
-        if short > THIN
-            || long < LEAST_THINNING * SAMPLED
-            || communities[side] > SAMPLED / LEAST_SAMPLED
+        // The short side must start from single nodes, and the sample must spare at least half of the work.
+        if short > FINE_FOR_SELECTION
+            || long < 2 * SAMPLED_NODES
+            || communities[side] > SAMPLED_NODES / LEAST_SAMPLED
         {
             return Ok(None);
         }
-        let is_drawn =
-            |&node: &u32| random::uniform(0, node as usize) * (long as f64) < SAMPLED as f64;
-        let nodes =
-            side.orient(((0..long as u32).filter(is_drawn).collect(), (0..short as u32).collect()));
+        let nodes = side.orient((
+            sampled(long, 0.0..SAMPLED_NODES as f64 / long as f64, 0),
+            (0..short as u32).collect(),
+        ));
         let (nodes, mut degrees) = (Both::from(nodes), vec![0; short]);
         let sample = EdgeList::among(network, &nodes)?;
         sample
@@ -48,6 +48,11 @@ impl Sample {
             side,
             nodes: side.pick(nodes.pair()),
         }))
+    }
+
+    /// The packed weight of the whole that is 1 in the sample.
+    pub(super) fn scale(&self) -> f64 {
+        self.component.packed.scale()
     }
 
     /// The labels of the sample, from those of the whole.

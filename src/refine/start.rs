@@ -1,21 +1,48 @@
-//! Refinement from the user's labels, or from an earlier fit, with no search.
+//! Where EM starts: from single nodes or k-means, from the user's labels, or from an earlier fit.
 
 use nalgebra::DMatrix;
 
-use super::degrees::use_degrees;
+use super::diagnosis::Purpose;
 use super::em::State;
 use super::estimate::Estimate;
-use super::factor::Posteriors;
+use super::factor::{Posteriors, PriorKind};
 use super::labels::{Labels, NO_LABEL};
 use super::memberships::Memberships;
 use super::observations::Observations;
-use super::tuning::{LEAST_FINE, REFIT_SWEEPS, SWEEPS, TRIAL_SWEEPS};
-use super::weights::{Baseline, Purpose, Transformed};
+use super::polish::Polish;
+use super::search::Search;
+use super::tuning::{EXTRA_FINE, TRIAL_SWEEPS};
+use super::weights::{Baseline, Transformed};
 use crate::cluster::{Clusterer, KMeans};
 use crate::embed::unit_rows;
 use crate::error::Result;
 use crate::linalg::Packed;
 use crate::side::{Both, Side};
+use crate::support::parallel;
+
+/// A model with more communities than anyone wants, and one label a node. A side with no more nodes than that starts
+/// from single nodes, so no seed plays a part in it.
+pub(super) fn overfitted(search: &Search<'_>, data: &Observations<'_>, seed: u64) -> Result<State> {
+    let shape = data.network.shape();
+    let start = |side: Side| match search.fine[side] {
+        count if count == shape[side] => Ok((0..count).collect()),
+        // Many small clusters rarely miss a true one, so one start is enough.
+        count => KMeans::new().starts(1).roughly(&search.points(side), count, seed, data.observer),
+    };
+    let work = 2000 * shape.rows.min(shape.cols);
+    let labels = Both::from(parallel::join(work, || start(Side::Row), || start(Side::Col)));
+    let mut fine = State::new(data, labels.transpose()?.map(Posteriors::hard));
+    // More sweeps would fit the noise, and do no better.
+    fine.converge(data, 1)?;
+    // With a few items and many respondents, one label a node fits so much noise that a rare group would be merged
+    // before that noise is. Posteriors let the noise fade.
+    if search.spectrum.is_thin {
+        let long = data.network.shorter_side().other();
+        fine.soften(data, long, PriorKind::Sizes);
+        fine.converge_side(data, (long, &fine.gather(data, long)?), 2 * TRIAL_SWEEPS)?;
+    }
+    Ok(fine)
+}
 
 /// Each side's posteriors over up to that many `communities`, by EM from `labels`. Some node must have a label.
 pub(crate) fn refined_from(
@@ -33,12 +60,12 @@ pub(crate) fn refined_from(
     let empty = Side::BOTH.into_iter().find(|&side| used[side] == 0);
     for side in empty.map_or(Side::BOTH, |side| [side, side.other()]) {
         let spare = communities[side] - used[side];
-        let clusters = if used[side] == 0 { LEAST_FINE.max(2 * spare) } else { spare };
+        let clusters = if used[side] == 0 { spare + EXTRA_FINE } else { spare };
         complete(network, &mut labels, side, used[side]..used[side] + clusters, seed)?;
     }
     let observations = |labels: &Labels| {
         let unit = Baseline::new(network, labels)?.unit(read.typical, Purpose::Labelling)?;
-        Observations::new(read.component(), unit)
+        read.observations(unit)
     };
     // Nodes without a label would make the weights look noisier than they are, so one sweep places them first.
     let rough = &observations(&labels)?;
@@ -50,8 +77,7 @@ pub(crate) fn refined_from(
         state.converge_side(data, (side, &state.gather(data, side)?), TRIAL_SWEEPS)?;
         state.merge(data, side, communities[side]);
     }
-    state.converge(data, SWEEPS)?;
-    data.order().into_iter().try_for_each(|side| use_degrees(data, &mut state, side))?;
+    Polish::BLOCK_MODEL.run(data, &mut state)?;
     Both::try_new(|side| Estimate::new(read, data, &state, side))
 }
 
@@ -65,18 +91,14 @@ pub(crate) fn continued(
 ) -> Result<Both<Estimate>> {
     let unit =
         Baseline::new(&read.component().packed, labels)?.unit(read.typical, Purpose::Labelling)?;
-    let data = &Observations::new(read.component(), unit)?;
+    let data = &read.observations(unit)?;
     let certain = |side: Side| Memberships::certain(&labels[side], communities[side]);
     Both::try_new(|side| {
         let other = groups[side]
             .take()
             .map_or_else(|| Posteriors::Soft(certain(side.other())), Posteriors::new);
-        let mut state =
-            State::new(data, side.orient((Posteriors::Soft(certain(side)), other)).into());
-        // The estimate takes the last step.
-        for side in [side, side.other()].into_iter().cycle().take(2 * REFIT_SWEEPS - 2) {
-            state.update(data, side, &state.gather(data, side)?);
-        }
+        let mut state = State::against(data, side, certain(side), other);
+        Polish::against_fine(side).run(data, &mut state)?;
         Estimate::new(read, data, &state, side)
     })
 }

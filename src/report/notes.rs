@@ -4,41 +4,29 @@ use crate::citation::study::heaviest;
 use crate::citation::study::{ENOUGH, Fields, Level, Study};
 use crate::citation::{Citations, Corpus, Threshold};
 use crate::error::Result;
-use crate::fit::Fit;
+use crate::fit::{Fit, how_well};
 use crate::io::write::graph::is_forbidden_in_xml;
 use crate::network::{BipartiteNetwork, NamedNetwork};
 use crate::plot::{Words, capital, percent, short};
 use crate::side::{Both, Side};
 use crate::support::plural;
 
-/// The adjusted Rand indices between two runs from which they agree well, in the main, and in part.
-const WELL: f64 = 0.8;
-const IN_THE_MAIN: f64 = 0.7;
-const IN_PART: f64 = 0.5;
-
 /// Whether the fields beat chance, and how well the runs agree.
-pub(super) fn verdict(Study { fields, significance, .. }: &Study, words: &Words) -> String {
+pub(super) fn verdict(Study { fields, significance, .. }: &Study) -> String {
     let fit = &fields.whole.fit;
     if fit.cols().community_count() < 2 {
         return format!("{}.", capital(&significance.to_string()));
     }
-    format!("{}. {}", capital(&significance.beside_communities()), agreement(fit, words))
+    format!("{}. {}", capital(&significance.beside_communities()), agreement(fit))
 }
 
-pub(super) fn agreement(fit: &Fit, words: &Words) -> String {
+pub(super) fn agreement(fit: &Fit) -> String {
     let Some((runs, index)) = fit.details().consensus else {
         return "They come from a single run, so try other seeds.".to_owned();
     };
-    let how = match index {
-        WELL.. => "well".to_owned(),
-        IN_THE_MAIN.. => "in the main".to_owned(),
-        _ => format!(
-            "only in part, so the borders between the {} are uncertain",
-            words.plural(Side::Col)
-        ),
-    };
+    let how = how_well(index);
     format!(
-        "They are the consensus of {runs} runs, which agree {how}: two single runs have an adjusted \
+        "They are the consensus of {runs} runs, which agree {how}. Each sees the data under other random weights, and two have an adjusted \
          Rand index of {index:.2}, where 1 is the same and 0 is chance."
     )
 }
@@ -104,8 +92,8 @@ pub(super) fn warnings(
         && (method.counts.cols.is_none() || significance.is_significant() == Some(false))
     {
         warnings.push(format!("No {fields} stand out from noise: as far as this data can tell, all {rows} draw on the same {cols}."));
-    } else if count > 1 && fit.agreement().is_some_and(|index| index < IN_PART) {
-        warnings.push(format!("Single runs agree poorly. Trust the leading members of the large {fields}, and not the borders or the small {fields}."));
+    } else if found.is_unstable.contains(&true) {
+        warnings.push(format!("The {fields} that are marked \"not stable\" break up or mix with others when the data is resampled. Do not build on their borders."));
     }
     if method.refined.is_none() && !method.is_refined() {
         let top: Vec<_> = heaviest(network, Side::Col)?.into_iter().take(TOP).collect();

@@ -83,11 +83,12 @@ impl Page<'_> {
                 (name.unwrap_or_default(), escape(&leading(&fields.names_in(field))));
             let link =
                 format!("{} {field}, {}", community.cols, plural(fields.sizes()[field], "member"));
+            let doubt = report.doubt(field);
             let width = 100.0 * share / findings[0].1.max(f64::MIN_POSITIVE);
             let (bar, share) =
                 (format!("width:{width:.1}%;background:{}", color(field)), escape(&percent(share)));
             html.body += &format!(
-                "<li><b>{share}</b><span>{name}{members} <small><a href=\"#col-{field}\">{link}</a></small></span><i style=\"{bar}\"></i></li>\n"
+                "<li><b>{share}</b><span>{name}{members} <small><a href=\"#col-{field}\">{link}</a>{doubt}</small></span><i style=\"{bar}\"></i></li>\n"
             );
         }
         html.body += "</ol>\n";
@@ -95,7 +96,7 @@ impl Page<'_> {
             let which = "that are under the threshold, or in none of these";
             html.note(&format!("The other {} go to {} {which}.", percent(rest), nodes.cols));
         }
-        html.text("p", &verdict(&report.study, words));
+        html.text("p", &verdict(&report.study));
         report.warnings.iter().for_each(|warning| html.text("p class=\"warning\"", warning));
     }
 
@@ -169,7 +170,7 @@ impl Page<'_> {
             .map(|test| format!(" {}.", capital(&test.beside_communities())))
             .unwrap_or_default();
         let count = plural(fit.cols().community_count(), words.community.cols);
-        self.html.text("p", &format!("It has {count}.{test} {}", agreement(fit, &words)));
+        self.html.text("p", &format!("It has {count}.{test} {}", agreement(fit)));
         let (degrees, names) = (network.degrees(Side::Col)?, network.names(Side::Col));
         let line = |(number, community): (usize, &Community)| {
             let members = community.members().iter().take(LEADERS);

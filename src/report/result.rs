@@ -74,6 +74,11 @@ impl Report {
         )
     }
 
+    /// The mark of a field that is not stable.
+    pub(super) fn doubt(&self, field: usize) -> &'static str {
+        if self.study.fields.is_unstable[field] { ", not stable" } else { "" }
+    }
+
     /// Whether there are fields to bridge.
     pub(super) fn has_roles(&self) -> bool {
         self.fit().cols().community_count() > 1
@@ -99,9 +104,9 @@ impl fmt::Display for Report {
         for (field, share) in self.findings() {
             let name = words.name(field).map(|name| format!(" {name}")).unwrap_or_default();
             let members = leading(&self.fit().cols().names_in(field));
-            write!(f, "\n  {field}{name} ({}): {members}", percent(share))?;
+            write!(f, "\n  {field}{name} ({}{}): {members}", percent(share), self.doubt(field))?;
         }
-        write!(f, "\n{}", notes::verdict(&self.study, words))?;
+        write!(f, "\n{}", notes::verdict(&self.study))?;
         self.warnings.iter().try_for_each(|warning| write!(f, "\nWarning: {warning}"))?;
         if let Some((title, Level { fit, .. }, words)) = self.inner() {
             let count = fit.cols().community_count();

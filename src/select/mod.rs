@@ -29,9 +29,9 @@ impl<E: SpectralEmbedder + Default> Pipeline<E> {
     /// With G the bound on a pair's log-likelihood on the path of [refinement](Self::refined), and W
     /// the number of observations, its score is
     ///
-    /// G − 0.01 G ln(K + L − 1) − ½ (K − 1)(L − 1) ln W − (K − 1) ln n − (L − 1) ln m.
+    /// G − 0.01 G ln(K + L − 1) − ½ P ln(W / max(1, P / 16)) − (K − 1) ln n − (L − 1) ln m,
     ///
-    /// So a further community must gain more than the penalty for its parameters, plus a hundredth of what the average
+    /// where P = (K − 1)(L − 1) is the number of free parameters in B, and the logarithm in its term is at least 0. So a further community must gain more than the penalty for its parameters, plus a hundredth of what the average
     /// one does. One community a side scores 0, and wins on pure noise. The weights are read as in
     /// refinement, and the score does not depend on the method, its rank or its clusterer, which only make the
     /// final fit, as does a [`consensus`](Self::consensus).
@@ -119,7 +119,7 @@ fn select(
             scoring::score(job, &prepared, &reads, ranges)?;
         let share = |(part, counts)| Share::of(part, counts, job.settings.rank);
         let shares = prepared.parts.iter().zip(shares).map(share).collect();
-        let fit = job.solve(&prepared, &reads, shares, (best.k, best.l).into())?;
+        let (fit, _) = job.solve(&prepared, &reads, shares, (best.k, best.l).into())?;
         Ok(Selection { fit, best, scores, at_edge })
     })
 }

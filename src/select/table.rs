@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 use crate::error::Result;
-use crate::refine::{Path, Purpose, Search, TRIAL_SWEEPS, Transformed};
+use crate::refine::tuning::TRIAL_SWEEPS;
+use crate::refine::{Path, PriorKind, Purpose, Search, Transformed};
 use crate::side::{Both, Side};
 
 /// The penalised bound of each pair.
@@ -22,7 +23,7 @@ pub(super) fn table(
     let search = Search::new(weights, Both::new(|side| *ranges[side].end()), Purpose::Selection)?;
     let path = Path::new(&search, seed)?;
     let (data, mut head, mut bounds) = (&path.data, path.fine.clone(), Table::new());
-    Side::BOTH.into_iter().for_each(|side| head.soften(data, side));
+    Side::BOTH.into_iter().for_each(|side| head.soften(data, side, PriorKind::Softmax));
     for k in ranges.rows.clone().rev() {
         head.merge(data, Side::Row, k);
         head.merge(data, Side::Col, *ranges.cols.end());
@@ -36,7 +37,7 @@ pub(super) fn table(
         }
     }
     // Those merges come in a fixed order, which can lose a faint community. Pruning takes the cheapest first.
-    let pruned = path.pruned(search.spectrum.gap.is_some(), Both::new(|_| 1..=usize::MAX))?;
+    let pruned = path.pruned((1, 1).into())?;
     let known = bounds.entry(pruned.communities().pair());
     known.and_modify(|bound| *bound = bound.max(pruned.bound));
     // A model contains every smaller one, so its bound is at least theirs. With one community on a side the

@@ -1,20 +1,24 @@
 //! Whether a network has any communities.
 //!
 //! `shuffle` compares a component's `overlaps` with those of null tables. That is too slow for all of a large
-//! component, where `split` labels one side from a part of the other. This file puts the tests together.
+//! component, where `split` labels one side from a part of the other. Both get their p-value from `draws`, and this
+//! file puts them together.
 
+mod draws;
 mod overlaps;
 mod shuffle;
 mod split;
 
 use std::fmt;
 
+use crate::embed::SpectralEmbedder;
 use crate::error::Result;
 use crate::linalg::Packed;
 use crate::network::{BipartiteNetwork, Signs};
-use crate::pipeline::{BiScore, Prepared, read_weights};
+use crate::pipeline::{BiScore, Job, Part, Pipeline, Prepared, read_weights};
 use crate::refine::Transformed;
-use split::LEAST_P_VALUE;
+use crate::side::Side;
+use draws::{Effort, LEAST_P_VALUE};
 
 /// The p-value up to which communities count as real.
 const THRESHOLD: f64 = 0.01;
@@ -23,35 +27,20 @@ pub(crate) const LEAST_NODES: usize = 3;
 
 /// Tests whether `network` has any communities, without assuming a law for its weights.
 ///
-/// Every method finds communities if it is asked to, in noise too. So this compares the network with up to 1,000
-/// *null tables*. They keep the weights that each node of the longer side has, every node's number of edges, and
-/// nearly each shorter-side node's sum of log-weights. So hubs, bursts and heavy tails do not count as communities.
-/// The test asks whether some nodes of the shorter side share their neighbours more than they do in those tables.
-/// A p-value of up to 0.1 is checked against a second set of them, made after dividing each of those nodes' weights
-/// by its own level, and the larger p-value counts. That guards against very skewed weights.
+/// Every method finds communities if it is asked to, in noise too. So this compares the network with *null tables*,
+/// which keep the nodes' numbers of edges and their weights, so that hubs, bursts and heavy tails do not count as
+/// communities. The test asks whether some nodes of the shorter side share their neighbours more than they do in those
+/// tables. A large network is also tested by labelling one side from a part of the other, and components are tested for
+/// being separate. The p-value is corrected for the number of those tests.
 ///
-/// A component with over 128 nodes on both sides, or over 32,768 edges, first gets a *split test*. That labels one
-/// side from two thirds of the other, and asks whether the unseen third agrees with those labels more than with
-/// labels that are shuffled among nodes of like degree. Unless this gives the least p-value, a sample of the
-/// component is compared with null tables too, and the smaller of the two p-values is doubled.
+/// No seed plays a part. Up to 65,536 edges in a component, neither does the order of the nodes. To follow or cancel
+/// the work, use [`Pipeline::significance`].
 ///
-/// Small [components](crate::Components) are left out, and one that is a tree, without any cycle, is no evidence.
-/// Of several others each is tested, and so is their being separate. The least of those p-values is multiplied by
-/// their number.
+/// # What it cannot see
 ///
-/// No seed plays a part. Up to 65,536 edges in a component, neither does the order of the nodes.
-///
-/// # Shortcuts
-///
-/// These give the least p-value, 0.005, without the draws that it would take to count it:
-///
-/// - The network lies over 10 standard deviations above at least 19 null tables. Over 8,192 edges, a sample of
-///   4,096 is tried first.
-/// - In the split test, it lies over 24 standard deviations above at least 11 shuffles.
-/// - In the split test, some label's weight falls as its neighbours' degree rises, by 3.5 standard errors. No effect
-///   of degree alone does that.
-/// - The components are too dense to be separate by chance. An edge that closes a cycle stays within its component
-///   with a chance of that component's share of the edges, and these chances are multiplied over all but the largest.
+/// Null tables keep the nodes' totals. So a small group that its totals give away, such as a block of 5 beside one of
+/// 100, is in the null tables too, and the test misses it. It also misses groups that have a single node of the shorter
+/// side. The [tree](Pipeline::hierarchy) shows both kinds if they are distinct.
 ///
 /// # Errors
 ///
@@ -59,8 +48,8 @@ pub(crate) const LEAST_NODES: usize = 3;
 ///
 /// # Complexity
 ///
-/// Up to a tenth of a second for a thousand edges, and about a second for the largest sample. The split test takes
-/// some 25 passes over the edges where communities are clear, and up to 500 where they are faint.
+/// Some hundredths of a second for a thousand edges, and about a second for the largest sample. A large network takes
+/// some 25 passes over the edges where communities are clear, and up to 1,000 where they are faint.
 ///
 /// ```
 /// use biscore::dcbm::HeavyTailed;
@@ -74,16 +63,34 @@ pub(crate) const LEAST_NODES: usize = 3;
 /// # Ok::<(), biscore::Error>(())
 /// ```
 pub fn significance(network: &(impl BipartiteNetwork + ?Sized)) -> Result<Significance> {
-    test(&BiScore::new(1, 1), &network)
+    BiScore::hierarchy().significance(network)
 }
 
-/// The same under the callback of a `pipeline`.
-pub(crate) fn test(pipeline: &BiScore, network: &dyn BipartiteNetwork) -> Result<Significance> {
-    pipeline.run(|job| {
-        job.with_prepared(network, Signs::NonNegative, usize::MAX, |prepared| {
-            let prepared = prepared.sorted()?;
-            Ok(test_components(&prepared, &read_weights(&prepared, None)?)?.0)
-        })
+impl<E: SpectralEmbedder, N: fmt::Debug> Pipeline<E, N> {
+    /// Runs the test of [`significance`] under this pipeline's [callback](Self::on_progress), which can cancel it.
+    /// [`components`](Self::components), [`weights_as`](Self::weights_as) and [`across`](Self::across) apply too.
+    ///
+    /// # Errors
+    ///
+    /// As for [`significance`], or the callback asked to stop.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use biscore::{BiScore, Error, nalgebra::DMatrix};
+    ///
+    /// let adj = DMatrix::from_fn(12, 12, |i, j| if i / 4 == j / 4 { 20.0 } else { 1.0 });
+    /// let impatient = BiScore::hierarchy().on_progress(|_| ControlFlow::Break(()));
+    /// assert!(matches!(impatient.significance(&adj), Err(Error::Cancelled)));
+    /// ```
+    pub fn significance(&self, network: &(impl BipartiteNetwork + ?Sized)) -> Result<Significance> {
+        self.run(|job| test(job, &network))
+    }
+}
+
+fn test(job: Job<'_>, network: &dyn BipartiteNetwork) -> Result<Significance> {
+    job.with_prepared(network, Signs::NonNegative, usize::MAX, |prepared| {
+        let prepared = prepared.sorted()?;
+        Ok(test_components(&prepared, &read_weights(&prepared, job.settings.weights)?)?.0)
     })
 }
 
@@ -93,45 +100,53 @@ pub(crate) fn test_components(
     prepared: &Prepared,
     reads: &[Transformed<'_>],
 ) -> Result<(Significance, Vec<bool>)> {
-    let within: Vec<Option<f64>> = reads.iter().map(p_value).collect::<Result<_>>()?;
-    let between = p_value_of_separation(prepared);
-    let all = || within.iter().copied().chain([between]).flatten();
-    let tests = all().count() as f64;
-    let least = all().fold(1f64, |least, p_value| least.min(tests * p_value));
+    // A component without a cycle is no evidence, since any sparse network falls into such pieces.
+    let is_evidence = |read: &&Transformed<'_>| {
+        read.component().max_rank() >= LEAST_NODES && cycles(&read.component().packed) > 0
+    };
+    let tests = reads.iter().filter(is_evidence).count() + usize::from(reads.len() > 1);
+    let effort = Effort { tests, is_first_look: false };
+    let within = |read| if is_evidence(&read) { p_value(read, effort) } else { Ok(1.0) };
+    let within: Vec<f64> = reads.iter().map(within).collect::<Result<_>>()?;
+    let between = (tests.max(1) as f64 * p_value_of_separation(prepared)).clamp(LEAST_P_VALUE, 1.0);
     let is_testable = prepared.shape.rows.min(prepared.shape.cols) >= LEAST_NODES;
-    let passes =
-        |p_value: &Option<f64>| p_value.is_some_and(|p_value| tests * p_value <= THRESHOLD);
-    let p_value = is_testable.then_some(least.max(LEAST_P_VALUE));
-    Ok((Significance { p_value }, within.iter().map(passes).collect()))
+    let p_value = is_testable.then(|| within.iter().copied().fold(between, f64::min));
+    Ok((Significance { p_value }, within.iter().map(|&p_value| p_value <= THRESHOLD).collect()))
 }
 
-/// That of one component, unless it cannot be evidence. It is 0 where there is no doubt.
-fn p_value(read: &Transformed<'_>) -> Result<Option<f64>> {
+/// That of one component.
+fn p_value(read: &Transformed<'_>, effort: Effort) -> Result<f64> {
     let component = read.component();
-    if component.max_rank() < LEAST_NODES || cycles(&component.packed) == 0 {
-        return Ok(None);
+    // The split test shuffles labels within strata, so it needs a few of them on each side.
+    if shuffle::takes_all(&component.packed) || component.max_rank() < 3 * split::STRATUM {
+        return shuffle::p_value(read.before_logarithm(), effort);
     }
-    if shuffle::takes_all(&component.packed) || component.max_rank() < split::LEAST_NODES {
-        return shuffle::p_value(read.before_logarithm()).map(Some);
-    }
-    let of_split = split::p_value(component)?;
+    let of_split = split::p_value(component, effort.shared(2))?;
     if of_split <= LEAST_P_VALUE {
-        return Ok(Some(0.0));
+        return Ok(of_split);
     }
-    Ok(Some(2.0 * of_split.min(shuffle::p_value(read.before_logarithm())?)))
+    Ok(of_split.min(shuffle::p_value(read.before_logarithm(), effort.shared(2))?))
 }
 
-/// The chance that the components would be separate; `None` if all but the largest are trees, such as any sparse
-/// network falls into.
-fn p_value_of_separation(prepared: &Prepared) -> Option<f64> {
-    let mut parts: Vec<(usize, usize)> = (prepared.parts.iter())
-        .map(|part| (cycles(&part.component.packed), part.component.packed.edges()))
-        .collect();
-    let total = parts.iter().map(|part| part.1).sum::<usize>() as f64;
-    parts.sort_unstable();
-    parts.pop();
-    let log = |&(cycles, edges): &(usize, usize)| cycles as f64 * libm::log(edges as f64 / total);
-    parts.iter().any(|part| part.0 > 0).then(|| libm::exp(parts.iter().map(log).sum()))
+/// A bound on the chance that some set of nodes would be as unlikely a component as one of these is, if the ends of the
+/// edges were paired at random.
+///
+/// A given set with e of all E edges is separate with a chance of 1 / C(E, e). That is multiplied by the number of sets
+/// with as many rows and columns, and by the number of such sizes.
+fn p_value_of_separation(prepared: &Prepared) -> f64 {
+    let sizes =
+        |part: &Part| [part.len(Side::Row), part.len(Side::Col), part.component.packed.edges()];
+    let all =
+        [0, 1, 2].map(|which| prepared.parts.iter().map(|part| sizes(part)[which]).sum::<usize>());
+    let ln_factorial = |n: usize| libm::lgamma(n as f64 + 1.0);
+    let of_part = |part: &Part| {
+        let [rows, cols, edges] = [0, 1, 2].map(|which| {
+            let own = sizes(part)[which];
+            ln_factorial(all[which]) - ln_factorial(own) - ln_factorial(all[which] - own)
+        });
+        libm::exp(rows + cols - edges) * all[0] as f64 * all[1] as f64
+    };
+    prepared.parts.iter().map(of_part).fold(1.0, f64::min)
 }
 
 /// The edges of a connected `network` beyond those of a spanning tree.

@@ -6,6 +6,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use crate::refine::tuning::LANCZOS_STEPS;
 use crate::small::EdgeList;
 use crate::support::simd::vectorized;
 use crate::support::{parallel, random};
@@ -14,8 +15,6 @@ use crate::support::{parallel, random};
 const SMOOTHING: f64 = 0.2;
 /// Overlaps that differ by less than this share of the largest differ only by rounding.
 const ROUNDING: f64 = 1e-10;
-/// The steps of Lanczos's method. They give the largest eigenvalue to about a hundredth, in every table alike.
-const STEPS: usize = 12;
 
 /// What does not change from one table to the next.
 pub(super) struct Overlaps {
@@ -82,7 +81,7 @@ pub(super) fn statistics(tables: &[DMatrix<f64>]) -> Vec<[f64; 2]> {
     let mut normal = design.component_mul(&design);
     normal.set_diagonal(&normal.column_sum().map(|sum| sum * (1.0 + 1e-9) + 1e-9));
     let normal = normal.cholesky();
-    parallel::map(tables.len() * rows * rows * STEPS, tables, |table| {
+    parallel::map(tables.len() * rows * rows * LANCZOS_STEPS, tables, |table| {
         let mut scores = (table - &mean).component_mul(&scales);
         let mut effects =
             DVector::from_fn(rows, |row, _| scores.column(row).dot(&design.column(row)));
@@ -99,7 +98,7 @@ pub(super) fn statistics(tables: &[DMatrix<f64>]) -> Vec<[f64; 2]> {
 
 /// That of a symmetric `matrix`, from a fixed start.
 fn largest_eigenvalue(matrix: &DMatrix<f64>) -> f64 {
-    let (len, steps) = (matrix.nrows(), STEPS.min(matrix.nrows()));
+    let (len, steps) = (matrix.nrows(), LANCZOS_STEPS.min(matrix.nrows()));
     let mut vector = DVector::from_fn(len, |node, _| random::uniform(0, node) - 0.5).normalize();
     let (mut last, mut tridiagonal) = (DVector::zeros(len), DMatrix::zeros(steps, steps));
     for step in 0..steps {

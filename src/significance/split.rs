@@ -9,79 +9,52 @@
 
 use nalgebra::DVector;
 
+use super::draws::{Effort, LEAST_P_VALUE};
 use crate::cluster::KMeans;
 use crate::embed::{Component, Scaling, unit_rows};
 use crate::error::Result;
 use crate::linalg::Packed;
 use crate::progress::Stage;
+use crate::refine::tuning::{FIRST_LOOK_ITERATIONS, FOLDS};
 use crate::side::Side;
+use crate::small::sampled;
 use crate::support::math::ln;
 use crate::support::simd::vectorized;
 use crate::support::{parallel, random};
 
-/// With fewer nodes on a side, too few shuffles differ for a small p-value to be reached.
-pub(super) const LEAST_NODES: usize = 20;
-/// The communities, and the singular vectors, of the labels. Any would give a valid test.
+/// The labels have this many communities, and a pass over the edges takes this many labellings. Together they fill the
+/// widest product. Any number would give a valid test.
 const COMMUNITIES: usize = 4;
-/// Labels are shuffled among this many nodes of like degree, so that hubs and heavy tails count for nothing.
-const STRATUM: usize = 8;
-/// This many splits, of alternate sides, each leave out one node in as many. Faint communities need most of the
-/// edges to be found at all, and one split alone can be unlucky.
-const FOLDS: usize = 3;
-/// The most shuffles for each.
-const SHUFFLES: usize = 599;
-pub(super) const LEAST_P_VALUE: f64 = FOLDS as f64 / (1 + SHUFFLES) as f64;
-/// They end when this many have done as well as the labels (Besag and Clifford, 1991),
-const EXCEEDANCES: usize = 20;
-/// or when at least this many lie so many standard deviations behind that Cantelli's inequality gives the least
-/// p-value. That is approximate, since it takes their variance for the true one.
-const LEAST_SHUFFLES: usize = 11;
-/// Without communities, weight and degree correlate at 0 or more, as a rule far more. Even at 0, this many
-/// standard errors below it have a chance of 0.003 in all splits and labels together.
-const BEYOND_DOUBT: f64 = 3.5;
-/// What single precision can make of a tie.
-const ROUNDING: f64 = 1e-6;
-/// The iterations of the SVD in a hasty test.
-const HASTY_ITERATIONS: usize = 3;
-/// The labellings in one pass over the edges.
 const BATCH: usize = 4;
+/// Labels are shuffled among this many nodes of like degree, so that hubs and heavy tails count for nothing.
+pub(super) const STRATUM: usize = 8;
+/// This is what single precision can make of a tie.
+const ROUNDING: f64 = 1e-6;
 
-/// The component must have [`LEAST_NODES`] a side.
-pub(super) fn p_value(component: &Component) -> Result<f64> {
-    // The verdict is the network's own, so the user's seed has no say in it.
-    let (shape, short, seed) = (component.packed.shape(), component.packed.shorter_side(), 0);
+/// The verdict is the network's own, so the user's seed has no say in it.
+pub(super) fn p_value(component: &Component, effort: Effort) -> Result<f64> {
+    let (short, effort) = (component.packed.shorter_side(), effort.shared(FOLDS));
+    let folds = (0..FOLDS).map(|fold| (fold, effort));
     let mut least = 1f64;
-    let folds = [short, short.other()]
-        .into_iter()
-        .cycle()
-        .take(FOLDS)
-        .enumerate()
-        .map(|(fold, side)| (fold, side, false));
-    // Clear communities show after a few iterations of the SVD, so a hasty first look may spare the rest.
-    for (fold, side, is_hasty) in [(0, short, true)].into_iter().chain(folds) {
-        // Nodes that are next in degree go to different folds.
-        let mut is_seen = vec![true; shape[side.other()]];
-        for (group, nodes) in
-            by_degree(&component.packed, side.other(), seed)?.chunks(FOLDS).enumerate()
-        {
-            let first = (random::uniform(seed, group) * FOLDS as f64) as usize;
-            nodes.get((first + fold) % FOLDS).inspect(|&&node| is_seen[node] = false);
+    for (fold, effort) in [(0, Effort { is_first_look: true, ..effort })].into_iter().chain(folds) {
+        let side = if fold % 2 == 0 { short } else { short.other() };
+        let mut is_seen = vec![true; component.packed.shape()[side.other()]];
+        let part = fold as f64 / FOLDS as f64..(fold + 1) as f64 / FOLDS as f64;
+        sampled(is_seen.len(), part, 0).into_iter().for_each(|node| is_seen[node as usize] = false);
+        let p_value = of_fold(component, (side, &is_seen), effort, random::derive(1, fold as u64))?;
+        if p_value <= LEAST_P_VALUE {
+            return Ok(p_value);
         }
-        let p_value =
-            test(component, (side, &is_seen), is_hasty, random::derive(!seed, fold as u64))?;
-        least = least.min(FOLDS as f64 * p_value);
-        if least < 1.5 * LEAST_P_VALUE {
-            return Ok(LEAST_P_VALUE);
-        }
+        least = if effort.is_first_look { least } else { least.min(p_value) };
     }
     Ok(least)
 }
 
-/// The p-value of one fold. A hasty test gives the least p-value by a shortcut, or else 1.
-fn test(
+/// The test of one `side` against the nodes of the other that it has not seen.
+fn of_fold(
     component: &Component,
     (side, is_seen): (Side, &[bool]),
-    is_hasty: bool,
+    effort: Effort,
     seed: u64,
 ) -> Result<f64> {
     let network = &component.packed;
@@ -92,14 +65,15 @@ fn test(
     others.iter_mut().zip(mask).for_each(|(factor, [mask])| *factor *= mask);
     let factors = side.orient((Scaling::Regularized.factors(degrees.as_flattened()), others));
     // Any vectors give a valid test. But faint communities lie in the second one, so that converges if there is time.
-    let (converged, limit) = if is_hasty { (0, Some(HASTY_ITERATIONS)) } else { (2, None) };
+    let (converged, limit) =
+        if effort.is_first_look { (0, Some(FIRST_LOOK_ITERATIONS)) } else { (2, None) };
     let ranks = (COMMUNITIES, COMMUNITIES);
     let svd = component.rough_svd(factors.into(), ranks, &|_| converged, limit)?;
     let points = unit_rows(side.pick(svd.vectors.pair()));
     let labels =
         KMeans::new().starts(3).roughly(&points, COMMUNITIES, seed, &component.observer)?;
-    if prefers_light_nodes(network, side, &labels)? {
-        return Ok(0.0);
+    if p_value_of_light_nodes(network, side, &labels)? * effort.tests as f64 <= LEAST_P_VALUE {
+        return Ok(LEAST_P_VALUE);
     }
     let mut nodes = by_degree(network, side, seed)?;
     // A node that has no edge to go by has all its weight among the unseen. The label of one or two nodes would
@@ -109,25 +83,23 @@ fn test(
     nodes.retain(|&node| degrees[node][0] > 0.0 && sizes[labels[node]] > 2);
 
     let mut statistics = Vec::new();
-    loop {
-        let first = statistics.len();
-        component.observer.report(Stage::Testing, first, None)?;
-        let shuffle = |number| {
-            shuffled(&labels, &nodes, (number > 0).then(|| random::derive(seed, number as u64)))
-        };
-        let batch = parallel::map(20 * BATCH * nodes.len(), first..first + BATCH, shuffle);
-        statistics.extend(information(network, side, &batch, is_seen)?);
-        if let Some(p_value) = verdict(statistics[0], &statistics[1..]) {
-            return Ok(p_value);
+    effort.p_value(|count| {
+        while statistics.len() < count {
+            let first = statistics.len();
+            component.observer.report(Stage::Testing, first, None)?;
+            let shuffle = |number| {
+                shuffled(&labels, &nodes, (number > 0).then(|| random::derive(seed, number as u64)))
+            };
+            let batch = parallel::map(20 * BATCH * nodes.len(), first..first + BATCH, shuffle);
+            statistics.extend(information(network, side, &batch, is_seen)?.map(|value| [value]));
         }
-        if is_hasty && statistics.len() > LEAST_SHUFFLES {
-            return Ok(1.0);
-        }
-    }
+        Ok(statistics[..count].to_vec())
+    })
 }
 
-/// Whether some label's weight into the other side's nodes falls as their degree rises, beyond doubt.
-fn prefers_light_nodes(network: &Packed, side: Side, labels: &[usize]) -> Result<bool> {
+/// The chance that some label's weight into the other side's nodes would fall this clearly as their degree rises.
+/// Without communities, the two correlate at 0 or more, and as a rule far more.
+fn p_value_of_light_nodes(network: &Packed, side: Side, labels: &[usize]) -> Result<f64> {
     let indicator =
         |&label: &usize| -> [f64; COMMUNITIES] { std::array::from_fn(|c| f64::from(c == label)) };
     let degrees = DVector::from_column_slice(network.degrees(side.other())?);
@@ -139,26 +111,15 @@ fn prefers_light_nodes(network: &Packed, side: Side, labels: &[usize]) -> Result
     )?;
     // Rounding must not pass for a difference in degree.
     let (rounding, degrees) = (ROUNDING * degrees.norm(), degrees.add_scalar(-degrees.mean()));
-    Ok((0..COMMUNITIES).any(|c| {
+    let standard_score = |c: usize| {
         let own = DVector::from_fn(degrees.len(), |node, _| weights[node][c]);
         let own = own.add_scalar(-own.mean());
-        own.dot(&degrees) * ((degrees.len() - 1) as f64).sqrt()
-            < -BEYOND_DOUBT * (own.norm() + rounding) * (degrees.norm() + rounding)
-    }))
-}
-
-/// The p-value of the statistic that was `observed`, unless it takes more than these `shuffles`.
-fn verdict(observed: f64, shuffles: &[f64]) -> Option<f64> {
-    let count = shuffles.len() as f64;
-    let exceedances = shuffles.iter().filter(|&&value| value >= observed - ROUNDING).count();
-    let mean = shuffles.iter().sum::<f64>() / count;
-    let variance = shuffles.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0);
-    let is_far = exceedances == 0 && (observed - mean).powi(2) > SHUFFLES as f64 * variance;
-    if is_far && shuffles.len() >= LEAST_SHUFFLES {
-        return Some(1.0 / (1 + SHUFFLES) as f64);
-    }
-    (exceedances >= EXCEEDANCES || shuffles.len() >= SHUFFLES)
-        .then(|| (1 + exceedances) as f64 / (1.0 + count))
+        let correlation =
+            own.dot(&degrees) / ((own.norm() + rounding) * (degrees.norm() + rounding));
+        correlation * ((degrees.len() - 1) as f64).sqrt()
+    };
+    let least = (0..COMMUNITIES).map(standard_score).fold(0.0, f64::min);
+    Ok(COMMUNITIES as f64 * 0.5 * libm::erfc(-least / std::f64::consts::SQRT_2))
 }
 
 /// The nodes of `side` from the heaviest down. Those that tie, to four digits, are in random order.

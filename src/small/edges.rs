@@ -1,16 +1,20 @@
 //! A plain list of edges, which every process of a team has in full.
 
+use std::ops::Range;
+
 use crate::error::Result;
 use crate::linalg::Packed;
 use crate::network::{NetworkView, Signs, assemble};
 use crate::side::{Both, Side};
-
-/// A network is small up to this many edges, those of a full table of 256 x 256. Sorting its nodes then takes some
-/// milliseconds, and so does drawing a null table.
-pub(crate) const SMALL: usize = 1 << 16;
+use crate::support::random;
 
 /// A row, a column, and the packed weight between them.
 pub(crate) type Edge = (u32, u32, f32);
+
+/// A random sample of that many `nodes`: those whose uniform number under the `seed` lies in this `part` of 0 to 1.
+pub(crate) fn sampled(nodes: usize, part: Range<f64>, seed: u64) -> Vec<u32> {
+    (0..nodes as u32).filter(|&node| part.contains(&random::uniform(seed, node as usize))).collect()
+}
 
 #[derive(Clone)]
 pub(crate) struct EdgeList {
@@ -58,6 +62,14 @@ impl EdgeList {
     pub(crate) fn damped(&self) -> Vec<f64> {
         let median = self.median();
         self.edges.iter().map(|edge| libm::log1p(f64::from(edge.2) / median)).collect()
+    }
+
+    /// The least difference between two weights, or between a weight and 0.
+    pub(crate) fn step(&self) -> f64 {
+        let mut weights: Vec<f32> = self.edges.iter().map(|edge| edge.2).chain([0.0]).collect();
+        weights.sort_by(f32::total_cmp);
+        weights.dedup();
+        weights.windows(2).map(|pair| pair[1] - pair[0]).fold(1.0, f32::min).into()
     }
 
     pub(super) fn median(&self) -> f64 {

@@ -8,6 +8,6 @@ mod edges;
 mod order;
 mod swaps;
 
-pub(crate) use edges::{EdgeList, SMALL};
+pub(crate) use edges::{EdgeList, sampled};
 pub(crate) use order::canonical_order;
 pub(crate) use swaps::Swaps;

@@ -4,21 +4,22 @@ use std::cmp::Reverse;
 
 use super::dendrogram::Dendrogram;
 use super::gains::Curve;
-use super::level::{Levels, Verdict, search};
+use super::level::{Reason, Verdict};
 use super::nesting::{Nesting, nestings};
 use super::result::Tree;
+use super::run::Run;
 use crate::embed::{Embedding, Ratios};
 use crate::error::Result;
 use crate::fit::Details;
 use crate::network::{BipartiteNetwork, Signs};
 use crate::pipeline::{Job, Numbers, Pipeline, Prepared, Solved, collect, read_weights};
-use crate::refine::{Estimate, Labels, Runs, Transformed, consensus, count_labels};
+use crate::refine::tuning::TINY_EDGES;
+use crate::refine::{
+    Estimate, Labels, Purpose, Runs, Search, Transformed, consensus_with, count_labels,
+};
 use crate::side::{Both, Side};
 use crate::significance::{LEAST_NODES, test_components};
 use crate::support::renumber;
-
-/// Under this many edges, even clear communities seldom pass the test.
-const FEW_EDGES: usize = 200;
 
 /// What a pipeline from [`Pipeline::hierarchy`] has in place of K and L.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,25 +30,21 @@ impl Pipeline<Ratios> {
     /// Finds communities at every level, with no K or L. `fit` returns a [`Tree`], which has an
     /// example.
     ///
-    /// The tree is the whole path of a [refined](Self::refined) fit: many small communities, merged two at a time.
-    /// In a network of up to 65,536 edges, a side with up to 256 nodes starts from single nodes, so no seed plays a
-    /// part in it. The finest level is the one with the best score, as [`select`](Self::select) defines it.
+    /// The tree is the whole path of a [`BlockModel`](crate::BlockModel): many small communities, merged two at a time.
+    /// A side with up to 64 nodes starts from single nodes, so no seed plays a part in it. The finest level is the one
+    /// with the best score, as [`select`](Self::select) defines it.
     ///
-    /// The main level is chosen for each component, from the test of [`significance`](crate::significance) and from
-    /// the [gain](Tree::gains) of each further community:
+    /// The *broad* level has the best [score](crate::Gain::score) among the [gains](Tree::gains), and is no finer than
+    /// the finest level. The *distinct* level is the finest at which the nodes of each community lie four standard
+    /// deviations from those of the nearest other. The main level of each component follows from four sentences, and the
+    /// tree's summary says which one decided:
     ///
-    /// | the component | main level |
-    /// |---|---|
-    /// | fails the test | one community |
-    /// | has gains that end in a cliff | the communities before the cliff |
-    /// | has gains that fade, as in most real networks | on each side, the K with the most gain beyond chance over ∛K |
-    /// | is a block model of Poisson counts | the finest level, which may add faint communities beyond the cliff |
-    /// | has few singular values above the noise, and a finest level in which every community gains much | the finest level |
-    ///
-    /// Even clear communities seldom pass the test in a network of under 200 edges, and two nodes cannot be tested.
-    /// There the tree shows the communities that the likelihood supports, and its summary says that chance could give
-    /// them. It does the same where the gains of both sides end in a sheer cliff. Null tables keep the nodes'
-    /// totals, so the test can miss even such a group if its totals give it away.
+    /// 1. It is the finer of the broad level and the distinct level.
+    /// 2. In a block model of Poisson counts, the likelihood may add faint communities.
+    /// 3. A component that fails the [test](crate::significance) is one community, unless both sides have distinct
+    ///    communities and it has twice as many edges as nodes.
+    /// 4. A network of under 200 edges shows what the likelihood supports, with its caveat: chance could give it. So does
+    ///    one with two nodes on a side, which cannot be tested.
     ///
     /// Of the settings, [`rank`](Self::rank), [`clusterer`](Self::clusterer), [`refined`](Self::refined) and
     /// [`regularized`](Self::regularized) play no part. The main level's [points](crate::Partition::points) and
@@ -82,23 +79,28 @@ impl Pipeline<Ratios, Hierarchy> {
 fn build(job: Job<'_>, prepared: &Prepared) -> Result<Tree> {
     let (mut solved, mut limbs) = (Vec::new(), Both::<Vec<Limb>>::default());
     let (mut largest, mut embeddings, mut blocks) = (None, Vec::new(), Vec::new());
+    let (mut reasons, mut is_seeded) = (Vec::new(), Both::<bool>::default());
     let reads = read_weights(prepared, job.settings.weights)?;
     let (significance, passes) = test_components(prepared, &reads)?;
     let edges: usize = prepared.parts.iter().map(|part| part.component.packed.edges()).sum();
-    let is_open = edges < FEW_EDGES && significance.is_significant() != Some(true);
+    let is_too_small = edges < TINY_EDGES && significance.is_significant() != Some(true);
     for ((part, read), passes) in prepared.parts.iter().zip(&reads).zip(passes) {
         let edges = part.component.packed.edges();
         // A tiny component of a network that has passed must pass too, or noise within separate blocks is split.
         let verdict = match passes {
-            true => Verdict::Communities,
-            false if is_open || (part.component.max_rank() < LEAST_NODES && edges >= FEW_EDGES) => {
-                Verdict::Open
+            true => Verdict::Passed,
+            false
+                if is_too_small
+                    || (part.component.max_rank() < LEAST_NODES && edges >= TINY_EDGES) =>
+            {
+                Verdict::TooSmall
             }
-            false if edges < FEW_EDGES => Verdict::TinyNoise,
-            false => Verdict::Noise,
+            false => Verdict::Failed,
         };
-        let Nested { main, nestings, embedding, curves } =
+        let Nested { main, nestings, embedding, curves, reason } =
             nest(read, job.settings.runs(), verdict)?;
+        reasons.push(reason);
+        is_seeded = Both::new(|side| is_seeded[side] || curves[side].is_seeded);
         let counts = Both::new(|side| renumber(&mut main[side].posteriors.labels()));
         if largest.as_ref().is_none_or(|largest: &(usize, _, _)| edges > largest.0) {
             largest = Some((edges, counts, curves));
@@ -123,16 +125,20 @@ fn build(job: Job<'_>, prepared: &Prepared) -> Result<Tree> {
     let details = Details { reading: prepared.reading(&reads), ..Details::default() };
     let main = collect(
         prepared,
-        (solved, prepared.embedding(embeddings, |part| part)),
+        (solved, prepared.embedding(embeddings)),
         details,
         Numbers::ByAppearance,
     )?;
     let curves = largest.map(|(_, counts, curves)| {
-        Both::new(|side| curves[side].clone().beside(main.counts()[side] - counts[side]))
+        Both::new(|side| {
+            let curve = curves[side].clone().beside(main.counts()[side] - counts[side]);
+            Curve { is_seeded: is_seeded[side], ..curve }
+        })
     });
     Ok(Tree {
         main,
         curves,
+        reasons,
         bisected: Default::default(),
         sides: Both::new(|side| join(prepared, side, &limbs[side])),
         significance: Some(significance),
@@ -146,21 +152,25 @@ struct Nested {
     nestings: Both<Nesting>,
     curves: Both<Curve>,
     embedding: Embedding,
+    reason: Reason,
 }
 
 /// Finds the main level and the finest one, and nests them.
 fn nest(read: &Transformed<'_>, runs: Runs, verdict: Verdict) -> Result<Nested> {
-    let (component, search) = (read.component(), search(read, verdict)?);
-    let (main, mut all) = consensus(runs, read, |seed| {
-        let Levels { main, finest, curves } = Levels::new(&search, verdict, seed)?;
-        Ok((main, (numbered(finest), curves)))
-    })?;
+    let search = Search::new(read, (1, 1).into(), Purpose::Selection)?;
+    // Resampling adds noise that would pass for communities, so a rerun keeps the numbers that its run has chosen.
+    let rerun = |weights: &Transformed<'_>, seed, run: &Run| {
+        search.with_path(weights, seed, |path| path.refined(run.counts, None))
+    };
+    let (main, mut all) =
+        consensus_with(runs, read, |seed| Run::new(&search, verdict, seed), rerun)?;
     // The run with the median number of finest communities speaks for them all.
-    all.sort_by_cached_key(|run| run.0.rows.iter().max().copied());
-    let (finest, curves) = all.swap_remove(all.len() / 2);
+    all.sort_by_cached_key(|run| renumber(&mut run.finest.rows.clone()));
+    let Run { finest, curves, reason, .. } = all.swap_remove(all.len() / 2);
     let labels = numbered(Both::new(|side| main[side].posteriors.labels()));
-    let nestings = nestings(&component.packed, &labels, &finest, search.unit())?;
-    Ok(Nested { main, nestings, curves, embedding: search.embedding()? })
+    let nestings =
+        nestings(&read.component().packed, &labels, &numbered(finest), search.diagnosis.unit)?;
+    Ok(Nested { main, nestings, curves, reason, embedding: search.embedding()? })
 }
 
 /// Without the communities that no node prefers.

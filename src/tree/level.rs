@@ -1,218 +1,115 @@
-//! The main level and the finest one of a component, read off the search's path.
+//! The number of main communities, as a pure function of what the search and the test have found.
 
-use std::f64::consts::{LN_2, PI};
-
-use super::gains::{
-    Curve, Ending, Gain, REACH, all_matter, alternatives, gains, main_count, may_go_on,
-};
-use crate::error::Result;
-use crate::refine::{
-    Agglomeration, Estimate, Labels, Merger, Path, Purpose, Search, State, Transformed,
-};
-use crate::side::{Both, Side};
-
-/// Halving a group of noise gains 1 / π nats a node, which is this share of the halves' entropy.
-const BY_CHANCE: f64 = 1.0 / (PI * LN_2);
-/// The most communities of an overfitted model. With that many, its SVD takes some seconds.
-const MOST_FINE: usize = 512;
+use crate::side::Both;
 
 /// What the test of significance says of a component.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Verdict {
-    Communities,
-    /// It has failed, so only the clearest of cliffs can split it.
+    Passed,
+    Failed,
+    /// It has not passed, but it could hardly have: the network has under 200 edges, or the component two nodes on a
+    /// side.
+    TooSmall,
+}
+
+/// What is known of a component before the likelihood is asked.
+#[derive(Clone, Copy)]
+pub(super) struct Evidence {
+    pub(super) verdict: Verdict,
+    /// The counts with the best score among the gains.
+    pub(super) broad: Both<usize>,
+    /// Those of the finest level whose communities are distinct.
+    pub(super) distinct: Both<usize>,
+    /// Whether it has twice as many edges as nodes. With fewer it is nearly a tree, whose branches are distinct in
+    /// noise too.
+    pub(super) has_many_cycles: bool,
+    /// Whether it is a block model of Poisson counts.
+    pub(super) is_poisson: bool,
+}
+
+/// Which sentence of [`main_level`] decided. It is part of the stored format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) enum Reason {
+    /// The first, and the broad level is the finer on some side.
+    Broad,
+    /// The first, and the distinct level is as fine on both.
+    Distinct,
+    /// The second.
+    Faint,
+    /// The third.
     Noise,
-    /// It has failed, and is too small for a cliff to mean much, in a network that is not itself too small.
-    TinyNoise,
-    /// The network is too small for the test to tell, so the likelihood decides.
-    Open,
+    /// The exception in the third.
+    DistinctDespiteTest,
+    /// The fourth.
+    TooSmall,
 }
 
-/// One run's levels.
-pub(super) struct Levels {
-    pub(super) main: Both<Estimate>,
-    pub(super) finest: Labels,
-    pub(super) curves: Both<Curve>,
-}
-
-/// The search that all runs of a tree share.
-pub(super) fn search<'a>(read: &'a Transformed<'a>, verdict: Verdict) -> Result<Search<'a>> {
-    let mut search = Search::new(read, (1, 1).into(), Purpose::Selection)?;
-    search.agglomerations = Agglomeration::of_sides(read, search.is_poisson())?;
-    let chosen = Both::new(|side| {
-        search.agglomerations[side]
-            .as_ref()
-            .map(|nodes| main_count(&gains_of_nodes(nodes, verdict)))
-    });
-    search.least_fine = chosen.map(|chosen| chosen.map_or(0, |chosen| 2 * chosen.0));
-    if verdict != Verdict::Communities {
-        let network = &read.component().packed;
-        let cliffs = chosen
-            .rows
-            .zip(chosen.cols)
-            .map(Both::from)
-            .filter(|&chosen| is_clear(chosen, network.shape()));
-        search.measure_unit(
-            cliffs.map(|cliffs| counts_at_cliff(cliffs, network.shape()).map(|chosen| chosen.0)),
-        )?;
+impl Evidence {
+    fn overrules_test(&self) -> bool {
+        self.distinct.rows > 1 && self.distinct.cols > 1 && self.has_many_cycles
     }
-    Ok(search)
-}
 
-/// Whether the gains show communities that null tables may have too, so that the test cannot see them. Null tables
-/// keep the nodes' totals, which can give a clear group away. And if each node of the shorter side has a community of
-/// its own on the other, only the other's gains can show it.
-fn is_clear(chosen: Both<(usize, Ending)>, shape: Both<usize>) -> bool {
-    let chosen = counts_at_cliff(chosen, shape);
-    chosen.rows.1 == Ending::Sheer && chosen.cols.1 == Ending::Sheer
-}
-
-/// A sheer cliff at as many communities as the other side has nodes makes each of those a community.
-fn counts_at_cliff(chosen: Both<(usize, Ending)>, shape: Both<usize>) -> Both<(usize, Ending)> {
-    let each_node = |side| (shape[side], Ending::Sheer);
-    Both::new(
-        |side| if chosen[side.other()] == each_node(side) { each_node(side) } else { chosen[side] },
-    )
-}
-
-impl Levels {
-    /// Where clear communities may outnumber those of the overfitted model, that is doubled until a cliff shows.
-    pub(super) fn new(search: &Search<'_>, verdict: Verdict, seed: u64) -> Result<Self> {
-        let path = Path::new(search, seed)?;
-        let own = gains_of_sides(&path, verdict);
-        let goes_on = |gains: &Both<Vec<Gain>>| {
-            Side::BOTH
-                .iter()
-                .all(|&side| search.agglomerations[side].is_none() && may_go_on(&gains[side]))
-        };
-        let most = MOST_FINE.min(search.weights.component().max_rank());
-        let (mut fine, mut is_short) =
-            (own.rows.len() + 1, verdict == Verdict::Communities && goes_on(&own));
-        while is_short && fine < most {
-            fine = most.min(2 * fine);
-            let axes = (REACH * fine as f64) as usize;
-            let mut wider = Search::new(search.weights, (axes, axes).into(), Purpose::Selection)?;
-            wider.least_fine = (fine, fine).into();
-            let path = Path::new(&wider, seed)?;
-            let gains = gains_of_sides(&path, verdict);
-            is_short = Side::BOTH.iter().any(|&side| may_go_on(&gains[side]));
-            if !is_short
-                && Side::BOTH.iter().all(|&side| main_count(&gains[side]).1 != Ending::Fading)
-            {
-                return Self::of_path(&path, gains, verdict);
-            }
+    /// The fewest communities that the finest level may have, whatever the likelihood says. `None` if it is not asked.
+    pub(super) fn least(&self) -> Option<Both<usize>> {
+        match self.verdict {
+            Verdict::Passed => Some(self.distinct.map(|count| count.max(2))),
+            Verdict::Failed if !self.overrules_test() => None,
+            Verdict::Failed | Verdict::TooSmall => Some(self.distinct),
         }
-        Self::of_path(&path, own, verdict)
     }
+}
 
-    fn of_path(path: &Path<'_>, gains: Both<Vec<Gain>>, verdict: Verdict) -> Result<Self> {
-        let (data, search, shape) = (&path.data, path.search, path.data.network.shape());
-        let chosen = counts_at_cliff(Both::new(|side| main_count(&gains[side])), shape);
-        let mut curves = Both::new(|side| Curve {
-            gains: gains[side].clone(),
-            alternatives: Vec::new(),
-            is_seeded: search.agglomerations[side].is_none(),
-        });
-        let is_clear = is_clear(chosen, shape);
-        let is_block_model = search.spectrum.gap.is_some()
-            || Side::BOTH.iter().any(|&side| chosen[side].1 != Ending::Fading);
-        let least = chosen.map(|(count, ending)| match verdict {
-            // No penalty overrules a sheer cliff, or the test.
-            _ if is_clear => count,
-            Verdict::Communities if ending == Ending::Sheer => count,
-            Verdict::Communities => 2,
-            _ => 1,
-        });
-        let counts = Both::new(|side| match chosen[side] {
-            (_, Ending::Fading) => least[side]..=usize::MAX,
-            // Beyond a cliff, at most one community that gains no more than chance is worth a trial.
-            (count, _) => {
-                let last = gains[side].iter().rfind(|gain| gain.value() > gain.by_chance());
-                least[side]..=last.map_or(count, |last| last.count().max(count)) + 1
-            }
-        });
-        let may_split = match verdict {
-            Verdict::Communities | Verdict::Open => true,
-            Verdict::Noise => is_clear,
-            Verdict::TinyNoise => false,
-        };
-        let pruned = may_split.then(|| path.pruned(is_block_model, counts)).transpose()?;
-        let supported = pruned
-            .filter(|pruned| verdict == Verdict::Communities || pruned.score(data) > data.margin());
-        // The score of Poisson counts can be trusted to find a faint community beyond the cliff. Under any other
-        // law it splits true ones, and those splits gain little. The overfitted model blurs a faint community, so
-        // that is judged on the supported level itself.
-        let all_matter = |finest: &State, side: Side| {
-            let merges = Merger::without_discount(finest.groups(side)).merges();
-            search.agglomerations[side].is_none()
-                && all_matter(merges.iter().map(|merge| merge.loss))
-        };
-        let is_main = supported.as_ref().is_none_or(|finest| {
-            (is_block_model && search.is_poisson())
-                || (search.spectrum.is_simple()
-                    && Side::BOTH.iter().all(|&side| all_matter(finest, side)))
-        });
-        let mut finest = supported.map_or_else(|| path.level((1, 1).into()), Ok)?;
-        if is_main {
-            let main = path.polished(&mut finest)?;
-            return Ok(Self {
-                finest: Both::new(|side| main[side].posteriors.labels()),
-                main,
-                curves,
-            });
+/// The counts of the main level, given those of the finest level that the likelihood `supported`, which bound them.
+///
+/// 1. It is the finer of the broad level and the distinct level.
+/// 2. In a block model of Poisson counts, the likelihood may add faint communities.
+/// 3. A component that fails the test is one community, unless both sides have distinct communities and it has twice as
+///    many edges as nodes.
+/// 4. A network of under 200 edges shows what the likelihood supports, with its caveat.
+pub(super) fn main_level(evidence: Evidence, supported: Both<usize>) -> (Both<usize>, Reason) {
+    let Evidence { verdict, broad, distinct, is_poisson, .. } = evidence;
+    let finer = Both::new(|side| broad[side].max(distinct[side]).min(supported[side]));
+    match verdict {
+        Verdict::Passed if is_poisson && supported != finer => (supported, Reason::Faint),
+        Verdict::Passed if finer == distinct => (finer, Reason::Distinct),
+        Verdict::Passed => (finer, Reason::Broad),
+        _ if evidence.overrules_test() => (distinct, Reason::DistinctDespiteTest),
+        Verdict::Failed => ((1, 1).into(), Reason::Noise),
+        Verdict::TooSmall => (supported, Reason::TooSmall),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Verdict::{Failed, Passed};
+    use super::*;
+
+    #[test]
+    fn each_sentence_decides_its_cases() {
+        const SMALL: Verdict = Verdict::TooSmall;
+        // The verdict, whether it has many cycles, and whether it is Poisson; the broad, the distinct and the supported
+        // counts; and the answer.
+        let cases = [
+            ((Passed, true, false), [(4, 5), (1, 2), (30, 40)], (4, 5), Reason::Broad),
+            ((Passed, true, false), [(4, 5), (6, 2), (30, 40)], (6, 5), Reason::Broad),
+            ((Passed, true, false), [(4, 5), (1, 1), (3, 3)], (3, 3), Reason::Broad),
+            ((Passed, false, false), [(2, 2), (7, 8), (9, 9)], (7, 8), Reason::Distinct),
+            ((Passed, true, true), [(2, 2), (3, 3), (3, 3)], (3, 3), Reason::Distinct),
+            ((Passed, true, true), [(2, 2), (2, 2), (2, 3)], (2, 3), Reason::Faint),
+            ((Failed, true, true), [(3, 3), (1, 1), (1, 1)], (1, 1), Reason::Noise),
+            ((Failed, true, false), [(3, 3), (1, 4), (1, 1)], (1, 1), Reason::Noise),
+            ((Failed, false, false), [(3, 3), (5, 5), (1, 1)], (1, 1), Reason::Noise),
+            ((Failed, true, false), [(3, 3), (2, 2), (4, 4)], (2, 2), Reason::DistinctDespiteTest),
+            ((SMALL, true, false), [(2, 2), (2, 4), (3, 4)], (2, 4), Reason::DistinctDespiteTest),
+            ((SMALL, false, false), [(2, 2), (1, 1), (3, 3)], (3, 3), Reason::TooSmall),
+            ((SMALL, true, false), [(2, 2), (1, 1), (1, 1)], (1, 1), Reason::TooSmall),
+        ];
+        for ((verdict, has_many_cycles, is_poisson), counts, main, reason) in cases {
+            let [broad, distinct, supported] = counts.map(Both::from);
+            let evidence = Evidence { verdict, broad, distinct, has_many_cycles, is_poisson };
+            assert_eq!(main_level(evidence, supported), (main.into(), reason), "{counts:?}");
+            assert_eq!(evidence.least().is_none(), reason == Reason::Noise);
         }
-        let main = Both::try_new(|side| {
-            let ((count, ending), nodes) = (chosen[side], search.agglomerations[side].as_ref());
-            let supported = finest.communities()[side].max(least[side]);
-            let most = match (ending, verdict) {
-                // Null tables have already taken off what chance gives.
-                (Ending::Fading, Verdict::Communities) if nodes.is_some() => count.max(supported),
-                // With so few edges, the penalty hides a community that a person sees.
-                (Ending::Fading, Verdict::Open) => {
-                    supported + usize::from(2 * supported < shape[side])
-                }
-                _ => supported,
-            };
-            let count = count.min(most);
-            if ending == Ending::Fading {
-                curves[side].alternatives = alternatives(&gains[side], count, most);
-            }
-            match nodes {
-                Some(nodes) => path.side_from(side, &nodes.polished(count)),
-                None => path.against_fine(side, count, None),
-            }
-        })?;
-        search.extend(&mut finest)?;
-        Ok(Self { main, finest: finest.labels(), curves })
     }
-}
-
-fn gains_of_sides(path: &Path<'_>, verdict: Verdict) -> Both<Vec<Gain>> {
-    Both::new(|side| match &path.search.agglomerations[side] {
-        Some(nodes) => gains_of_nodes(nodes, verdict),
-        None => gains_of_communities(path, side),
-    })
-}
-
-/// Those of a side that starts from single nodes. Unless it has passed the test, null tables have no say.
-fn gains_of_nodes(nodes: &Agglomeration, verdict: Verdict) -> Vec<Gain> {
-    let by_chance = nodes
-        .by_chance
-        .iter()
-        .map(|&loss| if verdict == Verdict::Communities { loss } else { 0.0 });
-    gains(nodes.merges.iter().map(|merge| merge.loss).zip(by_chance).rev())
-}
-
-/// Those of a side that starts from the communities of the overfitted model.
-fn gains_of_communities(path: &Path<'_>, side: Side) -> Vec<Gain> {
-    // The discount on a few nodes would hide a cliff after many small communities.
-    let merges = Merger::without_discount(path.fine.groups(side)).merges();
-    let values = merges.into_iter().rev().map(|merge| {
-        let sizes = merge.sizes.map(|size| size.max(1.0));
-        let entropy: f64 =
-            sizes.iter().map(|size| size * libm::log((sizes[0] + sizes[1]) / size)).sum();
-        (merge.loss / path.data.total, BY_CHANCE * entropy / path.data.total)
-    });
-    // Without noise there can be fewer kinds of node than clusters, and the rest would gain nothing.
-    gains(values.chain(std::iter::repeat((0.0, 0.0))).take(path.search.clusters()[side] - 1))
 }

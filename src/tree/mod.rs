@@ -1,7 +1,7 @@
 //! Communities at every level, with no K or L.
 //!
-//! `gains` turns the gain of each further community into a number of communities. With that, `level` reads each
-//! component's main level and its finest off the search's path, and `nesting` joins them.
+//! A `run` of the search on a component gives two candidates for its main level: the broad one from its `gains`, and the
+//! `distinct` one. `level` chooses the main level from them, and `nesting` joins it with the finest.
 //! `bisect` carries on below the finest level, and `build` puts the components together into one `dendrogram`
 //! a side. A [`Tree`] (`result`) is those two and the main level's fit. A [`Branch`] is a view of a
 //! part of it, `text` prints it as an outline and as Newick, and `stored` is its serde format.
@@ -10,10 +10,12 @@ mod bisect;
 mod branch;
 mod build;
 mod dendrogram;
+mod distinct;
 mod gains;
 mod level;
 mod nesting;
 mod result;
+mod run;
 #[cfg(feature = "serde")]
 mod stored;
 mod text;

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use super::dendrogram::Dendrogram;
 use super::gains::{Curve, Gain};
+use super::level::Reason;
 use crate::blocks::BlockTable;
 use crate::error::{Error, Result, ensure};
 use crate::fit::{Details, Fit, Partition};
@@ -36,6 +37,8 @@ pub struct Tree {
     pub(super) significance: Option<Significance>,
     /// Those of the largest component.
     pub(super) curves: Option<Both<Curve>>,
+    /// What decided the main level of each component. A tree from 0.1.3 or earlier has none.
+    pub(super) reasons: Vec<Reason>,
     /// Those of the finest level, where a community goes by the number of its first node.
     pub(super) blocks: Option<BlockTable>,
 }
@@ -74,11 +77,8 @@ impl Tree {
         self.significance.as_ref()
     }
 
-    /// The curve that chose the number of main communities on one side: what each further community gains.
-    /// `plot::gains` draws it, and [`hierarchy`](crate::Pipeline::hierarchy) says how it is read.
-    ///
-    /// The weights are those that the tree read, except that a side which starts from single nodes takes their
-    /// logarithms unless they are Poisson counts.
+    /// What each further community gains on one side, in the weights as the tree read them. The count with the best
+    /// [score](Gain::score) is the broad level of [`hierarchy`](crate::Pipeline::hierarchy). `plot::gains` draws the curve.
     ///
     /// The curve is that of the largest component, and its counts include the main communities of the others. In a
     /// consensus it is that of one run. It is empty in a tree that was stored by 0.1.2 or earlier.

@@ -10,6 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::dendrogram::Dendrogram;
 use super::gains::Curve;
+use super::level::Reason;
 use super::result::Tree;
 use crate::blocks::BlockTable;
 use crate::fit::{Fit, Partition};
@@ -18,12 +19,12 @@ use crate::significance::Significance;
 use crate::support::stored::{AnyVersion, Version, Versioned, next_field};
 
 const FIELDS: &[&str] =
-    &["format_version", "main", "rows", "cols", "significance", "blocks", "curves"];
+    &["format_version", "main", "rows", "cols", "significance", "blocks", "curves", "reasons"];
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Tree")]
 struct Stored<'a> {
-    format_version: Version<3>,
+    format_version: Version<4>,
     main: Cow<'a, Fit>,
     rows: Cow<'a, Dendrogram>,
     cols: Cow<'a, Dendrogram>,
@@ -35,6 +36,9 @@ struct Stored<'a> {
     /// Version 2 ends before this.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     curves: Option<Both<Curve>>,
+    /// Version 3 ends before this.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    reasons: Vec<Reason>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -47,8 +51,8 @@ impl Serialize for Tree {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (rows, cols) = Both::new(|side| Cow::Borrowed(&self.sides[side])).pair();
         let significance = self.significance.map(|test| Test { p_value: test.p_value });
-        let format_version =
-            Version(1 + u32::from(significance.is_some()) + u32::from(self.curves.is_some()));
+        let additions = [significance.is_some(), self.curves.is_some(), !self.reasons.is_empty()];
+        let format_version = Version(1 + additions.map(u32::from).iter().sum::<u32>());
         let (main, blocks) = (Cow::Borrowed(&self.main), self.blocks.as_ref().map(Cow::Borrowed));
         Stored {
             format_version,
@@ -58,6 +62,7 @@ impl Serialize for Tree {
             significance,
             blocks,
             curves: self.curves.clone(),
+            reasons: self.reasons.clone(),
         }
         .serialize(serializer)
     }
@@ -68,18 +73,19 @@ impl Versioned for Stored<'static> {
 
     fn from_sequence<'de, A: SeqAccess<'de>>(mut fields: A) -> Result<Self, A::Error> {
         let fields = &mut fields;
-        let format_version: Version<3> = next_field(fields)?;
+        let format_version: Version<4> = next_field(fields)?;
         let (main, rows, cols) = (next_field(fields)?, next_field(fields)?, next_field(fields)?);
         let significance = if format_version.0 > 1 { next_field(fields)? } else { None };
         let blocks = if format_version.0 > 1 { next_field(fields)? } else { None };
         let curves = if format_version.0 > 2 { next_field(fields)? } else { None };
-        Ok(Stored { format_version, main, rows, cols, significance, blocks, curves })
+        let reasons = if format_version.0 > 3 { next_field(fields)? } else { Vec::new() };
+        Ok(Stored { format_version, main, rows, cols, significance, blocks, curves, reasons })
     }
 }
 
 impl<'de> Deserialize<'de> for Tree {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Stored { format_version, main, rows, cols, significance, blocks, curves } =
+        let Stored { format_version, main, rows, cols, significance, blocks, curves, reasons } =
             deserializer.deserialize_struct("Tree", FIELDS, AnyVersion::new())?;
         let significance = significance.map(|Test { p_value }| Significance { p_value });
         let p_value = significance.and_then(|test| test.p_value);
@@ -100,6 +106,9 @@ impl<'de> Deserialize<'de> for Tree {
         {
             return Err(D::Error::custom("the stored tree is damaged in its curves"));
         }
+        if reasons.len() != if format_version.0 > 3 { rows.components } else { 0 } {
+            return Err(D::Error::custom("the stored tree is damaged in its reasons"));
+        }
         let sides = Both { rows, cols }.map(Cow::into_owned);
         match Side::BOTH.into_iter().find(|&side| !is_sound(&sides[side], main.side(side))) {
             Some(side) => {
@@ -112,6 +121,7 @@ impl<'de> Deserialize<'de> for Tree {
                 significance,
                 blocks,
                 curves,
+                reasons,
             }),
         }
     }

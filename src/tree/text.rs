@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::branch::Branch;
+use super::level::Reason;
 use super::result::Tree;
 use crate::fit::members;
 use crate::side::Side;
@@ -45,6 +46,7 @@ impl fmt::Display for Tree {
         let test =
             self.significance.filter(|test| self.has_structure() || test.p_value().is_none());
         lines.extend(test.map(|test| test.beside_communities()));
+        lines.extend(self.choices());
         lines.extend(self.doubts());
         for side in Side::BOTH.into_iter().filter(|_| f.alternate()) {
             lines.push(format!(
@@ -58,6 +60,39 @@ impl fmt::Display for Tree {
 }
 
 impl Tree {
+    /// A line on each reason for the main level, with the number of components that it holds for.
+    fn choices(&self) -> Vec<String> {
+        let mut reasons = if self.has_structure() { self.reasons.clone() } else { Vec::new() };
+        reasons.sort_unstable();
+        let line = |alike: &[Reason]| {
+            let words = match alike[0] {
+                Reason::Broad => {
+                    "the main level has the broad communities, which explain most for their number"
+                }
+                Reason::Distinct => {
+                    "the main level is the finest whose communities are clearly distinct"
+                }
+                Reason::Faint => {
+                    "the weights fit a block model of counts, whose likelihood adds faint communities to the clear ones"
+                }
+                Reason::Noise => {
+                    "no communities stand out from noise, so each component is one community"
+                }
+                Reason::DistinctDespiteTest => {
+                    "the communities are shown because they are clearly distinct; the test keeps each node's totals, so it cannot see groups that those give away"
+                }
+                Reason::TooSmall => {
+                    "the network is too small for the test to tell, so the main level is what the likelihood supports"
+                }
+            };
+            match reasons.len() {
+                1 => words.to_owned(),
+                all => format!("in {} of the {all} components, {words}", alike.len()),
+            }
+        };
+        reasons.chunk_by(|a, b| a == b).map(line).collect()
+    }
+
     /// A line on the other counts that are nearly as good, and for a single run, one on its seed.
     fn doubts(&self) -> Vec<String> {
         let Some(curves) = self.curves.as_ref().filter(|_| self.has_structure()) else {

@@ -1,6 +1,7 @@
 //! What the test programs share.
 #![allow(dead_code, reason = "each program uses its own part")]
 
+pub(crate) mod clear;
 pub(crate) mod resample;
 pub(crate) mod team;
 pub(crate) mod weights;

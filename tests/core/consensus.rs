@@ -4,8 +4,10 @@ use biscore::dcbm::{Dcbm, HeavyTailed, Setting};
 use biscore::metrics::adjusted_rand_index;
 use biscore::nalgebra::DMatrix;
 use biscore::nalgebra_sparse::CsrMatrix;
-use biscore::{BiScore, Side};
+use biscore::{BiScore, BlockModel, Side};
+use rand::SeedableRng;
 
+use crate::common::clear::{LAWS, Random, clear_network, drawn, uneven};
 use crate::common::*;
 
 #[test]
@@ -68,6 +70,38 @@ fn it_steadies_what_the_seed_would_decide() {
     let method = BiScore::new(8, 8).refined();
     let (alone, together) = (agreement(method.clone()), agreement(method.consensus(8)));
     assert!(together > alone + 0.05, "{alone} and {together}");
+}
+
+#[test]
+fn runs_agree_on_clear_communities_and_not_on_noise() {
+    let agreement = |adj: &DMatrix<f64>, (k, l)| {
+        BlockModel::new(k, l).consensus(8).fit(adj).unwrap().agreement().unwrap()
+    };
+    let clear = (0..20).map(clear_network).map(|(adj, counts)| agreement(&adj, counts));
+    let random = &mut Random::seed_from_u64(1);
+    let means = DMatrix::repeat(40, 60, 2.0);
+    let noise =
+        LAWS.map(|law| agreement(&drawn(law, &uneven(&means, 0.5, random), random), (3, 3)));
+    let (clear, noise) = (clear.sum::<f64>() / 20.0, noise.iter().sum::<f64>() / 5.0);
+    assert!(clear > 0.9 && noise < 0.15, "{clear} and {noise}");
+}
+
+#[test]
+fn a_tiny_table_needs_no_seed_and_is_still_doubted() {
+    let random = &mut Random::seed_from_u64(1);
+    let adj = drawn("negative binomial", &DMatrix::repeat(6, 7, 2.0), random);
+    let fit = BlockModel::new(3, 3).consensus(8).fit(&adj).unwrap();
+    assert!(fit.agreement() < Some(0.8), "{fit}");
+    assert!(fit.rows().stability().unwrap().iter().any(|&stability| stability < 0.8));
+}
+
+#[test]
+fn a_known_node_is_stable() {
+    // The third row's edges speak against its label.
+    let adj = DMatrix::from_fn(6, 6, |i, j| if i / 3 == j / 3 { 9.0 } else { 1.0 });
+    let known = [Some(0), None, Some(1), Some(1), None, None];
+    let fit = BlockModel::new(2, 2).known(Side::Row, &known).consensus(8).fit(&adj).unwrap();
+    assert_eq!([0, 2, 3].map(|row| fit.rows().stability().unwrap()[row]), [1.0; 3]);
 }
 
 #[test]

@@ -55,7 +55,9 @@ proptest! {
 
     #[test]
     fn transposition(seed: u64, degree in 15.0..80.0) {
-        let adj = network(seed, degree);
+        // A community too many would halve some noise, where rounding can decide a node.
+        let family = HeavyTailed::new((90, 130), (3, 4)).mean_degree(degree).tail(8.0);
+        let adj = DMatrix::from(&family.model(seed).unwrap().sample(seed));
         for method in METHODS {
             let (before, after) = (fit(method, (3, 4), &adj).unwrap(), fit(method, (4, 3), &adj.transpose()).unwrap());
             for side in Side::BOTH {

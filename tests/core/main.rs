@@ -10,6 +10,7 @@ mod history;
 mod input;
 mod invariance;
 mod links;
+mod main_level;
 mod metrics;
 mod mixed;
 mod model;

@@ -78,7 +78,7 @@ fn the_log_likelihood_is_the_sum_over_all_cells() {
 }
 
 #[test]
-fn the_nodes_of_a_refined_fit_are_predicted_as_they_were_labelled() {
+fn the_nodes_of_a_refined_fit_are_predicted_as_labelled_unless_a_prior_on_degree_is_overruled() {
     let heavy = HeavyTailed::new((900, 700), (3, 4)).mean_degree(6.0).model(2).unwrap().sample(2);
     // More structure than is asked for, and weights that repeat in bursts.
     let mut bursty = HeavyTailed::new((900, 1500), (9, 9))
@@ -89,11 +89,12 @@ fn the_nodes_of_a_refined_fit_are_predicted_as_they_were_labelled() {
         .sample(3);
     bursty.values_mut().iter_mut().step_by(3).for_each(|weight| *weight *= 6.0);
     let apart = sparse(&block_diagonal(&[clean(), 1e6 * clean()]));
-    for (adj, counts) in [
-        (heavy, (3, 4)),
-        (bursty, (3, 2)),
-        (apart, (4, 4)),
-        (Setting::paper()[6].model(1).sample(1), (2, 3)),
+    // Only a block model has a prior on degree. The last number is how many nodes in 1,000 may overrule it.
+    for (adj, counts, allowed) in [
+        (heavy, (3, 4), 5),
+        (bursty, (3, 2), 0),
+        (apart, (4, 4), 0),
+        (Setting::paper()[6].model(1).sample(1), (2, 3), 5),
     ] {
         let found = fit("refined", counts, &adj).unwrap();
         let model = found.model(&adj).unwrap();
@@ -111,7 +112,11 @@ fn the_nodes_of_a_refined_fit_are_predicted_as_they_were_labelled() {
                 let posterior = DMatrix::from_row_slice(1, new.posterior().len(), new.posterior());
                 assert!((posterior - partition.posteriors().unwrap().row(node)).amax() < 1e-3);
             }
-            assert!(overruled <= lines.nrows() / 200, "{overruled} of {} {side}s", lines.nrows());
+            assert!(
+                1000 * overruled <= allowed * lines.nrows(),
+                "{overruled} of {} {side}s",
+                lines.nrows()
+            );
         }
     }
 }

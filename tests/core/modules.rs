@@ -11,8 +11,9 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 
+use crate::common::clear::{LAWS, drawn, uneven};
 use crate::common::*;
-use crate::obvious::{LAWS, blocks, drawn, ring, uneven};
+use crate::obvious::{blocks, ring};
 
 /// The highest Q, by trying every partition of the rows. Each column then joins the module that suits it best, or none.
 fn highest(adj: &DMatrix<f64>) -> f64 {

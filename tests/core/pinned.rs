@@ -70,7 +70,7 @@ fn levels_of_a_tree() {
     });
     assert_eq!(
         levels,
-        [[2_644_893_280, 2_644_893_280, 96_569_571], [1_219_566_636, 1_219_566_636, 3_002_657_159]]
+        [[2_644_893_280, 2_644_893_280, 96_569_571], [1_680_667_924, 1_680_667_924, 2_039_015_653]]
     );
 }
 
@@ -80,7 +80,7 @@ fn labels_of_a_consensus() {
     let tree = BiScore::hierarchy().consensus(4).fit(&heavy()).unwrap();
     assert_eq!(
         [&refined, tree.main()].map(of_fit),
-        [9_806_004_215_803_363_871, 1_046_764_952_375_123_552]
+        [8_034_179_170_153_804_681, 1_046_764_952_375_123_552]
     );
 }
 
@@ -90,5 +90,5 @@ fn p_values_of_noise() {
         let noise = HeavyTailed::new(shape, (1, 1)).mean_degree(12.0).model(1).unwrap().sample(1);
         significance(&noise).unwrap().p_value().unwrap()
     };
-    assert_eq!([(30, 40), (2000, 3000)].map(p_value), [0.85, 0.18]);
+    assert_eq!([(30, 40), (2000, 3000)].map(p_value), [0.875, 0.25]);
 }

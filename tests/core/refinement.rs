@@ -2,7 +2,7 @@
 
 use biscore::dcbm::{Dcbm, HeavyTailed, Setting};
 use biscore::nalgebra::{DMatrix, dmatrix};
-use biscore::{BiScore, Side};
+use biscore::{BiScore, BlockModel, Side, Weights};
 
 use crate::common::*;
 
@@ -343,7 +343,11 @@ fn the_users_labels_are_the_only_start() {
         [(&labels(worse), &labels(worse)), (&labels(worse), &none), (&none, &labels(worse))]
     {
         assert_labels(
-            &BiScore::new(2, 2).refined_from(rows, cols).fit(&adj).unwrap(),
+            &BiScore::new(2, 2)
+                .refined_from(rows, cols)
+                .weights_as(Weights::Counts)
+                .fit(&adj)
+                .unwrap(),
             worse,
             worse,
         );
@@ -367,5 +371,40 @@ fn the_labels_of_one_side_give_those_of_the_other() {
         let cols = vec![None::<usize>; adj.ncols()];
         let found = error(&model, &BiScore::new(k, l).refined_from(rows, &cols).fit(&adj).unwrap());
         assert!(found < 0.025, "{setting:?}: {found}");
+    }
+}
+
+#[test]
+fn a_block_model_has_the_labels_of_a_refined_fit_and_the_points_of_its_search() {
+    let adj = HeavyTailed::new((500, 400), (3, 4)).mean_degree(20.0).model(1).unwrap().sample(1);
+    let own = BlockModel::new(3, 4).seed(2).fit(&adj).unwrap();
+    let refined = BiScore::new(3, 4).refined().seed(2).fit(&adj).unwrap();
+    assert!(Side::BOTH.iter().all(|&side| own.side(side).labels() == refined.side(side).labels()));
+    assert!(own.rows().points().row_iter().all(|point| point.norm() < 1.0 + 1e-6));
+    assert_eq!(refined.singular_values(), BiScore::new(3, 4).fit(&adj).unwrap().singular_values());
+}
+
+#[test]
+fn one_side_may_have_a_single_community() {
+    let adj = DMatrix::from_fn(6, 6, |i, j| if i / 2 == j / 2 { 9.0 } else { 1.0 });
+    assert_labels(&BlockModel::new(3, 1).fit(&adj).unwrap(), "001122", "000000");
+    assert_labels(&BlockModel::new(1, 3).fit(&adj).unwrap(), "000000", "001122");
+    let known = BiScore::new(1, 3).known(Side::Col, &labels("2-1-0-"));
+    assert_labels(&known.fit(&adj).unwrap(), "000000", "221100");
+}
+
+#[test]
+fn the_labels_of_a_users_clusterer_compete_and_win_a_tie() {
+    struct Fixed(&'static str);
+    impl biscore::Clusterer for Fixed {
+        fn cluster(&self, _: &DMatrix<f64>, _: usize, _: u64) -> biscore::Result<Vec<usize>> {
+            Ok(labels(self.0).into_iter().flatten().collect())
+        }
+    }
+    // Four equal blocks can be paired in three ways.
+    let adj = DMatrix::from_fn(8, 8, |i, j| if i / 2 == j / 2 { 30.0 } else { 1.0 });
+    for given in ["00001111", "00110011", "00111100"] {
+        let fit = BiScore::new(2, 2).refined().clusterer(Fixed(given)).fit(&adj).unwrap();
+        assert_labels(&fit, given, given);
     }
 }

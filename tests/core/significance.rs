@@ -3,7 +3,9 @@
 use biscore::dcbm::{Dcbm, HeavyTailed, Setting};
 use biscore::nalgebra::{DMatrix, dmatrix};
 use biscore::{BiScore, BipartiteNetwork, significance};
+use rand::SeedableRng;
 
+use crate::common::clear::{LAWS, Random, drawn, rings, uneven};
 use crate::common::team::agreed;
 use crate::common::weights::{AMOUNTS, KINDS, NOISE, amounts, noise, weighted};
 use crate::common::*;
@@ -37,6 +39,34 @@ fn false_alarms(draws: u64) -> [usize; 2] {
 fn noise_is_seldom_significant() {
     let [trees, small] = false_alarms(40);
     assert!(trees <= 6 && small <= 18, "{trees} and {small} of 200");
+}
+
+#[test]
+#[ignore = "a study"]
+fn p_values_are_valid_in_a_thousand_draws_of_noise() {
+    let mut p_values = Vec::new();
+    for seed in 0..30 {
+        let random = &mut Random::seed_from_u64(seed);
+        for (law, (rows, cols)) in LAWS
+            .into_iter()
+            .flat_map(|law| [(6, 8), (9, 27), (5, 300), (17, 100)].map(|shape| (law, shape)))
+        {
+            let means = uneven(&DMatrix::repeat(rows, cols, 1.5), 0.8, random);
+            p_values.extend(p_value(&drawn(law, &means, random)));
+        }
+    }
+    p_values.extend(
+        (100..140).flat_map(|seed| NOISE.map(|kind| p_value(&noise(kind, seed)))).flatten(),
+    );
+    p_values.extend((0..200).filter_map(|seed| p_value(&rings(110, seed))));
+    let [low, high] = [0.01, 0.05].map(|most| p_values.iter().filter(|&&p| p <= most).count());
+    println!("of {}, {low} have p ≤ 0.01 and {high} have p ≤ 0.05", p_values.len());
+    assert!(p_values.len() == 1000 && low <= 15 && high <= 60);
+}
+
+#[test]
+fn random_rings_are_not_communities() {
+    assert!((0..20).all(|seed| p_value(&rings(110, seed)) > Some(0.01)));
 }
 
 #[test]
@@ -106,9 +136,9 @@ fn large_components_are_communities() {
         [p_value(&blocks), p_value(&DMatrix::<f64>::identity(50, 50))],
         [Some(0.005), Some(1.0)]
     );
-    // The one cycle of the smaller block stays within it with a chance of 4 in 13, and the larger is tested too.
+    // Four given edges of 13 are separate with a chance of 1 in 715. There are 10 x 10 sets of that size, and 25 sizes.
     let tiny = block_diagonal(&[DMatrix::repeat(2, 2, 1.0), DMatrix::repeat(3, 3, 1.0)]);
-    approx::assert_abs_diff_eq!(p_value(&tiny).unwrap(), 2.0 * 4.0 / 13.0, epsilon = 1e-12);
+    assert_eq!(p_value(&tiny), Some(1.0));
 }
 
 #[test]

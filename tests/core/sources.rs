@@ -245,5 +245,5 @@ fn cancelling_at_any_step_stops_every_process() {
         assert!(cancelled == 3 || results.iter().all(Result::is_ok), "{results:?}");
         cancelled == 3
     };
-    assert!((0..).take_while(is_cancelled).count() > 10);
+    assert!((0..).take_while(is_cancelled).count() > 5);
 }

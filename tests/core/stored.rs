@@ -370,3 +370,18 @@ fn version_3_of_a_fit_has_modules() {
     assert_eq!(postcard::from_bytes::<Fit>(&postcard::to_allocvec(&fit).unwrap()).unwrap(), fit);
     assert!(serde_json::from_str::<Fit>(&FIT_3.replace(",\"has_modules\":true", "")).is_err());
 }
+
+#[test]
+fn version_4_of_a_tree_says_what_decided_its_main_level() {
+    // The tree of a 6 x 6 table of 7s and 1s, in which even nodes go with even ones.
+    const TREE_4: &str = include_str!("../fixtures/tree_v4.json");
+    let tree: Tree = serde_json::from_str(TREE_4).unwrap();
+    assert_labels(tree.main(), "010101", "010101");
+    assert!(tree.to_string().contains("clearly distinct"), "{tree}");
+    assert_eq!(serde_json::to_string(&tree).unwrap(), TREE_4.trim_end());
+
+    let old: Tree = postcard::from_bytes(include_bytes!("../fixtures/tree_v3.postcard")).unwrap();
+    assert_eq!(old, serde_json::from_str(include_str!("../fixtures/tree_v3.json")).unwrap());
+    assert!(!old.to_string().contains("clearly distinct"));
+    assert_reads_back((old, tree));
+}

@@ -92,6 +92,7 @@ fn noise_is_one_community_and_can_still_be_cut() {
         ((50, 60), 500.0, 2.0),
         ((30, 30), 5.0, 2.0),
     ];
+    let mut false_alarms = 0;
     for (seed, (shape, degree, tail)) in (0..).zip(cases) {
         let plain = HeavyTailed::new(shape, (1, 1))
             .mean_degree(degree)
@@ -110,6 +111,11 @@ fn noise_is_one_community_and_can_still_be_cut() {
                 };
             }
             let tree = grow(&adj);
+            // The test has a level, so it may pass now and then.
+            if tree.significance().unwrap().is_significant() == Some(true) {
+                false_alarms += 1;
+                continue;
+            }
             assert_eq!(counts(tree.main()), (1, 1), "{shape:?}, {kind}");
             assert!(
                 !tree.has_structure() && tree.to_string().starts_with("no communities stand out")
@@ -117,6 +123,7 @@ fn noise_is_one_community_and_can_still_be_cut() {
             assert_eq!(counts(&tree.cut(5, 7).unwrap()), (5, 7));
         }
     }
+    assert!(false_alarms <= 1, "{false_alarms} of 16");
 }
 
 #[test]

@@ -82,7 +82,7 @@ fn cluster_needs_no_counts() {
             "side,node,community,p0,p1,p2\nrow,AOAS,0,0.",
             "with shares in 3",
         ),
-        (&["--method", "mixed"], "side,node,community,p0,p1,p2,p3\n", "K = 4 and L = 5"),
+        (&["--method", "mixed"], "side,node,community,p0,p1,p2,p3\n", "K = 4 and L = 4"),
         (&["--roles"], "side,node,community,z,participation\nrow,AOAS,0,", "goes to column"),
         (&["--newick", "cols"], "((", "main communities"),
     ] {

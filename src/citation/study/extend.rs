@@ -1,10 +1,16 @@
 //! A fit carried over to a network with more columns, or with other weights.
 
-use super::fields::Level;
 use crate::error::Result;
 use crate::fit::{Details, Fit, Partition, Patch, Unassigned};
 use crate::network::{BipartiteNetwork, NamedNetwork, Roster};
 use crate::side::{Both, Side};
+
+/// A network and its communities.
+#[derive(Clone, Debug)]
+pub(crate) struct Level {
+    pub(crate) network: NamedNetwork,
+    pub(crate) fit: Fit,
+}
 
 /// The fit of `network`, which has the rows of `core`, and its columns at the places `kept`. Each column is labelled
 /// as its proxy among those. Members rank by their weight.

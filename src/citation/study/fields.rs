@@ -3,7 +3,7 @@
 //! Most sources are cited by one journal, once. They say nothing of who is like whom, and a search would spend its
 //! communities on them. So the fields are found in the core, and each other column follows one in the core.
 
-use super::extend::extended;
+use super::extend::{Level, extended};
 use crate::embed::Ratios;
 use crate::error::{Error, Result};
 use crate::fit::{Details, Fit};
@@ -18,13 +18,6 @@ use crate::tree::Tree;
 const MOST: usize = 10;
 /// This many citations place a source even if one journal gives them all, and a core needs this many sources.
 pub(crate) const ENOUGH: usize = 20;
-
-/// A network and its communities.
-#[derive(Clone, Debug)]
-pub(crate) struct Level {
-    pub(crate) network: NamedNetwork,
-    pub(crate) fit: Fit,
-}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Method {
@@ -42,6 +35,8 @@ pub(crate) struct Fields {
     pub(super) kept: Vec<usize>,
     /// For each column of the whole, the one in the core whose label it has.
     pub(crate) proxies: Vec<Option<usize>>,
+    /// For each field, whether a consensus doubts it.
+    pub(crate) is_unstable: Vec<bool>,
     /// Whether the core's weights count papers, and not references.
     pub(crate) is_by_votes: bool,
     /// That of the core.
@@ -81,7 +76,7 @@ impl Fields {
             && method.is_refined()
         {
             // Citation data is sparse, so it takes more runs than most networks do. A run's time follows the nodes.
-            let runs = (160_000 / (rows + kept.len()).max(1)).clamp(4, 96);
+            let runs = (100_000 / (rows + kept.len()).max(1)).clamp(4, 64);
             let found = method.seeded(BiScore::hierarchy(), observer).consensus(runs).fit(&core)?;
             Found { fit: opening_level(tree.insert(found))?, selection: None, pieces: None }
         } else {
@@ -95,6 +90,7 @@ impl Fields {
         };
         let proxies: Vec<Option<usize>> = (0..cols).map(follow).collect();
         Ok(Self {
+            is_unstable: unstable(&core, &fit, tree.as_ref())?,
             whole: Level { fit: extended(&fit, &network, &kept, &proxies)?, network },
             core: Level { network: core, fit },
             is_by_votes: votes.is_some(),
@@ -122,6 +118,20 @@ fn opening_level(tree: &Tree) -> Result<Fit> {
         cut.blocks().cloned(),
         details,
     ))
+}
+
+/// For each field, whether the mean stability of its members, weighted by their degrees, is one to doubt.
+fn unstable(core: &NamedNetwork, fit: &Fit, tree: Option<&Tree>) -> Result<Vec<bool>> {
+    /// This is the threshold that [`Partition::stability`](crate::Partition::stability) gives.
+    const STABLE: f64 = 0.7;
+    let mut margins = vec![0.0; fit.cols().community_count()];
+    let stability = tree.and_then(|tree| tree.main().cols().stability()).unwrap_or_default();
+    for ((label, degree), own) in
+        fit.cols().labels().iter().zip(core.degrees(Side::Col)?).zip(stability)
+    {
+        label.iter().for_each(|&field| margins[field] += degree * (own - STABLE));
+    }
+    Ok(margins.into_iter().map(|margin| margin < 0.0).collect())
 }
 
 /// For each row, its heaviest column within the field that it favours most beyond chance.

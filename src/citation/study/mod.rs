@@ -12,8 +12,8 @@ pub(crate) mod trend;
 
 use std::ops::RangeInclusive;
 
-pub(crate) use extend::with_weights_of;
-pub(crate) use fields::{ENOUGH, Fields, Level, Method};
+pub(crate) use extend::{Level, with_weights_of};
+pub(crate) use fields::{ENOUGH, Fields, Method};
 pub(crate) use spans::{Span, heaviest};
 
 use super::names::key;
@@ -25,7 +25,7 @@ use crate::pipeline::BiScore;
 use crate::progress::Observer;
 use crate::select::Selection;
 use crate::side::{Both, Side};
-use crate::significance::{self, Significance};
+use crate::significance::Significance;
 use fields::unless_unfit;
 
 /// The numbers of fields that section 5.1 of the paper compares.
@@ -68,7 +68,7 @@ impl Study {
             }
             None => (None, fields.selection.clone()),
         };
-        let test = || significance::test(&BiScore::new(1, 1).observed_by(observer.clone()), core);
+        let test = || BiScore::hierarchy().observed_by(observer.clone()).significance(core);
         let count = fit.cols().community_count();
         let mixed = BiScore::mixed(count.min(core.shape().0));
         let mixed = (count > 1).then(|| unless_unfit(method.seeded(mixed, observer).fit(core)));

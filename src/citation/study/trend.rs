@@ -7,7 +7,7 @@
 use nalgebra::{DMatrix, DVector};
 use rand::seq::SliceRandom;
 
-use super::fields::Level;
+use super::extend::Level;
 use super::spans::{LEADING, heaviest};
 use crate::citation::Paper;
 use crate::error::Result;

@@ -3,10 +3,10 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::typical::Typical;
-use super::unit::Purpose;
 use crate::blocks::BlockTable;
 use crate::error::Result;
 use crate::linalg::Packed;
+use crate::refine::diagnosis::Purpose;
 use crate::refine::labels::{Labels, count_labels};
 use crate::refine::tuning::FAR_ABOVE;
 use crate::side::{Both, Side};

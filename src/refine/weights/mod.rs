@@ -2,7 +2,7 @@
 //!
 //! `transformed` first lowers the `outliers`, single cells that no measure of the whole would notice. It then
 //! takes the milder `transform` that will do: counts if hardly any weight lies far above its `baseline`, and
-//! otherwise logarithms. The `unit` says how much of the result is one observation.
+//! otherwise logarithms.
 //!
 //! The choice depends on neither K, L nor the seed. Every threshold is relative to the `typical`
 //! edge, so it does not depend on the scale of the weights either.
@@ -12,12 +12,10 @@ mod outliers;
 mod transform;
 mod transformed;
 mod typical;
-mod unit;
 
 pub(crate) use baseline::Baseline;
 pub(super) use outliers::{Heaviest, lowered};
 pub use transform::Weights;
 pub(super) use transform::logarithm;
 pub(crate) use transformed::Transformed;
-pub(super) use typical::Histogram;
-pub(crate) use unit::Purpose;
+pub(super) use typical::{Histogram, Typical};

@@ -12,7 +12,7 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::error::Result;
 use crate::linalg::Packed;
-use crate::refine::tuning::{LOWERED_TO, OUTLYING, TINY_NETWORK};
+use crate::refine::tuning::{EDGES_FOR_OUTLIERS, LOWERED_TO, OUTLYING};
 use crate::side::{Both, Side};
 
 pub(super) struct Outliers {
@@ -26,7 +26,7 @@ pub(super) struct Outliers {
 impl Outliers {
     /// `None` if there are none.
     pub(super) fn find(network: &Packed, median: f64) -> Result<Option<Self>> {
-        if network.edges() < TINY_NETWORK || OUTLYING * median >= 1.0 {
+        if network.edges() < EDGES_FOR_OUTLIERS || OUTLYING * median >= 1.0 {
             return Ok(None);
         }
         let heaviest = Heaviest::of_nodes(network, median as f32)?;

@@ -1,17 +1,16 @@
 //! Reading the weights of one component.
 
-use std::sync::Arc;
-
 use super::baseline::Baseline;
 use super::outliers::{Outliers, lowered};
 use super::transform::Weights;
 use super::typical::{Histogram, Typical};
 use crate::embed::Component;
 use crate::error::Result;
-use crate::refine::spectrum::Spectrum;
-use crate::refine::tuning::{OUTLYING, PILOT, TAME_EXCESS};
+use crate::refine::observations::Observations;
+use crate::refine::tuning::{OUTLYING, RESAMPLING_SHAPE, TAME_EXCESS};
 use crate::side::Both;
 use crate::support::math::ln_1p;
+use crate::support::random;
 
 /// A component with its weights as the likelihood takes them. The original is left as it is.
 pub(crate) struct Transformed<'a> {
@@ -29,8 +28,8 @@ pub(crate) struct Transformed<'a> {
     pub(crate) marks: Both<Vec<f32>>,
     /// Of the weights as they now are.
     pub(crate) typical: Typical,
-    /// Theirs too, if choosing the reading took it.
-    pub(crate) spectrum: Option<Arc<Spectrum>>,
+    /// Whether it is the `original` under random weights on the nodes.
+    pub(crate) is_resampled: bool,
 }
 
 impl<'a> Transformed<'a> {
@@ -61,26 +60,49 @@ impl<'a> Transformed<'a> {
 
     /// Goes from counts to logarithms, if the weights have a heavier tail than counts would.
     pub(crate) fn robust(self) -> Result<Self> {
-        let (counts, median) = (&self.component().packed, self.typical.median);
-        if Baseline::of_degrees(counts)?.excess(median)? < TAME_EXCESS {
-            return Ok(self);
-        }
-        // Strong communities also lift weights far above what the degrees predict. Rough labels
-        // tell that from a heavy tail, and the logarithm is the safer reading to get them from.
-        let damped = self.transformed_copy(Weights::Logarithm)?;
-        // Their blocks must be large enough not to fit the heavy edges themselves.
-        let spectrum = Spectrum::new(damped.component(), 1)?;
-        let most =
-            PILOT.0.min((counts.edges() / PILOT.1).isqrt()).max(2 * spectrum.gap.unwrap_or(0));
-        let communities = counts.shape().map(|nodes| most.min(nodes.div_ceil(2)).max(2));
-        let labels = spectrum.labels(communities, 1, &self.original.observer)?;
-        let is_tame = Baseline::new(counts, &labels)?.excess(median)? < TAME_EXCESS;
-        Ok(if is_tame { self } else { Self { spectrum: Some(Arc::new(spectrum)), ..damped } })
+        let excess = Baseline::of_degrees(&self.component().packed)?.excess(self.typical.median)?;
+        self.transformed(if excess < TAME_EXCESS { Weights::Counts } else { Weights::Logarithm })
     }
 
     /// Goes from counts to `weights`.
     pub(crate) fn transformed(self, weights: Weights) -> Result<Self> {
         if weights == Weights::Counts { Ok(self) } else { self.transformed_copy(weights) }
+    }
+
+    /// These weights with every row and every column multiplied by its own draw from a Gamma law of mean 1. That is a
+    /// Bayesian bootstrap of the nodes. A degree-corrected model stays the same model under it, so only the evidence
+    /// changes. A factor follows from the `seed` and the node, so the processes of a team agree on it.
+    pub(crate) fn resampled(&self, seed: u64) -> Transformed<'_> {
+        let factors = Both::new(|side| {
+            let seed = random::derive(seed, side as u64);
+            // A sum of that many exponential draws has the Gamma law of that shape.
+            let log = |index| libm::log(1.0 - random::uniform(seed, index));
+            let factor = |node: usize| {
+                -(0..RESAMPLING_SHAPE).map(|draw| log(node * RESAMPLING_SHAPE + draw)).sum::<f64>()
+                    / RESAMPLING_SHAPE as f64
+            };
+            (0..self.component().packed.shape()[side])
+                .map(|node| factor(node) as f32)
+                .collect::<Vec<_>>()
+        });
+        let changed = self.component().reweighted(move |row, col, weight| {
+            (weight * factors.rows[row] * factors.cols[col]).max(f32::MIN_POSITIVE)
+        });
+        let (outliers, marks) = (Vec::new(), self.marks.clone());
+        Transformed {
+            original: self.component(),
+            changed: Some(changed),
+            outliers,
+            marks,
+            is_resampled: true,
+            ..*self
+        }
+    }
+
+    /// These weights, counted in that `unit`. The prior sees the nodes' true degrees, which resampling would drown.
+    pub(crate) fn observations(&self, unit: f64) -> Result<Observations<'_>> {
+        let unweighted = if self.is_resampled { self.original } else { self.component() };
+        Observations::new(self.component(), &unweighted.packed, unit)
     }
 
     pub(crate) fn component(&self) -> &Component {
@@ -102,7 +124,7 @@ impl<'a> Transformed<'a> {
             knee: None,
             marks: Both::default(),
             typical: histogram.typical(),
-            spectrum: None,
+            is_resampled: false,
         }
     }
 
@@ -125,7 +147,6 @@ impl<'a> Transformed<'a> {
         Ok(Self {
             typical: Histogram::new(&changed.packed)?.typical(),
             changed: Some(changed),
-            spectrum: None,
             outliers: self.outliers.clone(),
             marks: self.marks.clone(),
             ..*self

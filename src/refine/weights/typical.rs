@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::linalg::Packed;
-use crate::refine::tuning::{FAINT_SHARE, LIGHT};
+use crate::refine::tuning::LIGHT_QUANTILE;
 
 /// The median of the packed weights, and the least.
 #[derive(Clone, Copy)]
@@ -10,7 +10,7 @@ pub(crate) struct Typical {
     pub(crate) median: f64,
     pub(crate) lightest: f64,
     /// Whether no weight is smaller, as in sparse counts and 0/1 data.
-    pub(super) is_smallest: bool,
+    pub(crate) is_smallest: bool,
     /// Whether many edges share the smallest weight, as counts of single events do.
     pub(crate) is_counted: bool,
     /// Where their logarithm would set in.
@@ -42,6 +42,8 @@ impl Histogram {
 
     /// Of the edges that matter. The faintest are left out, since they may well be the majority.
     pub(crate) fn typical(&self) -> Typical {
+        /// Single precision loses this share of the weight in a sum.
+        const FAINT_SHARE: f64 = 1e-6;
         let mut allowance = FAINT_SHARE * self.bins.iter().map(|bin| bin[1]).sum::<f64>();
         let is_faint = |bin: &&[f64; 2]| {
             allowance -= bin[1];
@@ -63,14 +65,14 @@ impl Typical {
             };
             bins.iter().take_while(is_below).count()
         };
-        let shares = [0.5, LIGHT.max(1.0 - 0.5 * cells / edges).min(0.5)];
+        let shares = [0.5, LIGHT_QUANTILE.max(1.0 - 0.5 * cells / edges).min(0.5)];
         let [median, knee] = shares.map(quantile).map(|bin| bins[bin][1] / bins[bin][0]);
         Self {
             median,
             knee,
             lightest: bins[0][1] / bins[0][0],
             is_smallest: quantile(0.5) == 0,
-            is_counted: quantile(LIGHT) == 0,
+            is_counted: quantile(LIGHT_QUANTILE) == 0,
         }
     }
 }
