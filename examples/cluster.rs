@@ -275,7 +275,7 @@ impl Arguments {
         if !self.is_refined() {
             return Err(refusal("--known is always refined, and takes no other method"));
         }
-        let known = known::Known::read(file, network, self.k.is_some())
+        let known = known::Known::read(file, network, self.k.is_some(), self.reading.skip_missing)
             .map_err(|error| refusal(&format!("{}: {error}", file.display())))?;
         let (k, l) = match (self.counts()?, known.counts()) {
             (Some(counts), _) => counts,
@@ -483,7 +483,9 @@ fn main() -> ExitCode {
             return arguments.over_time(time, bar);
         }
         let (reader, file) = (arguments.reading.apply(io::Reader::new()), &arguments.file);
-        if file.metadata().is_ok_and(|about| about.len() >= LARGE_FILE) {
+        if arguments.reading.fill.is_none()
+            && file.metadata().is_ok_and(|about| about.len() >= LARGE_FILE)
+        {
             let network = reader.stream([file])?;
             return arguments.run(&network, bar, &|summary, _| {
                 // The fit has read the file through, so its totals are known.

@@ -12,6 +12,7 @@ use std::ops::{Index, IndexMut};
 /// assert_eq!(Side::Col.to_string(), "column");
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub enum Side {
     /// The rows: citing journals, documents, plants.
     Row,

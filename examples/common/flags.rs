@@ -41,7 +41,10 @@ fn calls(mut text: &str) -> Option<(String, &str)> {
         }
         text = &text[1..];
     }
-    let flags = words.join(" ").replace("--components giant", "--giant");
+    let flags = words
+        .join(" ")
+        .replace("--components giant", "--giant")
+        .replace("--fill nan", "--fill missing");
     text.strip_prefix('`').filter(|_| !words.is_empty()).map(|rest| (flags, rest))
 }
 

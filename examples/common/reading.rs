@@ -1,5 +1,6 @@
 //! The flags that overrule what the reader detects.
 
+use biscore::input::Missing;
 use biscore::io::{Column, Decimal, Format, Reader};
 use clap::{Args, ValueEnum};
 
@@ -45,9 +46,12 @@ pub(crate) struct Reading {
     /// Keep a row or column that would be left out as a total or a description; can be repeated
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     keep: Vec<String>,
-    /// Skip and count cells such as NA, and edges that lack a name or a weight
+    /// Skip and count cells such as NA, and edges that lack a name or a weight; a skipped cell of a table counts as 0
     #[arg(long)]
-    skip_missing: bool,
+    pub(crate) skip_missing: bool,
+    /// Fill the cells that were not observed with what their row and column predict
+    #[arg(long, value_name = "CELLS")]
+    pub(crate) fill: Option<Cells>,
     /// Add up rows, or columns, that have the same name
     #[arg(long)]
     sum_repeats: bool,
@@ -93,6 +97,16 @@ enum Layout {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Cells {
+    /// NA, errors, and a table's empty cells
+    Missing,
+    /// Also every cell without an edge, as in ratings
+    Absent,
+    /// NA, errors, and the cells between a node and itself
+    Diagonal,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
 enum Mark {
     Point,
     Comma,
@@ -122,6 +136,12 @@ impl Reading {
             Mark::Point => Decimal::Point,
             Mark::Comma => Decimal::Comma,
         });
+        let missing = self.fill.map(|cells| match cells {
+            Cells::Missing => Missing::Nan,
+            Cells::Absent => Missing::Absent,
+            Cells::Diagonal => Missing::Diagonal,
+        });
+        let reader = with(reader, missing, Reader::fill);
         let reader = with(reader, format, Reader::format);
         let reader = with(reader, self.delimiter.as_deref(), Reader::separator);
         let reader = with(reader, decimal, Reader::decimal);

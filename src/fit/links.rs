@@ -9,12 +9,14 @@ const ROUNDING: f64 = 1e-6;
 /// A row community and a column community that have more weight between them than their totals would give. It comes
 /// from [`Fit::links`](super::Fit::links), which has an example.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Link {
     row: usize,
     col: usize,
     weight: f64,
     lift: f64,
     /// The weight as a share of each community's total.
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub(super) shares: Both<f64>,
 }
 

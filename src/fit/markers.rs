@@ -1,17 +1,21 @@
 //! The nodes of the other side that set a community apart.
 
 use super::result::Fit;
-use crate::blocks::BlockTable;
+use crate::blocks::{Block, BlockTable};
 use crate::error::Result;
-use crate::network::{BipartiteNetwork, Signs, checked_edges};
+use crate::network::{BipartiteNetwork, Signs, checked_edges, with_view};
+use crate::refine::Rule;
+use crate::refine::tuning::LOWERED_TO;
 use crate::side::Side;
 
 /// A node that a community has more weight to than chance would give, from [`Fit::markers`].
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Marker {
     node: usize,
     weight: f64,
     lift: f64,
+    members: usize,
 }
 
 impl Marker {
@@ -29,14 +33,20 @@ impl Marker {
     pub fn lift(&self) -> f64 {
         self.lift
     }
+
+    /// The community's nodes that have an edge to it.
+    pub fn members(&self) -> usize {
+        self.members
+    }
 }
 
 impl Fit {
     /// What a community of `side` is about: the nodes of the other side that set it apart, the best first. For a
     /// community of documents, those are its words.
     ///
-    /// They are ranked by weight x ln(lift), so that a node wins neither for being common nor for being rare. The weights
-    /// are those of `network`, as they are.
+    /// They are ranked by their Poisson deviance, weight x ln(lift) − (weight − expected), so that a node wins neither for
+    /// being common nor for being rare. That takes the weights as the fit [read](Self::weights) them. Those with an edge to
+    /// only one member come last. A marker's own weight and lift are those of `network`, as it is.
     ///
     /// # Errors
     ///
@@ -45,7 +55,7 @@ impl Fit {
     ///
     /// # Complexity
     ///
-    /// Up to two passes over the edges.
+    /// A few passes over the edges.
     ///
     /// ```
     /// use biscore::{BiScore, Side, input};
@@ -67,28 +77,54 @@ impl Fit {
     ) -> Result<Vec<Marker>> {
         self.check(&network)?;
         self.members_of(side, community)?;
-        // Each node's weight from the community, and from all the rest.
-        let (labels, mut sums) =
-            (self.sides[side].labels(), vec![[0.0; 2]; side.other().pick(network.shape())]);
-        checked_edges(network, Signs::NonNegative, |row, col, weight| {
-            let (own, node) = side.orient((row, col));
-            let sum = &mut sums[node][usize::from(labels[own] != Some(community))];
-            *sum = f64::min(*sum + weight, f64::MAX);
+        let (labels, nodes) = (self.sides[side].labels(), side.other().pick(network.shape()));
+        // Each node's weight from the community and from all the rest: as it is, and as it was read.
+        let (mut sums, mut members) =
+            ([vec![[0.0; 2]; nodes], vec![[0.0; 2]; nodes]], vec![0; nodes]);
+        let read = self.reading(side, community);
+        // A pair that is listed twice is still one edge.
+        with_view(&network, |view| {
+            checked_edges(&view, Signs::NonNegative, |row, col, weight| {
+                let (own, node) = side.orient((row, col));
+                let is_member = labels[own] == Some(community);
+                members[node] += usize::from(is_member);
+                for (sums, weight) in sums.iter_mut().zip([weight, read(row, col, weight)]) {
+                    let sum = &mut sums[node][usize::from(!is_member)];
+                    *sum = f64::min(*sum + weight, f64::MAX);
+                }
+            })
         })?;
-        let blocks = sums
-            .iter()
-            .enumerate()
-            .flat_map(|(node, sums)| [(0, node, sums[0]), (1, node, sums[1])]);
-        let table: BlockTable = blocks.collect();
-        let totals = table.totals();
-        let own = table.iter().filter(|block| block.0 == 0);
-        let mut markers: Vec<Marker> = own
-            .map(|block| Marker { node: block.1, weight: block.2, lift: totals.lift(block) })
-            .collect();
-        // Rounding alone must not make a marker.
-        markers.retain(|marker| marker.lift > 1.0 + 1e-9);
-        let rank = |marker: &Marker| marker.weight / totals.unit * libm::log(marker.lift);
-        markers.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
-        Ok(markers)
+        let tables = sums.map(|sums| -> BlockTable {
+            (0..nodes).flat_map(|node| [0, 1].map(|part| (part, node, sums[node][part]))).collect()
+        });
+        let totals = tables.each_ref().map(BlockTable::totals);
+        let ranked = |block @ (part, node, weight): Block| {
+            let marker =
+                Marker { node, weight, lift: totals[0].lift(block), members: members[node] };
+            let read =
+                (part == 0).then(|| tables[1].weight((0, node))).filter(|&read| read > 0.0)?;
+            let lift = totals[1].lift((0, node, read));
+            let deviance = read / totals[1].unit * (libm::log(lift) - 1.0 + lift.recip());
+            // Rounding alone must not make a marker.
+            (marker.lift.min(lift) > 1.0 + 1e-9).then_some((marker, deviance))
+        };
+        let mut markers: Vec<(Marker, f64)> = tables[0].iter().filter_map(ranked).collect();
+        markers.sort_by(|a, b| (b.0.members > 1).cmp(&(a.0.members > 1)).then(b.1.total_cmp(&a.1)));
+        Ok(markers.into_iter().map(|marker| marker.0).collect())
+    }
+
+    /// Takes a row, a column and their weight to what that counted for in the component of a `community` of `side`.
+    fn reading(&self, side: Side, community: usize) -> impl Fn(usize, usize, f64) -> f64 {
+        let rules = move |side| self.details.rules.iter().flat_map(move |rules| &rules[side]);
+        let damp =
+            rules(side).find(|rule| rule.communities.contains(&community)).map(Rule::damping);
+        let mark = move |side: Side, node| rules(side.other()).find_map(|rule| rule.mark(node));
+        move |row, col, weight| {
+            let is_outlier = self.outliers().binary_search(&(row, col)).is_ok();
+            let marks =
+                is_outlier.then(|| mark(Side::Row, row).zip(mark(Side::Col, col))).flatten();
+            let weight = marks.map_or(weight, |(a, b)| weight.min(LOWERED_TO * a.max(b)));
+            damp.as_ref().map_or(weight, |damp| damp(weight))
+        }
     }
 }

@@ -63,6 +63,8 @@ pub(crate) struct Details {
     pub(crate) consensus: Option<(usize, f64)>,
     /// Whether row community c and column community c are one module.
     pub(crate) has_modules: bool,
+    /// In a refit, the new or changed nodes that fit no community, if there are any.
+    pub(crate) atypical: Option<Both<usize>>,
 }
 
 /// How the weights were read.

@@ -10,6 +10,7 @@ use crate::side::Side;
 /// A node's place within its community and between communities (Guimerà and Amaral, 2005). It comes from
 /// [`Fit::roles`], which has the definitions and an example.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Role {
     z: f64,
     participation: f64,

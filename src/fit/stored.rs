@@ -30,12 +30,13 @@ const FIELDS: &[&str] = &[
     "fingerprint",
     "blocks",
     "has_modules",
+    "atypical",
 ];
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Fit")]
 struct Stored<'a> {
-    format_version: Version<3>,
+    format_version: Version<4>,
     rows: Nodes<'a>,
     cols: Nodes<'a>,
     singular_values: Cow<'a, [f64]>,
@@ -49,6 +50,9 @@ struct Stored<'a> {
     /// Version 2 ends before this. Only a fit of modules needs version 3, so that 0.1.2 can read every other.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     has_modules: bool,
+    /// Version 4 has this in place of the last field. Only a refit that has such nodes needs it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    atypical: Option<Both<usize>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -84,9 +88,10 @@ impl Serialize for Fit {
             }
         };
         let stored = Stored {
-            format_version: Version(
-                1 + u32::from(self.blocks.is_some()) + u32::from(self.details.has_modules),
-            ),
+            format_version: Version(match self.details.atypical {
+                Some(_) => 4,
+                None => 1 + u32::from(self.blocks.is_some()) + u32::from(self.details.has_modules),
+            }),
             rows: nodes(Side::Row),
             cols: nodes(Side::Col),
             singular_values: self.singular_values().into(),
@@ -96,6 +101,7 @@ impl Serialize for Fit {
             fingerprint: self.fingerprint,
             blocks: self.blocks.as_ref().map(Cow::Borrowed),
             has_modules: self.details.has_modules,
+            atypical: self.details.atypical,
         };
         stored.serialize(serializer)
     }
@@ -106,7 +112,7 @@ impl Versioned for Stored<'static> {
 
     fn from_sequence<'de, A: SeqAccess<'de>>(mut fields: A) -> Result<Self, A::Error> {
         let fields = &mut fields;
-        let format_version: Version<3> = next_field(fields)?;
+        let format_version: Version<4> = next_field(fields)?;
         Ok(Stored {
             format_version,
             rows: next_field(fields)?,
@@ -117,7 +123,8 @@ impl Versioned for Stored<'static> {
             consensus: next_field(fields)?,
             fingerprint: next_field(fields)?,
             blocks: if format_version.0 > 1 { next_field(fields)? } else { None },
-            has_modules: format_version.0 > 2 && next_field(fields)?,
+            has_modules: format_version.0 == 3 && next_field(fields)?,
+            atypical: if format_version.0 == 4 { next_field(fields)? } else { None },
         })
     }
 }
@@ -148,9 +155,13 @@ impl<'de> Deserialize<'de> for Fit {
             return Err(damaged("blocks"));
         }
         let is_paired = sides.rows.communities == sides.cols.communities;
-        if stored.has_modules != (stored.format_version.0 > 2) || (stored.has_modules && !is_paired)
+        if stored.has_modules != (stored.format_version.0 == 3)
+            || (stored.has_modules && !is_paired)
         {
             return Err(damaged("modules"));
+        }
+        if stored.atypical.is_some() != (stored.format_version.0 == 4) {
+            return Err(damaged("count of atypical nodes"));
         }
         let rules = Both::new(|side| std::mem::take(&mut sides[side].rules).into_owned());
         let details = Details {
@@ -162,6 +173,7 @@ impl<'de> Deserialize<'de> for Fit {
             rules: (rules != Both::default()).then_some(rules),
             consensus,
             has_modules: stored.has_modules,
+            atypical: stored.atypical,
         };
         let (sides, blocks) = (sides.map(Nodes::into_partition), blocks.map(Cow::into_owned));
         Ok(Self::new(sides, stored.fingerprint, blocks, details))

@@ -81,7 +81,7 @@ impl Fit {
         lines
     }
 
-    /// A line on how the weights were read, and one on how well the runs agree.
+    /// Lines on how the weights were read, how well the runs agree, and which nodes fit no community.
     pub(crate) fn notes(&self) -> impl Iterator<Item = String> {
         let weights = self.weights().map(|weights| match self.outliers().len() {
             0 => format!("weights read as {weights}"),
@@ -96,7 +96,11 @@ impl Fit {
             let (runs, verdict) = (plural(runs, "run"), verdict.unwrap_or_default());
             format!("consensus of {runs}, which agree at ARI {agreement:.2}{verdict}")
         });
-        weights.into_iter().chain(agreement)
+        let atypical = self.details.atypical.map(|nodes| {
+            let (rows, cols) = (plural(nodes.rows, Side::Row), plural(nodes.cols, Side::Col));
+            format!("{rows} and {cols} fit no community: each is less typical of its own than 99% of the model's members were")
+        });
+        weights.into_iter().chain(agreement).chain(atypical)
     }
 }
 

@@ -1,17 +1,18 @@
 //! From the networks of the periods to their history.
 
 use super::bursts::Aligned;
-use super::em::{Series, State, follow};
+use super::components::{Followed, by_component};
+use super::em::{Series, follow};
 use super::fine;
 use super::nodes::{Appearances, matched};
+use super::period::Period;
 use super::result::History;
-use crate::embed::{Component, SpectralEmbedder};
+use crate::embed::SpectralEmbedder;
 use crate::error::{Error, Result, ensure, invalid};
-use crate::fit::{Details, Fingerprint, Fit, Partition, Patch, Reading, Unassigned, tabulate};
-use crate::linalg::Input;
-use crate::network::{BipartiteNetwork, Roster, Signs};
-use crate::pipeline::{Job, Pipeline};
-use crate::refine::{Labels, NO_LABEL, Transformed, Weights};
+use crate::fit::Patch;
+use crate::network::BipartiteNetwork;
+use crate::pipeline::{Job, Pipeline, Refinement, Settings};
+use crate::refine::{Labels, NO_LABEL, Weights};
 use crate::side::{Both, Side};
 use crate::support::parallel;
 
@@ -85,74 +86,6 @@ impl<E: SpectralEmbedder> Pipeline<E, OverTime> {
     }
 }
 
-/// One period's network, all of it, whether connected or not.
-struct Period {
-    shape: Both<usize>,
-    rosters: Both<Option<Roster>>,
-    has_edge: Both<Vec<bool>>,
-    fingerprint: Fingerprint,
-    /// `None` if it has no edge.
-    component: Option<Component>,
-}
-
-impl Period {
-    fn new(job: Job<'_>, (number, network): (usize, &dyn BipartiteNetwork)) -> Result<Self> {
-        let packed = match Input::with(network, Signs::NonNegative, None, |input| input.pack()) {
-            Err(Error::Empty { .. }) => None,
-            packed => Some(packed.map_err(|error| invalid!("in period {number}, {error}"))?),
-        };
-        let wrap =
-            |packed| Component::new(packed, job.settings.accuracy, job.settings.observer.clone());
-        let shape = Both::from(network.shape());
-        let has_edge = |side| match &packed {
-            Some(packed) => packed.degrees(side).map(|all| all.iter().map(|&d| d > 0.0).collect()),
-            None => Ok(vec![false; shape[side]]),
-        };
-        Ok(Self {
-            shape,
-            has_edge: Both::try_new(has_edge)?,
-            fingerprint: packed.as_ref().map_or(Ok(Fingerprint::EMPTY), Fingerprint::new)?,
-            rosters: Both::new(|side| Roster::of(network, side)),
-            component: packed.map(wrap),
-        })
-    }
-
-    fn read(&self, weights: Option<Weights>) -> Result<Option<Transformed<'_>>> {
-        let read = |component| match weights {
-            Some(weights) => Transformed::by_hand(component, weights),
-            None => Transformed::without_outliers(component),
-        };
-        self.component.as_ref().map(read).transpose()
-    }
-
-    /// `label` gives the community of each node that has an edge, unless it was set aside.
-    fn partition(
-        &self,
-        side: Side,
-        count: usize,
-        label: impl Fn(usize) -> Option<usize>,
-    ) -> Partition {
-        let has_edge = &self.has_edge[side];
-        let labels: Vec<_> =
-            (0..self.shape[side]).map(|node| has_edge[node].then(|| label(node))?).collect();
-        let why = |node: usize| {
-            if has_edge[node] { Unassigned::StrayComponent } else { Unassigned::NoEdges }
-        };
-        let unassigned = (0..labels.len()).filter(|&node| labels[node].is_none());
-        let unassigned = unassigned.map(|node: usize| (node, why(node))).collect();
-        Partition::numbered(labels, unassigned, count)
-    }
-
-    /// The fit of a period without edges.
-    fn empty_fit(&self, counts: Both<usize>) -> Fit {
-        let sides = Both::new(|side| {
-            let partition = self.partition(side, counts[side], |_| None);
-            partition.named(self.rosters[side].as_ref(), || vec![0.0; self.shape[side]])
-        });
-        Fit::new(sides, self.fingerprint, None, Details::default())
-    }
-}
-
 fn build(
     job: Job<'_>,
     requested: Both<usize>,
@@ -193,10 +126,12 @@ fn build(
     let aligned = Aligned { reads: &reads, numbers, shape };
     let sum = aligned.summed()?;
     let (whole, has_low_rank) = job.diagnosed(&sum, requested)?;
+    let is_split = whole.rows().posteriors.patches.len() > 1
+        && matches!(job.settings.refinement, Some(Refinement::Search));
     // Moves add a few singular values to a block model's. Its own communities are still the best groups, and can be
     // followed through time too.
     let fine = Both::new(|side| {
-        (!has_low_rank).then(|| fine::observations(aligned, (&sum, &whole), side))?
+        (!has_low_rank && !is_split).then(|| fine::observations(aligned, (&sum, &whole), side))?
     });
     drop(sum);
     let weights =
@@ -205,6 +140,23 @@ fn build(
         .into_iter()
         .map(|read| read.map(|read| read.transformed(weights)).transpose())
         .collect::<Result<_>>()?;
+
+    let aligned = Aligned { reads: &reads, numbers, shape };
+    let conclude = |(patches, flows): Followed| {
+        let fits = periods.iter().zip(&reads).zip(patches);
+        let fits =
+            fits.map(|((period, read), patches)| period.fit(read.as_ref(), patches, requested));
+        History::new(fits.collect::<Result<_>>()?, flows)
+    };
+    if is_split {
+        // The weights have been read already.
+        let settings =
+            Settings { weights: Some(Weights::Counts), rank: None, ..job.settings.clone() };
+        return conclude(by_component(aligned, &whole, requested, |counts, own| {
+            let own: Vec<&dyn BipartiteNetwork> = own.iter().map(|period| period as _).collect();
+            build(Job { settings: &settings, ..job }, counts, &own)
+        })?);
+    }
 
     let label = |side: Side, node: u32| whole.side(side).labels()[node as usize];
     let appearances = Both::new(|side| {
@@ -248,7 +200,6 @@ fn build(
         ) => None,
         Err(error) => return Err(error),
     };
-    let aligned = Aligned { reads: &reads, numbers, shape };
     let labels = Both::new(|side| {
         whole.side(side).labels().iter().map(|label| label.unwrap_or(0)).collect()
     });
@@ -267,43 +218,15 @@ fn build(
         observer: &job.settings.observer,
     };
     let state = parallel::enter(filled.iter().map(edges).sum(), || follow(&series, &all, single))?;
-    let fit = |period: usize| conclude((period, &periods[period]), &series, &state);
-    History::new(
-        (0..periods.len()).map(fit).collect::<Result<_>>()?,
-        Both::new(|side| state.flows(side)),
-    )
-}
-
-fn conclude((number, period): (usize, &Period), series: &Series<'_>, state: &State) -> Result<Fit> {
-    let (Some(read), Some(given)) = (&series.reads[number], &period.component) else {
-        return Ok(period.empty_fit(series.counts));
-    };
-    let is_seen =
-        |side: Side, node: usize| series.appearances[side].indices[number][node].is_some();
-    let labels: Labels = Both::new(|side| {
-        let label = |node| state.posteriors[side][number].label(node);
-        (0..period.shape[side])
-            .map(|node| if is_seen(side, node) { label(node) } else { NO_LABEL })
-            .collect()
-    });
-    let is_named = Side::BOTH.iter().any(|&side| period.rosters[side].is_some());
-    let ranked = is_named.then_some(&read.component().packed);
-    let (blocks, mut scores) = tabulate((&given.packed, Signs::NonNegative), ranked, &labels)?;
-    let sides = Both::new(|side| {
-        let (posteriors, count) = (&state.posteriors[side][number], series.counts[side]);
-        let mut partition =
-            period.partition(side, count, |node| is_seen(side, node).then_some(labels[side][node]));
-        let nodes: Vec<u32> =
-            (0..period.shape[side] as u32).filter(|&node| is_seen(side, node as usize)).collect();
+    let patch = |period: usize, side: Side| {
+        let (posteriors, count) = (&state.posteriors[side][period], requested[side]);
+        let seen = (0..).zip(&appearances[side].indices[period]).filter(|node| node.1.is_some());
+        let nodes: Vec<u32> = seen.map(|node| node.0).collect();
         let odds = nodes
             .iter()
-            .flat_map(|&node| (0..count).map(move |c| posteriors.get(node as usize, c)))
-            .collect();
-        partition.posteriors.patches.push(Patch { nodes, communities: (0..count).collect(), odds });
-        partition.named(period.rosters[side].as_ref(), || std::mem::take(&mut scores[side]))
-    });
-    let mut reading = Reading { weights: read.weights, outliers: read.outliers.clone() };
-    reading.outliers.sort_unstable();
-    let details = Details { reading: Some(reading), ..Details::default() };
-    Ok(Fit::new(sides, period.fingerprint, Some(blocks), details))
+            .flat_map(|&node| (0..count).map(move |c| posteriors.get(node as usize, c)));
+        Patch { odds: odds.collect(), nodes, communities: (0..count).collect() }
+    };
+    let patches = (0..periods.len()).map(|period| Both::new(|side| vec![patch(period, side)]));
+    conclude((patches.collect(), Both::new(|side| state.flows(side))))
 }

@@ -25,7 +25,7 @@ pub(super) fn observations(
 ) -> Option<Vec<Memberships>> {
     let rules = &whole.details().rules.as_ref()?[side];
     let places: Vec<_> = (0..aligned.shape[side.other()]).map(Some).collect();
-    let groups = Rule::groups(rules, &places)?;
+    let groups = Rule::groups(&Vec::from_iter(rules), &places)?;
     let (labels, width) = (groups.labels(), groups.count);
     let damp = rules[0].damping();
     let counted = |weight: f64| PER_EDGE * damp(weight) / damp(1.0);

@@ -6,6 +6,7 @@ use crate::side::Side;
 
 /// A node's change of community, from [`History::moves`](super::History::moves).
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Move {
     node: usize,
     name: Option<String>,

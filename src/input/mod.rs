@@ -9,6 +9,7 @@
 //! | tuples, owned or borrowed, with any weights or none | [`edges`] | every edge |
 //! | compressed slices, as SciPy and single-cell tools keep them | [`csr`], [`csc`] | nothing |
 //! | a file | `io::read` | |
+//! | cells that were not observed | [`fill`] | every edge and every such cell |
 //!
 //! # ndarray
 //!
@@ -58,6 +59,7 @@
 //! # Ok::<(), biscore::Error>(())
 //! ```
 
+mod missing;
 mod numbers;
 
 use std::ops::Deref;
@@ -68,8 +70,16 @@ use crate::error::{Result, ensure};
 use crate::network::{Foreign, Layout, NamedNetwork, NetworkView};
 use crate::side::Side;
 
+#[cfg(feature = "io")]
+pub(crate) use missing::filled;
+pub use missing::{Missing, fill};
 use numbers::sealed::Number as _;
-pub use numbers::{Edge, Integer, Number};
+pub use numbers::{Edge, Entry, Integer, Number};
+
+/// The name and the number of an [`Entry`].
+pub(crate) fn entry(entry: impl Entry) -> (String, f64) {
+    numbers::sealed::Entry::entry(&entry)
+}
 
 /// Any dense nalgebra matrix or view, as one of `f64`.
 ///

@@ -14,6 +14,15 @@ pub(super) mod sealed {
     pub trait Edge {
         fn parts(&self) -> (&dyn Display, &dyn Display, f64);
     }
+
+    /// A number, or a reference to one.
+    pub trait Value {
+        fn value(&self) -> f64;
+    }
+
+    pub trait Entry {
+        fn entry(&self) -> (String, f64);
+    }
 }
 
 /// A type of weight: `f32`, `f64`, or an integer of up to 64 bits.
@@ -26,6 +35,10 @@ pub trait Integer: sealed::Integer {}
 /// either. Anything that prints is a name.
 pub trait Edge: sealed::Edge {}
 
+/// (name, number), as a list or a map gives it: the pair and its number may each be a reference. Anything that prints is
+/// a name.
+pub trait Entry: sealed::Entry {}
+
 macro_rules! numbers {
     ($($type:ty),*) => {$(
         impl Number for $type {}
@@ -33,6 +46,11 @@ macro_rules! numbers {
             #[inline]
             fn widened(self) -> f64 {
                 self as f64
+            }
+        }
+        impl sealed::Value for $type {
+            fn value(&self) -> f64 {
+                *self as f64
             }
         }
     )*};
@@ -67,5 +85,25 @@ impl<E: Edge> Edge for &E {}
 impl<E: Edge> sealed::Edge for &E {
     fn parts(&self) -> (&dyn Display, &dyn Display, f64) {
         (**self).parts()
+    }
+}
+
+impl<V: sealed::Value> sealed::Value for &V {
+    fn value(&self) -> f64 {
+        (**self).value()
+    }
+}
+
+impl<N: Display, V: sealed::Value> Entry for (N, V) {}
+impl<N: Display, V: sealed::Value> sealed::Entry for (N, V) {
+    fn entry(&self) -> (String, f64) {
+        (self.0.to_string(), self.1.value())
+    }
+}
+
+impl<E: Entry> Entry for &E {}
+impl<E: Entry> sealed::Entry for &E {
+    fn entry(&self) -> (String, f64) {
+        (**self).entry()
     }
 }

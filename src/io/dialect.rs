@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::delimited::syntax::Separator;
+use super::gaps::Gaps;
 use super::time::Timed;
 
 /// The layout of a network file.
@@ -110,6 +111,8 @@ pub struct Dialect {
     pub(crate) titles: [String; 3],
     /// Only while periods are being read.
     pub(super) timed: Option<Timed>,
+    /// Only until they have been filled.
+    pub(super) gaps: Gaps,
     pub(super) notes: Vec<String>,
 }
 
@@ -125,6 +128,7 @@ impl Dialect {
             comments: 0,
             titles: Default::default(),
             timed: None,
+            gaps: Gaps::default(),
             notes: Vec::new(),
         }
     }

@@ -148,6 +148,11 @@ impl Reader {
         if Side::BOTH.iter().any(|&side| !self.left_out[side].is_empty()) {
             network = network.without(|side, name| self.leaves_out(side, name))?;
         }
+        let gaps = std::mem::take(&mut dialect.gaps);
+        if let Some(missing) = self.filled {
+            network = gaps.fill(&network, missing)?;
+            dialect.notes.extend_from_slice(network.notes());
+        }
         Ok(Loaded { network: network.with_notes(dialect.notes.clone()), dialect })
     }
 

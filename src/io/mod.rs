@@ -43,6 +43,7 @@
 pub(crate) mod delimited;
 mod dialect;
 pub(crate) mod formats;
+mod gaps;
 mod load;
 mod reader;
 mod stream;

@@ -1,6 +1,7 @@
 //! The reader's options.
 
 use super::{Column, Decimal, Format, text};
+use crate::input::Missing;
 use crate::side::{Both, Side};
 
 /// Reads network files. Whatever is not set is detected.
@@ -35,6 +36,7 @@ pub struct Reader {
     pub(super) left_out: Both<Vec<String>>,
     pub(super) kept: Vec<String>,
     pub(super) skips_missing: bool,
+    pub(super) filled: Option<Missing>,
     pub(super) sums_repeats: bool,
     pub(super) keeps_repeats: bool,
     pub(super) splits_sides: Option<bool>,
@@ -185,7 +187,8 @@ impl Reader {
     }
 
     /// Skips and counts cells such as `NA`, and edges that lack a name or a weight. By default they
-    /// are errors.
+    /// are errors. **A skipped cell of a table counts as 0**, so the fit will group the nodes by what was measured. If the
+    /// value is unknown, use [`fill`](Self::fill).
     ///
     /// ```
     /// let loaded = biscore::io::Reader::new().skip_missing().read("a,x,1\nb,x,NA\n".as_bytes())?;
@@ -195,6 +198,23 @@ impl Reader {
     #[must_use]
     pub fn skip_missing(mut self) -> Self {
         self.skips_missing = true;
+        self
+    }
+
+    /// [Fills](crate::input::fill) the `missing` cells with what their row and column predict. In a table or an edge list,
+    /// weights such as `NA` and `#DIV/0!` are missing too, and with [`Missing::Nan`] so is a table's empty cell. This does
+    /// not go with periods or with a stream.
+    ///
+    /// ```
+    /// use biscore::{input::Missing, io::Reader};
+    ///
+    /// let loaded = Reader::new().fill(Missing::Nan).read(",x,y,z\na,1,2,\nb,3,NA,1\n".as_bytes())?;
+    /// assert!(loaded.dialect().to_string().ends_with("filled 2 missing cells of 6"));
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    #[must_use]
+    pub fn fill(mut self, missing: Missing) -> Self {
+        self.filled = Some(missing);
         self
     }
 

@@ -107,6 +107,13 @@ impl Connectivity {
     }
 }
 
+/// For each of that many `nodes`, the first node that these `links` connect it to.
+pub(crate) fn components(nodes: usize, links: impl Iterator<Item = (usize, usize)>) -> Vec<usize> {
+    let forest = Forest((0..nodes as u32).map(AtomicU32::new).collect());
+    links.for_each(|(a, b)| _ = forest.join(a, b));
+    forest.roots().into_iter().map(|root| root as usize).collect()
+}
+
 /// Each node's parent. A parent is always an ancestor with a smaller number, so whichever way
 /// threads interleave, a component ends with its first node as the root.
 struct Forest(Vec<AtomicU32>);

@@ -20,7 +20,7 @@ mod survey;
 mod svd;
 mod tiles;
 
-pub(crate) use components::Connectivity;
+pub(crate) use components::{Connectivity, components};
 pub(crate) use input::Input;
 pub(crate) use lanczos::{Accuracy, Signal};
 pub(crate) use operator::{Operator, product};

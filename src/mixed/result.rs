@@ -4,9 +4,9 @@ use std::fmt;
 
 use nalgebra::DMatrix;
 
-use crate::error::{Result, invalid};
+use crate::error::Result;
 use crate::fit::{Fit, destinations, leading};
-use crate::model::summed;
+use crate::model::{numbered_edges, summed};
 use crate::refine::Rule;
 use crate::side::{Both, Side};
 use crate::support::plural;
@@ -127,12 +127,10 @@ impl Mixed {
         side: Side,
         edges: impl IntoIterator<Item = (&'a str, f64)>,
     ) -> Result<Option<Vec<f64>>> {
-        let other = side.other();
-        let roster = self.fit.side(other).roster.as_ref();
-        let roster = roster.ok_or_else(|| invalid!("the {other}s have no names; use `predict`"))?;
+        let edges = edges.into_iter().map(|(name, weight)| (name.to_owned(), weight));
         self.predict(
             side,
-            summed(side, edges)?.into_iter().filter_map(|(name, w)| Some((roster.node(name)?, w))),
+            numbered_edges(side, self.fit.side(side.other()).roster.as_ref(), edges)?,
         )
     }
 

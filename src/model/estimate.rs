@@ -3,11 +3,11 @@
 use std::sync::OnceLock;
 
 use super::sums::{Sums, labelled_edges};
-use super::{Model, Nodes};
+use super::{Members, Model, Nodes};
 use crate::blocks::{BlockTable, check_dense};
 use crate::error::Result;
 use crate::linalg::Packed;
-use crate::network::{BipartiteNetwork, NetworkView, Signs, assemble, with_view};
+use crate::network::{BipartiteNetwork, NetworkView, Roster, Signs, assemble, with_view};
 use crate::refine::Rule;
 use crate::side::Both;
 
@@ -72,16 +72,14 @@ impl Model {
         let sides = Both::new(|side| Nodes {
             labels: labels[side].to_vec(),
             parameters: std::mem::take(&mut parameters[side]),
-            names: network.names(side).filter(|n| n.len() == labels[side].len()).map(<[_]>::to_vec),
+            names: Roster::of(network, side),
             rules: std::mem::take(&mut rules[side]),
         });
+        let (b, index) = (OnceLock::new(), Both::default());
+        let model = Self { rates, counts, b, log_likelihood, sides, members: None, index };
         Ok(Self {
-            rates,
-            counts,
-            b: OnceLock::new(),
-            log_likelihood,
-            sides,
-            index: Both::default(),
+            members: Some(Both::try_new(|side| Members::new(&model, edges, side))?),
+            ..model
         })
     }
 }

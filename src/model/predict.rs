@@ -1,11 +1,12 @@
 //! The community of a node that the fit has not seen.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::OnceLock;
 
 use super::Model;
-use crate::error::{Result, ensure, invalid};
-use crate::network::{BipartiteNetwork, Signs, checked_edges};
+use crate::error::{Error, Result, invalid};
+use crate::input::{Entry, entry};
+use crate::network::{BipartiteNetwork, Roster, Signs, checked_edges};
 use crate::refine::Rule;
 use crate::side::Side;
 
@@ -17,13 +18,27 @@ pub struct Prediction {
     count: usize,
     /// The probability of every community, once someone has asked for it.
     posterior: OnceLock<Vec<f64>>,
+    typicality: Option<f64>,
     ignored: usize,
 }
 
 impl PartialEq for Prediction {
     fn eq(&self, other: &Self) -> bool {
-        (self.community(), self.posterior(), self.ignored)
-            == (other.community(), other.posterior(), other.ignored)
+        (self.community(), self.posterior(), self.typicality, self.ignored)
+            == (other.community(), other.posterior(), other.typicality, other.ignored)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for Prediction {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        use serde::ser::SerializeStruct;
+        let mut fields = serializer.serialize_struct("Prediction", 4)?;
+        fields.serialize_field("community", &self.community())?;
+        fields.serialize_field("posterior", self.posterior())?;
+        fields.serialize_field("typicality", &self.typicality)?;
+        fields.serialize_field("ignored", &self.ignored)?;
+        fields.end()
     }
 }
 
@@ -42,6 +57,27 @@ impl Prediction {
         })
     }
 
+    /// Whether the node fits its community at all, from 0 to 1. The posterior only compares communities, so a node that
+    /// fits none can still have 0.99.
+    ///
+    /// This is the share of the community's own nodes whose edges suit it no better, by their mean log-lift per unit of
+    /// weight. Doubt a node under 0.05. It is `None` if the node is unassigned, or if 0.1.3 or an earlier release stored the
+    /// model.
+    ///
+    /// ```
+    /// use biscore::{BlockModel, Side, nalgebra::DMatrix};
+    ///
+    /// let adj = DMatrix::from_fn(8, 8, |i, j| if i / 4 == j / 4 { 9.0 } else { 1.0 });
+    /// let model = BlockModel::new(2, 2).fit(&adj)?.model(&adj)?;
+    /// let mixed = model.predict(Side::Row, [(0, 60.0), (7, 40.0)])?;
+    /// assert!(mixed.posterior()[0] > 0.99 && mixed.typicality() == Some(0.0));
+    /// assert_eq!(model.predict(Side::Row, [(0, 9.0), (7, 1.0)])?.typicality(), Some(1.0));
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn typicality(&self) -> Option<f64> {
+        self.typicality
+    }
+
     /// How many of the node's neighbours played no part: those that the fit did not have or left
     /// unassigned, and those outside the component that has most of the node's weight.
     pub fn ignored(&self) -> usize {
@@ -55,11 +91,11 @@ impl Model {
     ///
     /// This is one E-step of [refinement](crate::Pipeline::refined), with nothing refitted. The weights
     /// are read as the fit read them. The nodes that a refined fit, a tree or a consensus was made from get their own
-    /// labels back, with few exceptions.
+    /// labels back.
     ///
-    /// A newcomer often has fewer edges than its like, which would mislead the degree prior. So that is left out if the
-    /// node's degree lies well outside those that were fitted. It is also left out if all the node's edges point to
-    /// another community, however light they are, by odds of 20 to 1 together.
+    /// In a block model there are a few exceptions, because there the prior goes by a node's degree, and a newcomer is
+    /// light for being new. So that prior is left out if all the node's edges point to another community, by odds of 20
+    /// to 1. Any prior is left out if the degree lies well outside those that were fitted.
     ///
     /// # Errors
     ///
@@ -86,41 +122,55 @@ impl Model {
         side: Side,
         edges: impl IntoIterator<Item = (usize, f64)>,
     ) -> Result<Prediction> {
-        let edges = summed(side, edges)?;
-        Ok(self.classify(side, &edges, edges.len()))
+        let (edges, labels) = (summed(side, edges)?, self.labels(side.other()));
+        let (count, posterior, ignored) = (self.counts[side], OnceLock::new(), edges.len());
+        let mut new =
+            Prediction { chances: Vec::new(), count, posterior, typicality: None, ignored };
+        if let Some((rule, known)) = self.reached(side, &edges) {
+            (new.chances, new.ignored) = (rule.posterior(&known, labels), ignored - known.len());
+            new.typicality = self.members.as_ref().zip(new.community()).and_then(|(members, c)| {
+                Some(members[side].typicality(c, rule.mean_log_lift(&known, labels, c)?))
+            });
+        }
+        Ok(new)
     }
 
-    /// As [`predict`](Self::predict), with the neighbours given by name.
+    /// As [`predict`](Self::predict), with the neighbours given by name, in a list or a map and with any type of number.
     ///
     /// # Errors
     ///
     /// The network had no names, or a weight is negative or not finite.
     ///
     /// ```
-    /// use biscore::{BiScore, NamedNetwork, Side};
+    /// use std::collections::HashMap;
+    /// use biscore::{BiScore, Side, input};
     ///
-    /// let words = NamedNetwork::from_edges([
-    ///     (1, "gene", 9.0), (1, "the", 5.0), (2, "bond", 8.0), (2, "the", 5.0),
-    /// ])?;
+    /// let words = input::edges([(1, "gene", 9), (1, "the", 5), (2, "bond", 8), (2, "the", 5)])?;
     /// let model = BiScore::new(2, 3).fit(&words)?.model(&words)?;
-    /// let new = model.predict_named(Side::Row, [("bond", 3.0), ("yield", 1.0)])?;
-    /// assert_eq!(new.community(), Some(1));
+    /// let counts = HashMap::from([("bond".to_owned(), 3u32), ("yield".to_owned(), 1)]);
+    /// assert_eq!(model.predict_by_name(Side::Row, &counts)?.community(), Some(1));
     /// # Ok::<(), biscore::Error>(())
     /// ```
+    pub fn predict_by_name(
+        &self,
+        side: Side,
+        edges: impl IntoIterator<Item: Entry>,
+    ) -> Result<Prediction> {
+        let edges = edges.into_iter().map(entry);
+        self.predict(side, numbered_edges(side, self.sides[side.other()].names.as_ref(), edges)?)
+    }
+
+    /// As [`predict_by_name`](Self::predict_by_name), for just one type of pair, which can then be inferred.
+    ///
+    /// # Errors
+    ///
+    /// As for [`predict_by_name`](Self::predict_by_name).
     pub fn predict_named<'a>(
         &self,
         side: Side,
         edges: impl IntoIterator<Item = (&'a str, f64)>,
     ) -> Result<Prediction> {
-        let other = side.other();
-        let names = self
-            .names(other)
-            .ok_or_else(|| invalid!("the model's {other}s have no names; use `predict`"))?;
-        let index = self.index[other].get_or_init(|| names.iter().cloned().zip(0..).collect());
-        let edges = summed(side, edges)?;
-        let known: Vec<_> =
-            edges.iter().filter_map(|&(name, w)| Some((*index.get(name)?, w))).collect();
-        Ok(self.classify(side, &known, edges.len()))
+        self.predict_by_name(side, edges)
     }
 
     /// As [`predict`](Self::predict), for every node on one `side` of a `new` network, in order. So the weights can
@@ -147,51 +197,61 @@ impl Model {
         side: Side,
         new: &(impl BipartiteNetwork + ?Sized),
     ) -> Result<Vec<Prediction>> {
-        let other = side.other();
-        let names = new.names(other);
-        ensure!(
-            names.is_none() || self.names(other).is_some(),
-            "the model's {other}s have no names; to match them by position, pass the new network's `matrix()`"
-        );
-        let (given, fitted) = (other.pick(new.shape()), self.labels(other).len());
-        ensure!(
-            names.is_some() || given == fitted,
-            "without names, the new network needs the model's {fitted} {other}s, but it has {given}"
-        );
+        let places = self.places(&new, side.other(), false)?;
         let mut nodes = vec![Vec::new(); side.pick(new.shape())];
         checked_edges(new, Signs::NonNegative, |row, col, weight| {
-            nodes[side.pick((row, col))].push((other.pick((row, col)), weight));
+            let (node, neighbor) = side.orient((row, col));
+            nodes[node].push((places[neighbor].unwrap_or(usize::MAX - neighbor), weight));
         })?;
-        let predict = |edges: Vec<(usize, f64)>| match names {
-            Some(names) => self.predict_named(side, edges.iter().map(|&(n, w)| (&*names[n], w))),
-            None => self.predict(side, edges),
-        };
-        nodes.into_iter().map(predict).collect()
+        nodes.into_iter().map(|edges| self.predict(side, edges)).collect()
     }
 
-    /// `neighbors` counts the edges given, known or not.
-    fn classify(&self, side: Side, edges: &[(usize, f64)], neighbors: usize) -> Prediction {
-        let (chances, known) = Rule::reached(&self.sides[side].rules, edges)
-            .map(|(rule, known)| (rule.posterior(&known, self.labels(side.other())), known.len()))
-            .unwrap_or_default();
-        let (count, ignored) = (self.counts[side], neighbors - known);
-        Prediction { chances, count, posterior: OnceLock::new(), ignored }
+    /// The rule of `side` that most of the weight of `edges` reaches, and those of them that it knows.
+    pub(super) fn reached(
+        &self,
+        side: Side,
+        edges: &[(usize, f64)],
+    ) -> Option<(&Rule, Vec<(usize, f64)>)> {
+        let neighbors: Vec<_> = edges.iter().map(|edge| Some(edge.0)).collect();
+        Rule::reached(self.rules_among(side, &neighbors), edges)
     }
 }
 
-/// Checks the edges of a node of `side`, sums their repeats and drops their zeros.
-pub(crate) fn summed<N: Ord + std::fmt::Debug>(
+/// Checks the edges of a new node of `side`, sums their repeats and drops their zeros. An error gives that node the number 0.
+pub(crate) fn summed(
     side: Side,
-    edges: impl IntoIterator<Item = (N, f64)>,
-) -> Result<Vec<(N, f64)>> {
+    edges: impl IntoIterator<Item = (usize, f64)>,
+) -> Result<Vec<(usize, f64)>> {
     let mut sums = BTreeMap::new();
     for (node, weight) in edges {
-        ensure!(
-            weight.is_finite() && weight >= 0.0,
-            "the edge to {} {node:?} has weight {weight}; weights must be finite and not negative",
-            side.other()
-        );
+        if !Signs::NonNegative.admits(weight) {
+            let (row, col) = side.orient((0, node));
+            return Err(Error::weight(row, col, weight));
+        }
         *sums.entry(node).or_insert(0.0) += weight;
     }
     Ok(sums.into_iter().filter(|edge| edge.1 > 0.0).collect())
+}
+
+/// The `edges` of a new node of `side`, with each neighbour's number in the `roster`. A name that is not there gets a
+/// number that no node has.
+pub(crate) fn numbered_edges(
+    side: Side,
+    roster: Option<&Roster>,
+    edges: impl Iterator<Item = (String, f64)>,
+) -> Result<Vec<(usize, f64)>> {
+    let roster = roster
+        .ok_or_else(|| invalid!("the model's {}s have no names; use `predict`", side.other()))?;
+    let mut unknown = HashMap::new();
+    let number = |(name, weight): (String, f64)| {
+        let next = roster.names().len() + unknown.len();
+        let node =
+            roster.node(&name).unwrap_or_else(|| *unknown.entry(name.clone()).or_insert(next));
+        if Signs::NonNegative.admits(weight) {
+            return Ok((node, weight));
+        }
+        let ((row, col), names) = (side.orient((0, node)), side.orient(("new".to_owned(), name)));
+        Err(Error::InvalidWeight { row, col, weight, names: Some(names) })
+    };
+    edges.map(number).collect()
 }

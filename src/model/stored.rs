@@ -10,32 +10,36 @@ use nalgebra::{DMatrix, DVector};
 use serde::de::{Error, SeqAccess};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Model, Nodes};
+use super::{Members, Model, Nodes};
 use crate::refine::{Limits, Rule, Scales};
 use crate::side::{Both, Side};
 use crate::support::stored::{AnyVersion, Version, Versioned, next_field};
 
-const FIELDS: &[&str] = &["format_version", "b", "log_likelihood", "rows", "cols"];
+const FIELDS: &[&str] = &["format_version", "b", "log_likelihood", "rows", "cols", "members"];
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Model")]
 struct Stored<'a> {
-    format_version: Version<2>,
+    format_version: Version<3>,
     /// Row after row.
     b: Vec<Vec<f64>>,
     log_likelihood: f64,
     rows: Cow<'a, Nodes>,
     cols: Cow<'a, Nodes>,
+    /// Version 2 ends before this. A model that was opened without it is stored in version 2.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    members: Option<Cow<'a, Both<Members>>>,
 }
 
 impl Serialize for Model {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let stored = Stored {
-            format_version: Version::CURRENT,
+            format_version: Version(2 + u32::from(self.members.is_some())),
             b: self.b().row_iter().map(|row| row.iter().copied().collect()).collect(),
             log_likelihood: self.log_likelihood,
             rows: Cow::Borrowed(&self.sides.rows),
             cols: Cow::Borrowed(&self.sides.cols),
+            members: self.members.as_ref().map(Cow::Borrowed),
         };
         stored.serialize(serializer)
     }
@@ -43,7 +47,7 @@ impl Serialize for Model {
 
 impl<'de> Deserialize<'de> for Model {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Stored { format_version, b, log_likelihood, rows, cols } =
+        let Stored { format_version, b, log_likelihood, rows, cols, members } =
             deserializer.deserialize_struct("Model", FIELDS, AnyVersion::new())?;
         let damaged = |part: fmt::Arguments<'_>| {
             D::Error::custom(format_args!("the stored model is damaged in {part}"))
@@ -62,7 +66,12 @@ impl<'de> Deserialize<'de> for Model {
             let is_sound = labels.iter().flatten().all(|&label| label < count)
                 && parameters.len() == labels.len()
                 && parameters.iter().all(is_weight)
-                && names.as_ref().is_none_or(|names| names.len() == labels.len())
+                && names.as_ref().is_none_or(|names| names.names().len() == labels.len())
+                && members.as_ref().map_or(format_version.0 < 3, |members| {
+                    let Members { checksums, quantiles } = &members[side];
+                    (checksums.len(), quantiles.len()) == (labels.len(), count)
+                        && format_version.0 == 3
+                })
                 && Rule::are_sound(rules, count, &sides[side.other()].labels);
             if !is_sound {
                 return Err(damaged(format_args!("its {side}s")));
@@ -77,6 +86,7 @@ impl<'de> Deserialize<'de> for Model {
             b: b.into(),
             log_likelihood,
             sides,
+            members: members.map(Cow::into_owned),
             index: Both::default(),
         };
         if format_version.0 == 1 {
@@ -128,7 +138,7 @@ impl Versioned for Stored<'static> {
     const WHAT: &'static str = "a stored model";
 
     fn from_sequence<'de, A: SeqAccess<'de>>(mut fields: A) -> Result<Self, A::Error> {
-        let format_version: Version<2> = next_field(&mut fields)?;
+        let format_version: Version<3> = next_field(&mut fields)?;
         let (b, log_likelihood) = (next_field(&mut fields)?, next_field(&mut fields)?);
         let mut side = || -> Result<Nodes, A::Error> {
             if format_version.0 > 1 {
@@ -143,6 +153,7 @@ impl Versioned for Stored<'static> {
             })
         };
         let (rows, cols) = (Cow::Owned(side()?), Cow::Owned(side()?));
-        Ok(Stored { format_version, b, log_likelihood, rows, cols })
+        let members = if format_version.0 > 2 { next_field(&mut fields)? } else { None };
+        Ok(Stored { format_version, b, log_likelihood, rows, cols, members })
     }
 }

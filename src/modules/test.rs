@@ -25,6 +25,7 @@ const MOST_TABLES: usize = 10_000_000;
 
 /// How the tables without modules are drawn, for [`Modularity::test`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub enum NullModel {
     /// The null tables of [`significance`](crate::significance), made by swapping cells. They keep each node's number
@@ -42,6 +43,7 @@ pub enum NullModel {
 
 /// The result of [`Modularity::test`]. It prints as one sentence.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct ModularityTest {
     null: NullModel,
     tables: usize,

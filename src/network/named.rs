@@ -128,6 +128,19 @@ impl NamedNetwork {
         }
     }
 
+    /// A `matrix` of the shape of `network`, with its names if it has any. It must be finite and store no zero.
+    pub(crate) fn named_like(matrix: CsrMatrix<f64>, network: &dyn BipartiteNetwork) -> Self {
+        let names =
+            |side| network.names(side).filter(|names| names.len() == side.pick(matrix.shape()));
+        let names =
+            Both::new(|side| names(side).map(|names| names.to_vec().into()).unwrap_or_default());
+        Self { matrix, names, notes: Vec::new() }
+    }
+
+    pub(crate) fn with_notes(self, notes: Vec<String>) -> Self {
+        Self { notes, ..self }
+    }
+
     /// The names of one side's nodes, in order.
     pub fn names(&self, side: Side) -> &[String] {
         let nodes = side.pick(self.shape());
@@ -232,10 +245,6 @@ impl NamedNetwork {
             (0..names.len()).filter(move |&node| !test(side, &names[node]))
         };
         self.subnetwork(kept(Side::Row), kept(Side::Col))
-    }
-
-    pub(crate) fn with_notes(self, notes: Vec<String>) -> Self {
-        Self { notes, ..self }
     }
 }
 

@@ -22,6 +22,8 @@ pub(crate) struct Solved {
     pub(super) typicality: Both<Vec<f32>>,
     /// Those of a refined fit.
     pub(super) estimates: Option<Both<Estimate>>,
+    /// Each community's number in the whole fit, if it must have a certain one.
+    pub(super) numbers: Option<Both<Vec<usize>>>,
     /// What the search's diagnosis says, if there was one.
     pub(super) has_low_rank: bool,
 }
@@ -33,7 +35,7 @@ impl Solved {
         labels: Labels,
     ) -> Result<Self> {
         let (blocks, typicality) = prepared.tabulate(part, read, &labels)?;
-        Ok(Self { labels, blocks, typicality, estimates: None, has_low_rank: true })
+        Ok(Self { labels, blocks, typicality, estimates: None, numbers: None, has_low_rank: true })
     }
 
     pub(crate) fn refined(
@@ -52,7 +54,7 @@ pub(crate) enum Numbers {
     ByAppearance,
     /// The same, with one numbering for both sides.
     Joint,
-    /// So many of each side keep theirs, even if they are empty. The fit must have a single part.
+    /// So many of each side keep theirs, even if they are empty. Each component must give its numbers.
     Kept(Both<usize>),
 }
 
@@ -135,7 +137,11 @@ fn partition(
 ) -> Partition {
     let (parts, nodes) = (&prepared.parts, prepared.shape[side]);
     // A community is known by its component and its label there.
-    let key = |part: usize, label: usize| label * parts.len() + part;
+    let given: Vec<_> =
+        solved.iter().map(|solved| Some(solved.numbers.as_ref()?[side].clone())).collect();
+    let key = |part: usize, label: usize| {
+        given[part].as_ref().map_or(label * parts.len() + part, |given| given[label])
+    };
     let mut labels = vec![None; nodes];
     for (i, (part, solved)) in parts.iter().zip(&*solved).enumerate() {
         for (node, &label) in part.nodes(side).zip(&solved.labels[side]) {

@@ -42,8 +42,8 @@ pub use methods::{BiSc, BiScore, Dhillon, NBiSc};
 pub use prepare::Components;
 pub(crate) use prepare::{Part, Prepared, Scope};
 pub(crate) use refinement::{read_weights, read_weights_by};
-pub(crate) use settings::Settings;
-use settings::{Clustering, Refinement};
+use settings::Clustering;
+pub(crate) use settings::{Refinement, Settings};
 
 /// A method and its settings. [`BiScore`], [`BiSc`], [`NBiSc`] and [`Dhillon`] are all this type,
 /// with different embedders.

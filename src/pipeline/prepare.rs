@@ -1,17 +1,20 @@
 //! Checks the input, sets stray nodes aside, and packs the components that remain.
 
+use std::collections::BTreeMap;
+
 use nalgebra::DMatrix;
 
 use crate::blocks::BlockTable;
 use crate::embed::{Component, Embedding};
 use crate::error::{Error, Result, ensure};
 use crate::fit::{Fingerprint, Reading, Unassigned, tabulate};
-use crate::linalg::{Connectivity, Input, Nodes, Packed};
+use crate::linalg::{Connectivity, Input, Nodes, Packed, components};
 use crate::network::{Roster, Signs};
 use crate::refine::tuning::SORTED_EDGES;
 use crate::refine::{Labels, NO_LABEL, Transformed};
 use crate::side::{Both, Side};
 use crate::small::{EdgeList, canonical_order};
+use crate::support::Numbering;
 
 /// A component is stray if the largest has more than this many times its edges.
 const STRAY_RATIO: usize = 10;
@@ -112,13 +115,16 @@ pub(crate) enum Scope<'a> {
     Each(usize),
     /// One part, with every node that has an edge.
     All,
-    /// One part, so that a community can span components. It has every component with one of these `anchors`.
+    /// Every component with one of these `anchors`. Those that have the same one make up one part, so that a community can
+    /// span them.
     Joined {
         anchors: &'a Labels,
         /// Whether it also has those that the rule keeps,
         with_large: bool,
-        /// and the anchors that have no edge.
+        /// the anchors that have no edge,
         with_isolated: bool,
+        /// and whether all of them make up one part.
+        is_whole: bool,
     },
 }
 
@@ -180,7 +186,7 @@ impl Prepared {
             }
             Scope::Each(_) => {}
             Scope::All => kept = found.sizes().map(|p| p.0).collect(),
-            Scope::Joined { anchors, with_large, with_isolated } => {
+            Scope::Joined { anchors, with_large, with_isolated, .. } => {
                 kept.retain(|_| with_large);
                 for side in Side::BOTH {
                     for (node, name) in found
@@ -218,14 +224,35 @@ impl Prepared {
         let parts = match scope {
             Scope::Each(_) => found.extract(whole, view, &kept)?,
             Scope::All | Scope::Joined { .. } => {
-                let nodes = Both::new(|side| {
-                    let nodes = found
-                        .membership(side)
-                        .enumerate()
-                        .filter(|&node| reason(side, node).is_none());
-                    nodes.map(|node| node.0 as u32).collect()
-                });
-                Connectivity::extract_nodes(whole, view, vec![nodes])?
+                // The graph has the components, which go by their first rows, and then the anchors.
+                let (mut links, mut numbering) = (Vec::new(), Numbering::default());
+                let mut places = Both::<Vec<(u32, usize)>>::default();
+                for side in Side::BOTH {
+                    for (node, name) in
+                        found.membership(side).enumerate().filter(|&n| reason(side, n).is_none())
+                    {
+                        let anchor = match scope {
+                            Scope::Joined { anchors, is_whole: false, .. } => anchors[side][node],
+                            _ => 0,
+                        };
+                        let anchor =
+                            (anchor != NO_LABEL).then(|| shape.rows + numbering.number(anchor));
+                        let name = name.map(|name| name as usize);
+                        links.extend(name.zip(anchor));
+                        places[side].extend(name.or(anchor).map(|place| (node as u32, place)));
+                    }
+                }
+                let roots = components(shape.rows + numbering.count(), links.into_iter());
+                let mut members = BTreeMap::<usize, Nodes>::new();
+                for side in Side::BOTH {
+                    for &(node, place) in &places[side] {
+                        // Anchors without any edge go with the first component.
+                        let root =
+                            roots[if roots[place] < shape.rows { place } else { kept[0] as usize }];
+                        members.entry(root).or_default()[side].push(node);
+                    }
+                }
+                Connectivity::extract_nodes(whole, view, members.into_values().collect())?
             }
         };
         let parts = (parts.into_iter())

@@ -22,7 +22,7 @@ pub(crate) struct Settings {
     pub(crate) joint: bool,
     pub(crate) refinement: Option<Refinement>,
     /// The labels that must stay, on each side that was given any.
-    pub(crate) known: Both<Option<Arc<[Option<usize>]>>>,
+    pub(crate) known: Both<Option<Known>>,
     /// `None` leaves the choice to refinement.
     pub(crate) weights: Option<Weights>,
     /// The runs of a consensus.
@@ -44,6 +44,13 @@ impl Clustering {
         let known = (&clusterer as &dyn Any).downcast_ref::<KMeans>().copied();
         known.map_or_else(|| Self::Custom(Arc::new(clusterer)), Self::KMeans)
     }
+}
+
+/// The labels that must stay on one side.
+#[derive(Clone)]
+pub(crate) enum Known {
+    ByPosition(Arc<[Option<usize>]>),
+    ByName(Arc<[(String, f64)]>),
 }
 
 /// What refinement starts from.

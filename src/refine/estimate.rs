@@ -83,9 +83,9 @@ impl Estimate {
         }
         log_odds /= evidence.len() as f32;
         let (neighbors, count) = (log_odds.nrows() - 2, log_odds.ncols());
-        // What a neighbour adds to every community alike makes no difference.
-        let least: Vec<f32> = log_odds.row_iter().take(neighbors).map(|row| row.min()).collect();
-        let above = |node: usize, c: usize| log_odds[(node, c)] - least[node];
+        // What every edge adds to every community alike makes no difference.
+        let least = log_odds.rows(0, neighbors).min();
+        let above = |node: usize, c: usize| log_odds[(node, c)] - least;
         let range = (0..neighbors * count)
             .fold(f32::MIN_POSITIVE, |most, at| most.max(above(at % neighbors, at / neighbors)));
         let table = Memberships::from_fn(neighbors, count, |node, c| above(node, c) / range);

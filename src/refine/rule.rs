@@ -2,8 +2,6 @@
 //!
 //! These types are stored in models and fits, so their fields and their order are fixed.
 
-use std::collections::HashMap;
-
 use nalgebra::DMatrix;
 
 use super::diagnosis::Purpose;
@@ -86,7 +84,7 @@ pub(crate) const HUGE: f64 = 1e100;
 impl Rule {
     /// The groups of the other side that `rules` label against, for nodes that have these `places` there. Those are the
     /// overfitted model's communities, or in a block model its own. `None` if the rules have no posteriors.
-    pub(crate) fn groups(rules: &[Self], places: &[Option<usize>]) -> Option<Memberships> {
+    pub(crate) fn groups(rules: &[&Self], places: &[Option<usize>]) -> Option<Memberships> {
         let width = |rule: &Self| {
             // The rule of a consensus has its groups first, and does not use them.
             let is_unused =
@@ -95,14 +93,18 @@ impl Rule {
                 .filter(|&unused| unused > 0)
                 .unwrap_or(rule.width)
         };
-        let (mut chances, mut count) = (HashMap::new(), 0);
-        for rule in rules {
+        let (mut chances, mut count) = (vec![None; places.len()], 0);
+        for rule in rules.iter().filter(|rule| !rule.evidence.is_empty()) {
             let own = width(rule);
-            let of_nodes = rule.neighbors.iter().zip(rule.evidence.chunks(rule.width.max(1)));
-            chances.extend(of_nodes.map(|(&node, all)| (node as usize, (count, &all[..own]))));
+            for (chances, position) in
+                chances.iter_mut().zip(places.iter().map(|&p| rule.position(p?)))
+            {
+                *chances = position
+                    .map(|at| (count, &rule.evidence[at * rule.width..][..own]))
+                    .or(*chances);
+            }
             count += own;
         }
-        let chances: Vec<_> = places.iter().map(|&place| chances.get(&place?).copied()).collect();
         let chance = |node: usize, group: usize| {
             let (first, own) = chances[node]?;
             own.get(group.checked_sub(first)?).copied()
@@ -126,13 +128,18 @@ impl Rule {
         }
     }
 
-    /// How the fit read the weights.
-    pub(crate) fn weights(&self) -> Weights {
+    /// How the fit read the weights, and the user's weight at which its logarithm set in.
+    pub(crate) fn reading(&self) -> (Weights, Option<f64>) {
         match (self.limits.is_presence, self.scales.knee) {
-            (true, _) => Weights::Presence,
-            (_, Some(_)) => Weights::Logarithm,
-            _ => Weights::Counts,
+            (true, _) => (Weights::Presence, None),
+            (_, Some(knee)) => (Weights::Logarithm, Some(knee * self.scales.scale)),
+            _ => (Weights::Counts, None),
         }
+    }
+
+    /// The mark of a `neighbor` in the user's weights, if the fit lowered outliers.
+    pub(crate) fn mark(&self, neighbor: usize) -> Option<f64> {
+        Some(f64::from(*self.limits.marks.get(self.position(neighbor)?)?) * self.scales.scale)
     }
 
     /// Each side's rule for certain `labels`, with the weights as counts. `nodes` gives each node's
@@ -187,20 +194,24 @@ impl Rule {
         }
     }
 
+    /// Where a node of the other side stands among this component's.
+    fn position(&self, node: usize) -> Option<usize> {
+        self.neighbors.binary_search(&u32::try_from(node).ok()?).ok()
+    }
+
     /// Those of `edges` that reach this component, by position among its nodes.
     fn known(&self, edges: &[(usize, f64)]) -> Vec<(usize, f64)> {
-        let position = |node: usize| self.neighbors.binary_search(&u32::try_from(node).ok()?).ok();
-        edges.iter().filter_map(|&(node, weight)| Some((position(node)?, weight))).collect()
+        edges.iter().filter_map(|&(node, weight)| Some((self.position(node)?, weight))).collect()
     }
 
     /// Of `rules`, the one that most of the weight of `edges` reaches, and those that it knows.
     pub(crate) fn reached<'a>(
-        rules: &'a [Self],
+        rules: impl IntoIterator<Item = &'a Self>,
         edges: &[(usize, f64)],
     ) -> Option<(&'a Self, Vec<(usize, f64)>)> {
         let weight = |edges: &[(usize, f64)]| edges.iter().map(|edge| edge.1).sum::<f64>();
         let reached =
-            rules.iter().map(|rule| (rule, rule.known(edges))).filter(|r| !r.1.is_empty());
+            rules.into_iter().map(|rule| (rule, rule.known(edges))).filter(|r| !r.1.is_empty());
         reached.max_by(|a, b| weight(&a.1).total_cmp(&weight(&b.1)))
     }
 
@@ -236,6 +247,24 @@ impl Rule {
         self.communities.iter().copied().zip(chances).collect()
     }
 
+    /// How well these [known](Self::known) edges suit a `community`: their mean log-lift per unit of weight.
+    pub(crate) fn mean_log_lift(
+        &self,
+        edges: &[(usize, f64)],
+        labels: &[Option<usize>],
+        community: usize,
+    ) -> Option<f32> {
+        let place = self.communities.iter().position(|&own| own == community)?;
+        let edges: Vec<(usize, f64)> = self.read(edges).collect();
+        let degree = edges.iter().map(|edge| edge.1).sum::<f64>().max(f64::MIN_POSITIVE);
+        let terms = &self.coefficients[place * (self.width + 2)..];
+        let sum: f64 = self
+            .features(edges, labels)
+            .map(|(group, x)| f64::from(terms[group]) * (x / degree))
+            .sum();
+        Some((sum * self.scales.unit).clamp(f32::MIN.into(), f32::MAX.into()) as f32)
+    }
+
     /// For each community, from weights that have been [`read`](Self::read) and from the features of the `prior`.
     fn log_odds(
         &self,
@@ -243,6 +272,18 @@ impl Rule {
         prior: [f64; 2],
         labels: &[Option<usize>],
     ) -> Vec<f64> {
+        let features: Vec<_> =
+            self.features(edges, labels).chain((self.width..).zip(prior)).collect();
+        let of_community = |c: &[f32]| features.iter().map(|&(at, x)| f64::from(c[at]) * x).sum();
+        self.coefficients.chunks(self.width + 2).map(of_community).collect()
+    }
+
+    /// Each group of the other side that these edges have weight in, and that weight.
+    fn features(
+        &self,
+        edges: impl IntoIterator<Item = (usize, f64)>,
+        labels: &[Option<usize>],
+    ) -> impl Iterator<Item = (usize, f64)> {
         let mut features = vec![0.0; self.width];
         for (position, weight) in edges {
             if !self.evidence.is_empty() {
@@ -252,10 +293,7 @@ impl Rule {
                 features[label] += weight;
             }
         }
-        features.extend(prior);
-        let of_community =
-            |c: &[f32]| c.iter().zip(&features).map(|(&c, x)| f64::from(c) * x).sum();
-        self.coefficients.chunks(self.width + 2).map(of_community).collect()
+        features.into_iter().enumerate().filter(|feature| feature.1 != 0.0)
     }
 
     /// A node's weights, read as those of the fit were.

@@ -6,6 +6,7 @@ use crate::fit::Fit;
 
 /// The score of one pair (K, L). [`Pipeline::select`](crate::Pipeline::select) defines it.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Score {
     pub(super) k: usize,
     pub(super) l: usize,
@@ -32,10 +33,13 @@ impl Score {
 /// The best fit over two ranges, from [`Pipeline::select`](crate::Pipeline::select), which has an
 /// example. It prints as a summary.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Selection {
+    #[cfg_attr(feature = "serde", serde(rename = "best_fit"))]
     pub(super) fit: Fit,
     pub(super) best: Score,
     pub(super) scores: Vec<Score>,
+    #[cfg_attr(feature = "serde", serde(rename = "is_at_edge"))]
     pub(super) at_edge: bool,
 }
 

@@ -156,6 +156,7 @@ fn cycles(network: &Packed) -> usize {
 
 /// The result of [`significance`]. It prints as one sentence.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Significance {
     pub(crate) p_value: Option<f64>,
 }

@@ -235,3 +235,23 @@ fn bursts_and_nodes_between_communities_are_no_moves() {
     let right = movers.iter().filter(|mover| found.contains(mover)).count();
     assert!(right >= 10 && found.len() <= right + 3, "{right} of 15, and {} in all", found.len());
 }
+
+#[test]
+fn many_components_are_followed_apart() {
+    // In each of 200 clubs, the second member changes games. As one part, this would take minutes.
+    let period = |game: usize| {
+        let club = |c: usize| {
+            [(0, 0, 30.0), (1, game, 30.0), (2, 1, 30.0), (2, 0, 1.0)]
+                .map(|(i, j, w)| (3 * c + i, 2 * c + j, w))
+        };
+        NamedNetwork::from_edges((0..200).flat_map(club)).unwrap()
+    };
+    let history =
+        BiScore::new(400, 400).over_time().fit(&[period(0), period(0), period(1)]).unwrap();
+    let moves = history.moves(Side::Row);
+    assert!(
+        moves.len() == 200 && moves.iter().all(|step| step.period() == 2 && step.node() % 3 == 1),
+        "{history}"
+    );
+    assert!((history.switching(Side::Row) - 1.0 / 6.0).abs() < 0.01);
+}

@@ -12,6 +12,7 @@ mod invariance;
 mod links;
 mod main_level;
 mod metrics;
+mod missing;
 mod mixed;
 mod model;
 mod modules;

@@ -3,7 +3,7 @@
 use biscore::dcbm::{Dcbm, HeavyTailed};
 use biscore::metrics::error_rate;
 use biscore::nalgebra::{DMatrix, dmatrix};
-use biscore::{BiScore, Fit, NamedNetwork, Side, Unassigned};
+use biscore::{BiScore, BlockModel, Error, Fit, NamedNetwork, Side, Unassigned, Weights};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rand_distr::LogNormal;
@@ -183,5 +183,105 @@ fn a_light_newcomer_goes_by_its_edges() {
         let new =
             model.predict(Side::Row, (0..5).map(|artist| (3 * artist + genre, plays))).unwrap();
         assert_eq!(new.community(), fit.rows().labels()[genre], "{genre}, {plays}");
+    }
+}
+
+#[test]
+fn a_refit_to_the_same_data_moves_nothing() {
+    // Far more communities than there are, so that many nodes lie near a border.
+    let adj = HeavyTailed::new((700, 600), (3, 3)).mean_degree(15.0).model(1).unwrap().sample(1);
+    let first = BlockModel::new(9, 9).consensus(3).fit(&adj).unwrap();
+    let last = (0..6).fold(first.clone(), |fit, _| fit.model(&adj).unwrap().refit(&adj).unwrap());
+    assert!(Side::BOTH.iter().all(|&side| last.side(side).labels() == first.side(side).labels()));
+    assert!(!last.to_string().contains("fit no community"));
+}
+
+#[test]
+fn a_refit_reads_the_weights_as_its_model_did_and_can_be_cancelled() {
+    let mut adj = DMatrix::from_fn(10, 10, |i, j| if i / 5 == j / 5 { 6.0 } else { 1.0 });
+    adj[(2, 7)] = 1e6;
+    for method in [BlockModel::new(2, 2), BlockModel::new(2, 2).weights_as(Weights::Counts)] {
+        let fit = method.fit(&adj).unwrap();
+        let model = fit.model(&adj).unwrap();
+        let again = model.refit(&adj).unwrap();
+        assert_eq!((again.weights(), again.outliers()), (fit.weights(), fit.outliers()));
+        let stopped = model.refit_with_progress(&adj, |_| std::ops::ControlFlow::Break(()));
+        assert!(matches!(stopped, Err(Error::Cancelled)));
+    }
+    let named = BlockModel::new(2, 2).fit(&journals()).unwrap().model(&journals()).unwrap();
+    assert_fails(named.refit(&DMatrix::repeat(3, 3, 1.0)), &["needs the model's 8 rows"]);
+}
+
+#[test]
+fn nodes_of_a_new_kind_are_not_typical_and_a_refit_counts_them() {
+    let random = &mut Xoshiro256PlusPlus::seed_from_u64(1);
+    // The last 20 rows like all three kinds of column alike.
+    let means = DMatrix::from_fn(320, 60, |i, j| if i < 300 && i % 3 == j % 3 { 6.0 } else { 1.0 });
+    let adj = crate::common::clear::drawn("Poisson", &means, random);
+    let old = adj.rows(0, 300).into_owned();
+    let model = BlockModel::new(3, 3).fit(&old).unwrap().model(&old).unwrap();
+    let found = model.predict_all(Side::Row, &adj).unwrap();
+    let low = |rows: &[biscore::Prediction]| {
+        rows.iter().filter(|row| row.typicality() < Some(0.05)).count()
+    };
+    // By its definition, 4 in 100 of the model's own nodes lie under 0.05.
+    assert_eq!((low(&found[..300]), low(&found[300..])), (12, 20));
+    let summary = model.refit(&adj).unwrap().to_string();
+    assert!(summary.contains("\n20 rows and "), "{summary}");
+}
+
+#[test]
+fn many_components_are_fitted_apart() {
+    // As one part, each of these would take minutes.
+    let network = NamedNetwork::from_edges((0..3000).map(|i| (i, i, 5.0))).unwrap();
+    let backwards: Vec<_> = (0..3000).rev().map(Some).collect();
+    let fit = BlockModel::new(3000, 3000).known(Side::Row, &backwards).fit(&network).unwrap();
+    assert_eq!((fit.rows().labels(), fit.cols().sizes()), (&backwards[..], &[1; 3000][..]));
+    let heavier = NamedNetwork::from_edges((0..3000).map(|i| (i, i, 7.0))).unwrap();
+    assert_eq!(fit.model(&network).unwrap().refit(&heavier).unwrap().rows().labels(), backwards);
+    // With a single community of columns, they must be joined.
+    let apart = block_diagonal(&[clean(), clean()]);
+    let fit = BlockModel::new(2, 1).known(Side::Row, &labels("1---0---")).fit(&apart).unwrap();
+    assert_labels(&fit, "11110000", "00000000");
+}
+
+#[test]
+fn names_and_numbers_can_be_of_any_type() {
+    let known =
+        std::collections::BTreeMap::from([("JOE".to_owned(), 0u8), ("Nature".to_owned(), 1)]);
+    let fit = BlockModel::new(4, 3).known_by_name(Side::Col, &known).fit(&journals()).unwrap();
+    assert_eq!(fit.cols().label_of("AER"), Some(0));
+    let model = fit.model(&journals()).unwrap();
+    let new = model
+        .predict_by_name(Side::Row, [("JOE".to_owned(), 90i64), ("?".to_owned(), 1)].iter())
+        .unwrap();
+    assert_eq!((new.community(), new.ignored()), (fit.rows().label_of("JBES"), 1));
+    let bad = model.predict_by_name(Side::Row, [("JOE", -1)]);
+    assert!(
+        matches!(bad, Err(Error::InvalidWeight { names: Some((_, name)), .. }) if name == "JOE")
+    );
+    let with = |pairs: &[(&str, f64)]| {
+        BlockModel::new(2, 2).known_by_name(Side::Col, pairs).fit(&journals())
+    };
+    assert_fails(with(&[("?", 0.0)]), &["no column named"]);
+    assert_fails(with(&[("JOE", 0.5)]), &["whole numbers"]);
+    assert_fails(with(&[("JOE", 0.0), ("JOE", 1.0)]), &["two known labels"]);
+}
+
+#[test]
+fn neither_one_heavy_cell_nor_a_flat_column_is_the_first_marker() {
+    let mut adj = DMatrix::from_fn(20, 8, |i, j| if (i < 10) == (j < 4) { 9.0 } else { 1.0 })
+        .insert_column(8, 0.0)
+        .insert_column(9, 300.0);
+    adj[(0, 8)] = 500.0;
+    for fit in [
+        BlockModel::new(2, 2).fit(&adj),
+        Fit::from_labels(&adj, &[[0; 10], [1; 10]].concat(), &[0; 10]),
+    ] {
+        let fit = fit.unwrap();
+        for (community, own) in [(0, 0..4), (1, 4..8)] {
+            let first = fit.markers(&adj, Side::Row, community).unwrap()[0];
+            assert!(own.contains(&first.node()) && first.members() == 10, "{first:?}");
+        }
     }
 }

@@ -79,7 +79,7 @@ fn a_model_reads_back_the_same() {
 #[test]
 fn a_newer_or_damaged_model_is_refused() {
     let edits = [
-        ("/format_version", json!(3), "version 3"),
+        ("/format_version", json!(4), "version 4"),
         ("/b/0", json!([1.0]), "damaged"),
         ("/rows/labels/0", json!(2), "damaged"),
         ("/cols/names", json!(["x"]), "damaged"),
@@ -384,4 +384,48 @@ fn version_4_of_a_tree_says_what_decided_its_main_level() {
     assert_eq!(old, serde_json::from_str(include_str!("../fixtures/tree_v3.json")).unwrap());
     assert!(!old.to_string().contains("clearly distinct"));
     assert_reads_back((old, tree));
+}
+
+#[test]
+fn version_3_of_a_model_knows_its_members_and_version_4_of_a_fit_counts_the_atypical() {
+    // The model of `spiked(1.0)`, and its refit with a last row of 1s in place of the empty one.
+    const MODEL_3: &str = include_str!("../fixtures/model_v3.json");
+    const FIT_4: &str = include_str!("../fixtures/fit_v4.json");
+    let (model, fit): (Model, Fit) =
+        (serde_json::from_str(MODEL_3).unwrap(), serde_json::from_str(FIT_4).unwrap());
+    let old: Model = serde_json::from_str(include_str!("../fixtures/model_v2.json")).unwrap();
+    let typicality = |model: &Model, other| {
+        model.predict(Side::Row, [(0, 6.0), (7, other)]).unwrap().typicality()
+    };
+    assert_eq!(
+        [typicality(&model, 1.0), typicality(&model, 5.0), typicality(&old, 1.0)],
+        [Some(1.0), Some(0.0), None]
+    );
+    assert!(fit.to_string().contains("\n1 row and "), "{fit}");
+    assert_eq!(serde_json::to_string(&model).unwrap(), MODEL_3.trim_end());
+    assert_eq!(serde_json::to_string(&fit).unwrap(), FIT_4.trim_end());
+    assert!(
+        serde_json::from_str::<Model>(&MODEL_3.replace("\"checksums\":[", "\"checksums\":[1.0,"))
+            .is_err()
+    );
+    assert_reads_back((old, model, fit));
+}
+
+#[test]
+fn what_a_service_returns_can_be_serialised() {
+    let adj = biscore::nalgebra::dmatrix![9., 1.; 1., 9.];
+    let fit = BiScore::new(2, 2).fit(&adj).unwrap();
+    let link = serde_json::to_value(fit.links()[0]).unwrap();
+    assert!(link["weight"] == 9.0 && link.as_object().unwrap().len() == 4);
+    let marker = serde_json::to_value(fit.markers(&adj, Side::Row, 0).unwrap()[0]).unwrap();
+    assert_eq!((&marker["node"], &marker["members"]), (&json!(0), &json!(1)));
+    let new = fit.model(&adj).unwrap().predict(Side::Row, []).unwrap();
+    assert_eq!(
+        json!(new),
+        json!({"community": null, "posterior": [0.0, 0.0], "typicality": null, "ignored": 0})
+    );
+    assert_eq!(
+        json!((Side::Col, biscore::significance(&adj).unwrap())),
+        json!(["Col", {"p_value": null}])
+    );
 }

@@ -171,3 +171,22 @@ fn measurements_beside_the_counts_get_a_note() {
     assert!(notes(&table("Depth (m)", &|at| format!("{}", 40 * at + 7))).contains("measurements"));
     assert!(!notes(&table("herring", &|at| format!("{}", 40 * at + 7))).contains("measurements"));
 }
+
+#[test]
+fn cells_without_a_value_can_be_filled() {
+    use biscore::input::Missing;
+    // The whole table is (1, 2, 3) times (2, 4, 6).
+    let table = ",x,y,z,junk\na,NA,4,6,NA\nb,4,,12,1\nc,6,12,#DIV/0!,1\n";
+    let list = "from,to,weight\na,x,NA\na,y,4\na,z,6\nb,x,4\nb,y,\nb,z,12\nc,x,6\nc,y,12\nc,z,#N/A\nc,junk,NA\n";
+    for file in [table, list] {
+        let reader = Reader::new().leave_out_col("junk");
+        assert_fails(
+            reader.read(file.as_bytes()),
+            &[".fill(Missing::Nan)", "as 0", ".skip_missing()"],
+        );
+        let network = reader.fill(Missing::Nan).read(file.as_bytes()).unwrap().into_network();
+        let expected = [2.0, 4.0, 6.0, 4.0, 8.0, 12.0, 6.0, 12.0, 18.0];
+        approx::assert_relative_eq!(network.matrix().values(), &expected[..], max_relative = 1e-4);
+        assert!(network.to_string().ends_with("filled 3 missing cells of 9"), "{network}");
+    }
+}

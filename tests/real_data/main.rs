@@ -482,3 +482,29 @@ fn the_modules_of_twelve_webs_are_as_good_as_becketts() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs BISCORE_DATA"]
+fn rows_with_random_edges_are_not_typical_and_held_out_rows_are() {
+    let shares = LABELLED.map(|(name, k)| {
+        let (all, random) = (network(name), &mut Xoshiro256PlusPlus::seed_from_u64(1));
+        let (old, new) = (all.matrix().filter(|row, _, _| row % 5 > 0), all.matrix());
+        let model = BlockModel::new(k, k).fit(&old).unwrap().model(&old).unwrap();
+        // A random row has the weights of a held-out one, on any columns.
+        [false, true].map(|is_random| {
+            let is_low = |row: usize| {
+                let row = new.row(row);
+                let mut cols = row.col_indices().to_vec();
+                if is_random {
+                    cols = rand::seq::index::sample(random, new.ncols(), cols.len()).into_vec();
+                }
+                let edges = cols.into_iter().zip(row.values().iter().copied());
+                Some(f64::from(model.predict(Side::Row, edges).unwrap().typicality()? < 0.05))
+            };
+            mean(&(0..new.nrows()).step_by(5).filter_map(is_low).collect::<Vec<_>>())
+        })
+    });
+    let [held_out, random] = [0, 1].map(|at| mean(&shares.map(|share| share[at])));
+    println!("under 0.05 lie {held_out:.3} of held-out rows, and {random:.3} of random ones");
+    assert!(held_out <= 0.15 && random >= 0.7, "{shares:.2?}");
+}

@@ -222,3 +222,21 @@ fn cluster_finds_modules_and_tests_them() {
     );
     assert!(run("cluster", &[COUNTS, "4", "5", "--method", "modules"]).2.contains("no K and L"));
 }
+
+#[test]
+fn cluster_reads_known_labels_as_python_and_r_write_them() {
+    let file = scratch("python").join("known.csv");
+    let with = |lines: &str, flags: &[&str]| {
+        std::fs::write(&file, format!("side,node,community\n{lines}")).unwrap();
+        run("cluster", &[&[COUNTS, "4", "3", "--known", file.to_str().unwrap()], flags].concat())
+    };
+    let (_, output, summary) =
+        with("col,JOE,0.0\ncol,AER,-1.0\ncol,RES,NaN\ncol,Nature,1.0\n", &[]);
+    assert!(output.contains("col,AER,0\n") && summary.contains("unknown: 2 skipped"), "{summary}");
+    // The community that is found has the number 2, which the user has taken as a name.
+    let (_, output, _) = with("col,JOE,2\ncol,Nature,biology\n", &[]);
+    assert!(output.contains("col,AER,2\n") && output.contains(",2+\n"), "{output}");
+    let absent = "col,JOE,0\ncol,Mind,1\ncol,Nature,1\n";
+    assert!(with(absent, &[]).2.contains("--skip-missing"));
+    assert!(with(absent, &["--skip-missing"]).2.contains("not in the network: 1 skipped"));
+}

@@ -110,6 +110,10 @@ pub(crate) fn read(
             }
         }
     }
+    if reader.filled.is_some() {
+        dialect.gaps.take(&mut batches);
+        dialect.gaps.names.clone_from(&names);
+    }
     let title = |column: Option<usize>| {
         column.and_then(|c| plan.header.get(c)).cloned().unwrap_or_default()
     };
@@ -229,7 +233,12 @@ fn parse(chunk: &Chunk, plan: &Plan, reader: &Reader) -> Result<(Parsed, Option<
                 parsed.skipped.headers += 1;
                 return Ok(());
             }
-            if reader.skips_missing && lacks_value(fields) {
+            let is_gap = reader.filled.is_some()
+                && plan
+                    .weight
+                    .and_then(|field| fields.get(field))
+                    .is_some_and(|weight| is_missing(weight));
+            if reader.skips_missing && !is_gap && lacks_value(fields) {
                 parsed.skipped.missing += 1;
                 return Ok(());
             }
@@ -263,8 +272,9 @@ fn parse(chunk: &Chunk, plan: &Plan, reader: &Reader) -> Result<(Parsed, Option<
             let position = parsed.values.len();
             let weight = plan
                 .weight
+                .filter(|_| !is_gap)
                 .map(|field| parsed.weights.read(&fields[field], position, field, records));
-            parsed.values.push(weight.unwrap_or(Ok(1.0))?);
+            parsed.values.push(weight.unwrap_or(Ok(if is_gap { f64::NAN } else { 1.0 }))?);
             Ok(())
         })?;
     parsed.skipped.comments = comments;

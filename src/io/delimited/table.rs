@@ -7,6 +7,7 @@ use super::fields::{Fields, Records, used};
 use super::margins;
 use super::syntax::Syntax;
 use crate::error::{Error, Result};
+use crate::input::Missing;
 use crate::io::formats::graph::distinct;
 use crate::io::text::number::{is_missing, is_number};
 use crate::io::text::{Chunk, Text, fault, quoted};
@@ -75,9 +76,10 @@ pub(crate) fn read(
         },
     )?;
     dialect.decimal = settle(&weights, &mut batches, plan.syntax.separator)?;
-    dialect
-        .notes
-        .extend((missing > 0).then(|| format!("skipped {}", plural(missing, "missing cell"))));
+    dialect.notes.extend(
+        (missing > 0).then(|| format!("skipped {}, each as a 0", plural(missing, "missing cell"))),
+    );
+    dialect.gaps.take(&mut batches);
 
     let bare = rows.iter().rposition(|row| !row.is_bare).map_or(0, |last| last + 1);
     if let Some(first) = (bare.max(1)..rows.len()).find(|&row| rows[row].is_apart) {
@@ -103,6 +105,9 @@ pub(crate) fn read(
                 names
             };
             network = network.renamed(side, &names)?;
+            dialect.gaps.names[side] = names;
+        } else if reader.filled.is_some() {
+            dialect.gaps.names[side] = network.names(side).to_vec();
         }
     }
     margins::without(network, reader, &mut dialect.notes)
@@ -170,7 +175,11 @@ fn parse(chunk: &Chunk, plan: &Plan, reader: &Reader) -> Result<(Parsed, Option<
                 }
                 for (col, &field) in plan.cells.iter().enumerate() {
                     match &*fields[field] {
-                        "" | "0" => {}
+                        "" if reader.filled != Some(Missing::Nan) => {}
+                        "0" => {}
+                        cell if reader.filled.is_some() && is_missing(cell) => {
+                            edges.push((rows.len() as u32, col as u32, f64::NAN));
+                        }
                         cell if reader.skips_missing && is_missing(cell) => missing += 1,
                         cell => {
                             let weight = weights.read(cell, edges.len(), field, records);

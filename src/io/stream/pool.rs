@@ -17,6 +17,10 @@ use crate::side::{Both, Side};
 use crate::team::{Crew, digest};
 
 pub(super) fn open(reader: &Reader, paths: &[PathBuf], crew: Option<&Crew>) -> Result<Streamed> {
+    crate::error::ensure!(
+        reader.filled.is_none(),
+        "a stream cannot be filled; read the file whole"
+    );
     let (mut pieces, mut dialects, mut listed) = (Vec::new(), Vec::new(), Vec::new());
     let (mut tallies, mut skipped) = (vec![Tally::default(); paths.len()], [Skipped::default()]);
     let mut spelling = vec![Spelling::default(); paths.len()];

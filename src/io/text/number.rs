@@ -69,14 +69,15 @@ pub(crate) fn logical(field: &str) -> Option<&'static str> {
     is(["true", "wahr", "vrai"]).then_some("1").or(is(["false", "falsch", "faux"]).then_some("0"))
 }
 
-/// Whether a field says that it has no value.
+/// Whether a field says that it has no value, or is a spreadsheet's error.
 pub(crate) fn is_missing(field: &str) -> bool {
     ["", "-", ".", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "\\n"]
         .iter()
+        .chain(&["#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"])
         .any(|word| word.eq_ignore_ascii_case(field))
 }
 
-/// Whether a field was meant as a number, as `10%`, `$5` and `#DIV/0!` were.
+/// Whether a field was meant as a number, as `10%` and `$5` were.
 pub(crate) fn is_failed_number(field: &str) -> bool {
     field.starts_with(|c: char| c.is_ascii_digit() || "#+-$€£¥".contains(c))
         || is_missing(field)
@@ -85,3 +86,5 @@ pub(crate) fn is_failed_number(field: &str) -> bool {
 
 /// What a message says about a missing value.
 pub(crate) const SKIP_MISSING: &str = "; skip and count missing values with `.skip_missing()`";
+/// The same about a missing weight.
+pub(crate) const FILL_OR_SKIP: &str = "; if the value is unknown, fill it in with `.fill(Missing::Nan)`, or to count it as 0, use `.skip_missing()`";

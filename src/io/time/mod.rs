@@ -91,6 +91,10 @@ impl Reader {
             !matches!(span, Span::Years(0) | Span::Months(0) | Span::Days(0)),
             "a period cannot have the length 0"
         );
+        ensure!(
+            self.filled.is_none(),
+            "periods cannot be filled as they are read; pass each to `input::fill`"
+        );
         let (reader, mut dialect) =
             (Self { time: Some(time.into()), ..self.clone() }, Dialect::new());
         let whole = reader.decode(&mut input, self.format, &mut dialect)?;

@@ -38,6 +38,23 @@ impl<'a> Transformed<'a> {
         Self::untouched(original, &Histogram::new(&original.packed)?).transformed(weights)
     }
 
+    /// Reads the weights as an earlier fit did, with its logarithm from the same `knee`, and its outliers lowered or not.
+    pub(crate) fn like(
+        original: &'a Component,
+        (weights, knee): (Weights, Option<f64>),
+        lowers: bool,
+    ) -> Result<Self> {
+        let mut read = if lowers {
+            Self::without_outliers(original)
+        } else {
+            Self::by_hand(original, Weights::Counts)
+        }?;
+        // Beyond this range, single precision cannot take the logarithm.
+        read.typical.knee =
+            knee.map_or(read.typical.knee, |knee| (knee / read.scale).clamp(1e-30, 1e3));
+        read.transformed(weights)
+    }
+
     /// Lowers the outliers, and reads the rest as counts.
     pub(crate) fn without_outliers(original: &'a Component) -> Result<Self> {
         let histogram = Histogram::new(&original.packed)?;
