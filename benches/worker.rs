@@ -20,7 +20,8 @@ use biscore::dcbm::{HeavyTailed, Setting};
 use biscore::nalgebra::DMatrix;
 use biscore::nalgebra_sparse::CsrMatrix;
 use biscore::{
-    BiSc, BiScore, BipartiteNetwork, Dhillon, Fit, NBiSc, Pipeline, Side, SpectralEmbedder, Stage,
+    BiSc, BiScore, BipartiteNetwork, BlockModel, Dhillon, Fit, NBiSc, Pipeline, Side,
+    SpectralEmbedder, Stage,
 };
 use clap::Parser;
 use generated::{COMMUNITIES, Generated};
@@ -87,6 +88,7 @@ fn main() -> Outcome<()> {
                 "nbisc" => timed(NBiSc::new(k, l), seed, clock).fit(network),
                 "dhillon" => timed(Dhillon::new(k, l), seed, clock).fit(network),
                 "refined" => timed(BiScore::new(k, l), seed, clock).refined().fit(network),
+                "block-model" => timed(BlockModel::new(k, l), seed, clock).fit(network),
                 "tree" => Ok(timed(BiScore::hierarchy(), seed, clock).fit(network)?.into_main()),
                 "modules" => biscore::Modularity::new().seed(seed).fit(network),
                 "mixed" => {
@@ -127,6 +129,7 @@ fn eight(method: &str, network: &dyn BipartiteNetwork) -> biscore::Result<Fit> {
     let plain = BiScore::new(COMMUNITIES, COMMUNITIES);
     match method {
         "tree" => Ok(BiScore::hierarchy().fit(network)?.into_main()),
+        "block-model" => BlockModel::new(COMMUNITIES, COMMUNITIES).fit(network),
         "refined" => plain.refined().fit(network),
         _ => plain.fit(network),
     }

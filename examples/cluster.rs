@@ -70,6 +70,9 @@ struct Arguments {
     /// For modules: over 1 gives smaller ones, and under 1 larger ones [default: 1]
     #[arg(long)]
     resolution: Option<f64>,
+    /// For modules: the null tables that Q is tested against [default: swap]
+    #[arg(long)]
+    null: Option<Null>,
     /// The number of singular vectors [default: the smaller of K and L]
     #[arg(long, requires = "k")]
     rank: Option<usize>,
@@ -85,6 +88,12 @@ struct Arguments {
     /// Add each node's within-community degree z and participation coefficient: the hubs and the connectors
     #[arg(long, conflicts_with_all = ["posteriors", "levels", "newick"])]
     roles: bool,
+    /// As --roles, from each node's number of edges, as R's `czvalues` does by default
+    #[arg(long, conflicts_with_all = ["roles", "posteriors", "levels", "newick", "time"])]
+    unweighted_roles: bool,
+    /// Also draw the matrix, reordered by community, as SVG; needs `--features plot`
+    #[arg(long, value_name = "FILE", conflicts_with = "time")]
+    matrix: Option<PathBuf>,
     /// Also write the network with its communities as GraphML, for Gephi and Cytoscape
     #[arg(long, value_name = "FILE")]
     graphml: Option<PathBuf>,
@@ -117,6 +126,14 @@ enum Method {
     Simplex,
     /// Modules of rows and columns together, with their modularity Q and its test; takes no K and L
     Modules,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Null {
+    /// Each node keeps its number of edges, and each edge its weight
+    Swap,
+    /// Only the row and column totals are kept, as by R's `r2dtable`
+    Patefield,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -243,6 +260,10 @@ impl Arguments {
             File::create(path)
                 .map_err(|cause| Error::Custom(format!("{}: {cause}", path.display()).into()))
         };
+        #[cfg(feature = "plot")]
+        if let Some(path) = &self.matrix {
+            create(path)?.write_all(biscore::plot::matrix(network, fit)?.as_bytes())?;
+        }
         if let Some(path) = &self.graphml {
             io::write_graphml(create(path)?, network, fit)?;
         }
@@ -260,6 +281,9 @@ impl Arguments {
         }
         if self.roles {
             return io::write_roles(output, network, fit);
+        }
+        if self.unweighted_roles {
+            return io::write_unweighted_roles(output, network, fit);
         }
         io::write_fit(output, fit)
     }
@@ -335,7 +359,12 @@ impl Arguments {
         bar: &ProgressBar,
         report: Report<'_>,
     ) -> Result<()> {
-        if self.roles || self.levels || self.cut.is_some() || self.newick.is_some() {
+        if self.roles
+            || self.unweighted_roles
+            || self.levels
+            || self.cut.is_some()
+            || self.newick.is_some()
+        {
             return Err(refusal("shares have no roles, levels or cuts"));
         }
         let (k, l) = self.counts()?.map_or_else(|| self.counts_from_tree(network, bar), Ok)?;
@@ -369,20 +398,36 @@ impl Arguments {
         let is_refined = self.consensus.is_some() || self.posteriors || self.weights_as.is_some();
         if self.k.is_some() || has_levels || has_svd || is_refined || self.giant {
             return Err(refusal(
-                "modules take no K and L, and of the method's flags only --resolution, --seed and --roles",
+                "modules take no K and L, and of the method's flags only --resolution, --null, --seed and the roles",
             ));
         }
         let method = Modularity::new().seed(self.seed).on_progress(common::reporter(bar));
         let method = self.resolution.into_iter().fold(method, Modularity::resolution);
         let (fit, (rows, cols), mut edges) = (method.fit(network)?, network.shape(), 0);
         network.for_each_edge(&mut |_, _, _| edges += 1);
+        let (null, contrast) = match self.null {
+            Some(Null::Patefield) => (
+                NullModel::Patefield,
+                "these keep only the totals, so bursts of weight alone can beat them; `--null swap` also keeps each node's number of edges, and is the stricter test",
+            ),
+            _ => (
+                NullModel::Swap,
+                "swaps keep each node's number of edges and each edge's weight, so they are hard to beat; `--null patefield` keeps only the totals, as R's `r2dtable` does, and mostly gives a far higher z",
+            ),
+        };
         let test = match edges <= TESTED.0 && rows.saturating_mul(cols) <= TESTED.1 {
-            true => method.test(network, NullModel::Swap, 999)?.to_string(),
+            true => format!("{}\n{contrast}", method.test(network, null, 999)?),
             false => "the network is too large for a quick test of Q; `Modularity::test` takes fewer tables".to_owned(),
         };
-        let scale = self
-            .resolution
-            .map(|value| format!("at a resolution of {value}, which puts Q on another scale, "));
+        let at_resolution = |resolution: f64| -> Result<String> {
+            let blocks = fit.block_weights(network)?;
+            let shares = &blocks / blocks.sum();
+            let q = shares.trace() - resolution * shares.column_sum().dot(&shares.row_sum_tr());
+            Ok(format!(
+                "at a resolution of {resolution}, Q = {q:.4}, and the null tables' Q is on that scale\n"
+            ))
+        };
+        let scale = self.resolution.map(at_resolution).transpose()?;
         report(format!("{fit}\n{}{test}", scale.unwrap_or_default()), None);
         self.write(std::io::stdout().lock(), network, &fit)
     }
@@ -476,8 +521,13 @@ impl Arguments {
 fn main() -> ExitCode {
     let arguments: Arguments = common::arguments();
     common::run(|bar| {
-        if arguments.resolution.is_some() && arguments.method() != Method::Modules {
-            return Err(refusal("--resolution is for --method modules"));
+        if (arguments.resolution.is_some() || arguments.null.is_some())
+            && arguments.method() != Method::Modules
+        {
+            return Err(refusal("--resolution and --null are for --method modules"));
+        }
+        if arguments.matrix.is_some() && !cfg!(feature = "plot") {
+            return Err(refusal("--matrix needs a build with `--features plot`"));
         }
         if let Some(time) = &arguments.time {
             return arguments.over_time(time, bar);

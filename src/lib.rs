@@ -2,7 +2,7 @@
 //! documents and words, plants and pollinators.
 //!
 //! ```
-//! use biscore::{BiScore, input};
+//! use biscore::{BiScore, BlockModel, input};
 //!
 //! let visits = input::edges([
 //!     ("clover", "bumblebee", 31), ("clover", "honeybee", 12), ("clover", "hoverfly", 1),
@@ -15,15 +15,15 @@
 //! assert_eq!(fit.cols().label_of("beetle"), Some(1));
 //! println!("{fit}"); // each community's members, and where its weight goes
 //!
-//! let refined = BiScore::new(2, 2).refined().fit(&visits)?;
+//! let likeliest = BlockModel::new(2, 2).fit(&visits)?;
 //! let tree = BiScore::hierarchy().fit(&visits)?;
-//! assert_eq!(tree.main().rows().labels(), refined.rows().labels());
+//! assert_eq!(tree.main().rows().labels(), likeliest.rows().labels());
 //! # Ok::<(), biscore::Error>(())
 //! ```
 //!
 //! The first of each pair is a *row* and the second a *column*. Each side has its own communities: K
-//! of rows and L of columns. [`BiScore::new(k, l)`](BiScore) is the published algorithm, and the fastest. Add
-//! [`.refined()`](Pipeline::refined) for the most accurate labels, and use the [`Tree`] if you do not know K and L.
+//! of rows and L of columns. [`BiScore::new(k, l)`](BiScore) is the published algorithm, and the fastest.
+//! [`BlockModel`] gives the most accurate labels, and [the tree](Hierarchy) needs no K or L.
 //!
 //! A network can be dense or sparse, in [any number type or container](input), or
 //! [your own type](BipartiteNetwork). A [`Fit`] has a label for each node. The other results, such as
@@ -42,12 +42,15 @@
 //!
 //! [tutorial]: manual::tutorial
 //! [recipes]: manual::recipes
+//! [methods]: manual::methods
 //! [shares]: manual::mixed_membership
 //! [periods]: manual::time
 //!
-#![doc = include_str!("../docs/methods.md")]
+#![doc = include_str!("../docs/choosing.md")]
 //!
-//! The methods are all one [`Pipeline`], whose page has the settings. [`BiScore`] is the method of Xie, Pan and
+//! Each method has a page with its constructor, an example and the setters that it heeds: [`BiScore`], [`BlockModel`],
+//! [the tree](Hierarchy), [`Modularity`], [`select`](Ranges), [`mixed`](Mixing) and [`over_time`](OverTime). All but
+//! `Modularity` are one type, [`Pipeline`], which describes the setters. [`BiScore`] is the method of Xie, Pan and
 //! Zhang, *Bi-SCORE for Weighted Bipartite Networks with Application in Knowledge Source Discovery*
 //! (2025), [arXiv:2508.21467](https://arxiv.org/abs/2508.21467).
 //!
@@ -72,6 +75,9 @@
 //! and platform.
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
+// Rustdoc lists methods in the order of the modules, and `Pipeline::new` should be the first.
+mod pipeline;
+
 mod blocks;
 #[cfg(feature = "io")]
 pub mod citation;
@@ -93,7 +99,6 @@ mod mixed;
 mod model;
 mod modules;
 mod network;
-mod pipeline;
 #[cfg(feature = "plot")]
 pub mod plot;
 mod progress;

@@ -18,7 +18,8 @@ macro_rules! links {
     () => {
         "[tutorial]: crate::manual::tutorial\n\
          [recipes]: crate::manual::recipes\n\
-         [methods]: crate#which-method\n\
+         [which method]: crate#which-method\n\
+         [methods]: crate::manual::methods\n\
          [accuracy]: crate::manual::accuracy\n\
          [performance]: crate::manual::performance\n\
          [shares]: crate::manual::mixed_membership\n\
@@ -32,6 +33,7 @@ macro_rules! links {
 
 page!(tutorial, "tutorial.md", "journals.svg");
 page!(recipes, "recipes.md");
+page!(methods, "methods.md");
 page!(accuracy, "accuracy.md", "error_rate.svg", "ari.svg");
 page!(data, "data.md");
 page!(performance, "performance.md");

@@ -25,6 +25,7 @@ PEERS = {
     "arpack": "SciPy, ARPACK",
     "coclustering": "SpectralCoclustering",
     "louvain": "Louvain",
+    "plm": "NetworKit's PLM",
     "lsa": "LSA",
     "nmf": "NMF",
     "lda": "LDA",

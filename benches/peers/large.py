@@ -48,7 +48,7 @@ def scale() -> None:
     """Needs 12 GB of memory. A round takes minutes, so there is one."""
     large, rows = heavy("large", 100_000), 2_000_000
     header("method", "edges", "time", "time an edge / that on large", "peak memory", "allowance", "error")
-    for method in ("biscore", "refined", "tree"):
+    for method in ("biscore", "block-model", "tree"):
         huge = partial(call, OURS, "generate", rows, 501, method)
         runs = take_turns({"large": partial(large.fit, method, 3), "huge": huge}, 1)
         result = medians(runs)["huge"]

@@ -20,7 +20,7 @@ def main() -> None:
     if unknown := set(names) - set(PARTS):
         sys.exit(f"unknown part {', '.join(unknown)}; the parts are {', '.join(PARTS)}")
     warnings.simplefilter("ignore")
-    packages = ("numpy", "scipy", "scikit-learn", "scikit-network", "pandas")
+    packages = ("numpy", "scipy", "scikit-learn", "scikit-network", "networkit", "pandas")
     print(f"{platform.machine()}, {os.cpu_count()} cores;", ", ".join(f"{p} {version(p)}" for p in packages))
     for name in names:
         PARTS[name]()

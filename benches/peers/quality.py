@@ -69,8 +69,8 @@ def run(network: Network, method: str, seed: int) -> None:
 
 def labelled() -> None:
     """The rows' mean NMI, and for a method that is not told K, its median count."""
-    told = ["biscore", "nbisc", "bisc", "dhillon", "refined", "coclustering", "lsa"]
-    methods = [*told, "tree", "modules", "louvain"]
+    told = ["biscore", "nbisc", "bisc", "dhillon", "refined", "block-model", "coclustering", "lsa"]
+    methods = [*told, "tree", "modules", "louvain", "plm"]
     header("data", "K", *(PEERS.get(method, method) for method in methods))
     table = []
     for name, count in REAL.items():

@@ -24,6 +24,7 @@ from harness import (
 )
 
 ROUNDS = 5
+SMALL = ("kelp", "recipes")
 
 
 Rounds = list[dict[str, Result]]
@@ -80,22 +81,23 @@ def workloads() -> list[Network]:
         store.save(SCRATCH / "text", text[0], row_truth=text[1])
         networks.insert(1, Network("text", SCRATCH / "text", (20, 20)))
     networks += [dense("dense", 4000, 4000), dense("wide", 8, 1_000_000)]
-    if small := real("kelp"):
-        store.save(SCRATCH / "small", small[0], row_truth=small[1])
-        networks.append(Network("small", SCRATCH / "small", (11, 11)))
+    for name in SMALL:
+        if small := real(name):
+            store.save(SCRATCH / name, small[0], row_truth=small[1])
+            networks.append(Network(name, SCRATCH / name, (11, 11)))
     return networks
 
 
 def repeats(network: Network, method: str) -> int:
     """Short fits are repeated within a process, so that its warming up is not timed."""
-    if network.name in ("paper", "small"):
+    if network.name in ("paper", *SMALL):
         return 5
     return 3 if method in ("biscore", "products") or (network.name == "dense" and method != "louvain") else 1
 
 
 def scored(network: Network, method: str, seed: int) -> Result:
     result = network.fit(method, repeats(network, method), seed) | {"error": network.error()}
-    return result | ({"q": modularity(network)} if method in ("louvain", "modules") else {})
+    return result | ({"q": modularity(network)} if method in ("louvain", "plm", "modules") else {})
 
 
 def modularity(network: Network) -> float:
@@ -123,16 +125,17 @@ def inertia_ratio(network: Network) -> float:
 
 def speed() -> None:
     header("workload", "method", "time", "time / Bi-SCORE's", "peak memory", "error", "Q")
-    peers, summary = ["propack", "arpack", "coclustering", "louvain"], []
+    peers, summary = ["propack", "arpack", "coclustering", "louvain", "plm"], []
     for network in workloads():
         # Those that are compared run next to each other.
-        methods = ["arpack", "propack", "biscore", "coclustering", "refined", "modules", "louvain", "tree"]
-        slow = ["lsa"] * (network.name in ("text", "large"))
+        methods = ["arpack", "propack", "biscore", "refined", "coclustering", "block-model"]
+        methods += ["modules", "plm", "tree", "louvain"]
+        slow = ["lsa"] * (network.name == "text")
         runs = [
             {method: scored(network, method, seed) for method in methods + slow} for seed in range(ROUNDS)
         ]
         results = medians(runs)
-        for method in ["biscore", "refined", "tree", "modules", *peers, *slow]:
+        for method in ["biscore", "block-model", "refined", "tree", "modules", *peers, *slow]:
             name, result = PEERS.get(method, f"**{method}**"), results[method]
             times = [seconds(result), "" if method == "biscore" else ratio(runs, method, "biscore")]
             q = f"{np.median([run[method]['q'] for run in runs]):.4f}" if "q" in result else ""
@@ -140,13 +143,14 @@ def speed() -> None:
         fastest = min(peers, key=lambda peer: results[peer]["seconds"])
         pairs = [
             (fastest, "biscore"),
+            ("coclustering", "block-model"),
             ("coclustering", "refined"),
-            ("louvain", "tree"),
-            ("louvain", "modules"),
+            ("plm", "tree"),
+            ("plm", "modules"),
         ]
         summary.append([network.name, *(ratio(runs, *pair) for pair in pairs)])
-    ratios = ["the fastest peer / plain", "SpectralCoclustering / refined", "Louvain / the tree"]
-    header("workload", *ratios, "Louvain / modules")
+    ratios = ["SpectralCoclustering / BlockModel", "the same / refined", "PLM / the tree", "PLM / modules"]
+    header("workload", "the fastest peer / plain", *ratios)
     for cells in summary:
         line(cells)
 

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import networkit
 import numpy as np
 import pandas as pd
 from scipy.io import mmread
@@ -43,6 +44,23 @@ def lsa(matrix: Any, count: int, seed: int) -> list[Array]:
     return [rows, np.full(matrix.shape[1], -1)]
 
 
+def graph_of(matrix: Any) -> Any:
+    """NetworKit's graph, in which the columns follow the rows."""
+    edges = matrix.tocoo()
+    graph = networkit.Graph(sum(matrix.shape), weighted=True)
+    ends = edges.row.astype(np.uint64), (edges.col + matrix.shape[0]).astype(np.uint64)
+    graph.addEdges((edges.data.astype(np.float64), ends))
+    return graph
+
+
+def plm(graph: Any, rows: int, seed: int) -> list[Array]:
+    """NetworKit's parallel Louvain, on two threads."""
+    networkit.setNumberOfThreads(2)
+    networkit.setSeed(seed, False)
+    labels = networkit.community.PLM(graph).run().getPartition().getVector()
+    return np.split(np.asarray(labels), [rows])
+
+
 def fit(method: str, matrix: Any, counts: tuple[int, int], seed: int) -> list[Array]:
     if method == "propack":
         return scipy_biscore(matrix, counts, seed, solver="propack")
@@ -50,6 +68,8 @@ def fit(method: str, matrix: Any, counts: tuple[int, int], seed: int) -> list[Ar
         return scipy_biscore(matrix, counts, seed, tol=1e-3)
     if method == "lsa":
         return lsa(matrix, counts[0], seed)
+    if method == "plm":
+        return plm(graph_of(matrix), matrix.shape[0], seed)
     if method == "coclustering":
         model = SpectralCoclustering(min(counts), random_state=seed).fit(matrix)
         return [model.row_labels_, model.column_labels_]
@@ -110,14 +130,18 @@ def main() -> None:
         measure(lambda: read(options.path), options.repeats)
         return
     matrix = store.load(options.path)
-    if options.dense and options.method != "louvain":
+    if options.dense and options.method not in ("louvain", "plm"):
         matrix = matrix.toarray()
     k, l = options.counts
     if options.method in ("nmf", "lda"):
         found = measure(lambda: shares(options.method, matrix, k, options.seed), options.repeats)
         found.T.tofile(options.path / "shares")
         return
-    labels = measure(lambda: fit(options.method, matrix, (k, l), options.seed), options.repeats)
+    if options.method == "plm":
+        graph = graph_of(matrix)
+        labels = measure(lambda: plm(graph, matrix.shape[0], options.seed), options.repeats)
+    else:
+        labels = measure(lambda: fit(options.method, matrix, (k, l), options.seed), options.repeats)
     for side, found in zip(store.SIDES, labels, strict=True):
         found.astype(np.int64).tofile(options.path / f"{side}_labels")
 

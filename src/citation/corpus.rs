@@ -30,12 +30,23 @@ pub(super) struct Names {
     pub(super) name: u32,
     pub(super) is_abbreviated: bool,
     iso: u32,
+    /// Those of the printed and of the electronic edition, without their check digits.
+    pub(super) issns: [Option<u32>; 2],
 }
 
 impl Names {
     pub(super) fn all(&self) -> [usize; 3] {
         [self.title, self.name, self.iso].map(|spelling| spelling as usize)
     }
+}
+
+/// The first ISSN in `text`, if its check digit is right. A spreadsheet may have dropped its leading zeros.
+fn issn(text: &str) -> Option<u32> {
+    let text = text.split([';', ',', ' ']).next()?.replace('-', "").to_uppercase();
+    let (number, check) = text.split_at_checked(text.len().checked_sub(1)?)?;
+    let number = number.parse::<u32>().ok().filter(|number| (1..10_000_000).contains(number))?;
+    let sum: u32 = (0..7).map(|place| (place + 2) * (number / 10u32.pow(place) % 10)).sum();
+    (sum + check.replace('X', "10").parse::<u32>().ok()?).is_multiple_of(11).then_some(number)
 }
 
 /// One publication.
@@ -58,7 +69,8 @@ pub(super) struct Record {
 ///
 /// Export from the first with "Full Record and Cited References", as plain text, tab-delimited or BibTeX,
 /// and from the second as CSV with "References", in any number of files. A record that comes twice counts
-/// once, and so does a paper that both have, going by its DOI, or else by its title and year.
+/// once, going by its accession number. So does a paper that both databases have, going by its DOI, or else by its title
+/// and year. Within one database, records that share a DOI each count, as a book's chapters do.
 ///
 /// ```
 /// use biscore::{Side, citation::Corpus};
@@ -259,7 +271,13 @@ impl Corpus {
             ids: [id].into_iter().chain(doi).chain(paper).collect(),
             is_scopus,
             title: fields.get("TI").to_owned(),
-            journals: vec![Names { title, name, is_abbreviated, iso }],
+            journals: vec![Names {
+                title,
+                name,
+                is_abbreviated,
+                iso,
+                issns: ["SN", "EI"].map(|tag| issn(fields.get(tag))),
+            }],
             year: fields.number("PY").or(early),
             times_cited: fields.number("TC"),
             references: references.len(),

@@ -2,14 +2,15 @@
 //!
 //! | evidence | joins |
 //! |---|---|
-//! | a record's title and abbreviation, or one paper's journal in both databases | unless the Web of Science abbreviates them differently |
+//! | a record's title and abbreviation, or one paper's journal in both databases | unless the Web of Science abbreviates them differently, or the title is cited only as a book is |
+//! | two records have one ISSN | always |
 //! | a record's ISO abbreviation, if no other journal has it | unless both are citing journals, or the references disagree |
 //! | a name fits one title, and the same work is cited under both | likewise |
 //! | a name fits one title, and their volumes and years agree | likewise, and unless both are regular abbreviations of the Web of Science |
 //!
 //! A wrong join is far worse than a missed one, so names that are only alike stay apart.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Corpus;
 use super::abbreviations::{Candidate, Name, candidates, resembling};
@@ -24,6 +25,7 @@ const LONGEST: usize = 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Evidence {
     Record,
+    Issn,
     /// So many works are cited under both names.
     Works(usize),
     /// So many volumes have the same year under both.
@@ -90,6 +92,7 @@ impl Groups {
     pub(super) fn join_citing(&mut self, corpus: &Corpus, key_of: &[usize], usages: &[Usage]) {
         let keys = |journal: &super::corpus::Names| journal.all().map(|spelling| key_of[spelling]);
         let (mut same, mut isos) = (BTreeSet::new(), BTreeSet::new());
+        let mut by_issn = BTreeMap::<u32, BTreeSet<usize>>::new();
         for record in &corpus.records {
             for journal in &record.journals {
                 let [title, name, iso] = keys(journal);
@@ -99,13 +102,24 @@ impl Groups {
                 group.abbreviation = group.abbreviation.or(journal.is_abbreviated.then_some(name));
                 same.extend([(false, [name, title]), (true, [name, keys(&record.journals[0])[1]])]);
                 isos.insert((iso, name));
+                journal
+                    .issns
+                    .iter()
+                    .flatten()
+                    .for_each(|&issn| _ = by_issn.entry(issn).or_default().insert(name));
             }
         }
+        let is_book = |key: usize| !self.groups[key].is_citing && usages[key].is_like_a_book();
+        same.retain(|(_, [_, title])| !is_book(*title));
+        isos.retain(|&(iso, _)| !is_book(iso));
         for (_, keys) in same {
             let [a, b] = self.of(keys).map(|group| group.abbreviation);
             if a.zip(b).is_none_or(|(a, b)| a == b) {
                 self.join((keys, Evidence::Record));
             }
+        }
+        for names in by_issn.into_values().map(Vec::from_iter) {
+            names.windows(2).for_each(|pair| self.join(([pair[0], pair[1]], Evidence::Issn)));
         }
         // Another journal, which has no record here, can have the same abbreviation.
         let contradicted =

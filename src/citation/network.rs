@@ -90,7 +90,8 @@ pub(crate) struct Paper<'a> {
 impl Corpus {
     /// Counts the references from each journal to each source.
     ///
-    /// Names are one journal if they differ only in letter case, spacing or punctuation, or if a record gives both.
+    /// Names are one journal if they differ only in letter case, spacing or punctuation, if a record gives both, or if their
+    /// records share an ISSN.
     /// All of arXiv is one source. A name that abbreviates another is joined to it only on evidence: the same work is
     /// cited under both, or their volumes and years agree. DOIs of different journals forbid a join, and two
     /// abbreviations that the Web of Science uses regularly need the same work. [`alias`](Self::alias) joins others,

@@ -46,14 +46,13 @@ impl Locator {
     fn new(reference: &str, year: Option<&str>, volume: Option<&str>) -> Self {
         let number = volume.and_then(|volume| volume.split(' ').next()?.parse().ok());
         let volume = (|| Some(Volume { year: year?.parse().ok()?, number: number? }))();
-        let author = reference.split(|c: char| !c.is_alphabetic()).find(|word| !word.is_empty());
         let page = reference.rsplit(", ").find_map(|part| {
             let rest = ["pp. ", "PP. ", "p. ", "P. ", "P"]
                 .iter()
                 .find_map(|mark| part.strip_prefix(mark))?;
             rest.split(|c: char| !c.is_ascii_digit()).next().filter(|page| !page.is_empty())
         });
-        let place = (|| Some(hash((author?.to_uppercase(), year?, number, page?))))();
+        let place = (|| Some(hash((first_author(reference)?, year?, number?, page?))))();
         let doi = reference.match_indices("10.").find_map(|(start, _)| {
             let doi = reference[start..].split([' ', ',', ']']).next()?;
             let (publisher, suffix) = doi.split_once('/')?;
@@ -62,6 +61,19 @@ impl Locator {
         let doi_stem = doi.as_ref().and_then(|(publisher, suffix)| doi_stem(publisher, suffix));
         Self { volume, works: [doi.map(hash), place], doi_stem }
     }
+}
+
+/// The start of the surname, and the first initial. `None` for `[Anonymous]`, an organisation or a bare surname.
+fn first_author(reference: &str) -> Option<(String, char)> {
+    let mut parts = reference.split(',').map(str::trim);
+    let first = parts.next()?;
+    let initials = parts
+        .next()
+        .filter(|part| is_initials(part))
+        .or(Some(first.rsplit_once(' ').unwrap_or_default().1));
+    let initial =
+        initials.filter(|initials| is_initials(initials))?.chars().find(|c| c.is_alphabetic())?;
+    Some((first.split(|c: char| !c.is_alphabetic()).next()?.to_uppercase(), initial))
 }
 
 /// A suffix starts with the journal's code, as in `j.respol.2019.01.003`, or with its ISSN, as in `s0048-7333(99)1`.
@@ -109,15 +121,30 @@ pub(super) fn source(reference: &str, is_scopus: bool) -> Option<(Kind, String, 
     let (kind, name, year, volume) = if has_year || (middle.is_none() && is_scopus) {
         let last = parts.pop()?;
         parts.push(last[..last.len() - if has_year { 6 } else { 0 }].trim_end());
-        // After a volume, a letter is an issue.
-        let is_name = |&at: &usize| {
-            !is_scopus_locator(parts[at])
-                && (parts[at].len() > 1 || at == 0 || !is_scopus_locator(parts[at - 1]))
-        };
-        let end = (0..parts.len()).rfind(is_name)? + 1;
-        let start = parts[..end].iter().position(|part| !is_author(part))?;
         let is_numbered =
             |volume: &&str| volume.split(' ').next().is_some_and(|n| n.parse::<u16>().is_ok());
+        let is_name = |&at: &usize| {
+            let (part, before, after) = (parts[at], parts[at.saturating_sub(1)], parts.get(at + 1));
+            // Whatever stands between a volume and the pages is an issue, as is a single letter after a volume.
+            let is_issue = at > 1
+                && before.parse::<u16>().is_ok()
+                && !is_year(before)
+                && part.len() <= 20
+                && after
+                    .is_some_and(|next| ["pp.", "p. "].iter().any(|mark| next.starts_with(mark)));
+            let follows_locator = at > 0 && is_scopus_locator(before);
+            // Before a volume, `G3` and `4OR` are journals. But `D66` is a volume itself.
+            let is_coded = part.contains(char::is_uppercase)
+                && part.matches(char::is_numeric).count() == 1
+                && !follows_locator
+                && after.is_some_and(is_numbered);
+            is_coded
+                || !(is_scopus_locator(part) || is_issue || (part.len() == 1 && follows_locator))
+        };
+        let end = (0..parts.len()).rfind(is_name)? + 1;
+        // Without a title, a source such as `Phys Rev B` looks like one more author.
+        let untitled = (1 < end && end < parts.len()).then_some(end - 1);
+        let start = parts[..end].iter().position(|part| !is_author(part)).or(untitled)?;
         let volume = parts.get(end).copied().filter(is_numbered);
         let is_lower = parts[end - 1].starts_with(char::is_lowercase)
             && !parts[end - 1].contains(char::is_uppercase);
@@ -155,7 +182,10 @@ pub(super) fn source(reference: &str, is_scopus: bool) -> Option<(Kind, String, 
     let name = name.trim_start_matches("IN PRESS ").trim_end_matches(" IN PRESS");
     let is_name = !["[No title captured]", "undefined"].iter().any(|none| name.ends_with(none))
         && name.len() <= LONGEST
-        && name.matches(char::is_alphabetic).nth(1).is_some();
+        && name
+            .matches(char::is_alphabetic)
+            .nth(usize::from(volume.is_none() || name.len() < 2))
+            .is_some();
     is_name.then(|| (kind, name.to_owned(), Locator::new(reference, year, volume)))
 }
 
@@ -232,6 +262,7 @@ fn is_scopus_locator(part: &str) -> bool {
     STARTS.iter().any(|start| lower.starts_with(start))
         && !lower.starts_with("supply")
         && !lower.starts_with("issues")
+        && (has_digit || !lower.starts_with("p. ") || letters <= 5)
         || (has_digit && (letters <= 3 || is_extra))
         || part.chars().all(|c| "IVX".contains(c) || !c.is_alphanumeric())
         || lower.split([' ', '-', '/']).all(|word| is_number(word) || is_date(word))

@@ -30,6 +30,14 @@ impl Threshold {
         least
     }
 
+    /// Half as high. A whole number stays one.
+    #[cfg(feature = "plot")]
+    pub(crate) fn halved(mut self) -> Self {
+        let (Threshold::Edges(least) | Threshold::ColumnTotals(least)) = &mut self;
+        *least = if least.fract() == 0.0 { (*least / 2.0).floor() } else { *least / 2.0 };
+        self
+    }
+
     /// What is left of `network`. All its rows stay, with or without edges.
     ///
     /// # Errors

@@ -36,6 +36,11 @@ impl Usage {
         locator.doi_stem.into_iter().for_each(|stem| *self.doi_stems.entry(stem).or_default() += 1);
     }
 
+    /// Whether it is cited, and never with a volume or a DOI.
+    pub(super) fn is_like_a_book(&self) -> bool {
+        self.references > 0 && self.volumes.is_empty() && self.works[0].is_empty()
+    }
+
     /// `None` if the two are different journals, going by their DOIs or by their volumes and years.
     pub(super) fn support(&self, other: &Self) -> Option<Support> {
         if self.shared_dois(other).is_some_and(|share| share < BEYOND_SLIPS) {

@@ -70,7 +70,7 @@ pub trait SpectralEmbedder: Sync {
     /// Only the crate's own embedders can name this type.
     #[doc(hidden)]
     fn origin(&self) -> Origin {
-        Origin::User
+        Origin::User(std::any::type_name::<Self>())
     }
 }
 
@@ -79,9 +79,11 @@ mod sealed {
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub enum Origin {
         /// Its labels compete with the search's.
-        User,
+        /// It has this type.
+        User(&'static str),
         /// It gives the points and the singular values.
-        Published,
+        /// It is the method of this name, on that matrix.
+        Published(&'static str, super::Scaling),
         /// It stands for the search itself, and is not run beside it.
         Search,
     }

@@ -24,6 +24,6 @@ impl SpectralEmbedder for NormalizedCut {
     }
 
     fn origin(&self) -> Origin {
-        Origin::Published
+        Origin::Published("Dhillon", Scaling::Normalized)
     }
 }

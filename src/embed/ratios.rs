@@ -31,7 +31,7 @@ impl SpectralEmbedder for Ratios {
     }
 
     fn origin(&self) -> Origin {
-        Origin::Published
+        Origin::Published("Bi-SCORE", self.scaling)
     }
 }
 

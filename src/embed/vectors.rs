@@ -21,7 +21,7 @@ impl SpectralEmbedder for Vectors {
     }
 
     fn origin(&self) -> Origin {
-        Origin::Published
+        Origin::Published("BiSC", Scaling::Raw)
     }
 }
 
@@ -42,7 +42,7 @@ impl SpectralEmbedder for UnitRows {
     }
 
     fn origin(&self) -> Origin {
-        Origin::Published
+        Origin::Published("nBiSC", self.scaling)
     }
 }
 

@@ -11,7 +11,6 @@ use crate::metrics::{Label, matching, numbered};
 use crate::network::{BipartiteNetwork, Roster, Signs, check_labels};
 use crate::refine::NO_LABEL;
 use crate::side::{Both, Side};
-use crate::support::Numbering;
 
 impl Fit {
     /// Your own labels as a fit, so that they can be scored, drawn and written like any other.
@@ -34,26 +33,72 @@ impl Fit {
         row_labels: &[impl Label],
         col_labels: &[impl Label],
     ) -> Result<Self> {
-        check_labels(network.shape(), (row_labels.len(), col_labels.len()).into())?;
-        let packed = Input::with(&network, Signs::Any, None, |input| input.pack())?;
-        let sides = Both { rows: numbered(row_labels), cols: numbered(col_labels) }.map(|labels| {
+        Self::given(
+            &network,
+            Both { rows: numbered(row_labels), cols: numbered(col_labels) },
+            false,
+        )
+    }
+
+    /// As [`from_labels`](Self::from_labels), where the rows and the columns with one label are one module. Q, the roles and
+    /// the figures then keep that pairing, as for a fit from [`Modularity`](crate::Modularity).
+    ///
+    /// # Errors
+    ///
+    /// As for [`from_labels`](Self::from_labels).
+    ///
+    /// ```
+    /// use biscore::{Fit, nalgebra::{self, dmatrix}};
+    ///
+    /// let adj = dmatrix![9., 1.; 1., 9.];
+    /// let crossed = Fit::from_modules(&adj, &["a", "b"], &["b", "a"])?;
+    /// assert!((crossed.modularity(&adj)? + 0.4).abs() < 1e-12);
+    /// # Ok::<(), biscore::Error>(())
+    /// ```
+    pub fn from_modules<L: Label>(
+        network: &(impl BipartiteNetwork + ?Sized),
+        row_labels: &[L],
+        col_labels: &[L],
+    ) -> Result<Self> {
+        let mut rows = numbered(&Vec::from_iter(row_labels.iter().chain(col_labels)));
+        Self::given(&network, Both { cols: rows.split_off(row_labels.len()), rows }, true)
+    }
+
+    /// `labels` are numbered from 0 without a gap: on each side, or if the fit `has_modules`, on both together.
+    fn given(
+        network: &dyn BipartiteNetwork,
+        labels: Both<Vec<Option<usize>>>,
+        has_modules: bool,
+    ) -> Result<Self> {
+        check_labels(network.shape(), Both::new(|side| labels[side].len()))?;
+        let count =
+            |labels: &[Option<usize>]| labels.iter().flatten().max().map_or(0, |last| last + 1);
+        for side in Side::BOTH {
+            ensure!(count(&labels[side]) > 0, "no {side} has a label");
+        }
+        let modules = if has_modules { count(&labels.rows).max(count(&labels.cols)) } else { 0 };
+        let packed = Input::with(network, Signs::Any, None, |input| input.pack())?;
+        let sides = labels.map(|labels| {
             let missing = (0..labels.len()).filter(|&node| labels[node].is_none());
             let unassigned = missing.map(|node| (node, Unassigned::NoLabel)).collect();
-            Partition::new(labels, unassigned, &mut Numbering::default())
+            let count = count(&labels).max(modules);
+            Partition::numbered(labels, unassigned, count)
         });
-        for side in Side::BOTH {
-            ensure!(sides[side].community_count() > 0, "no {side} has a label");
-        }
         let labels =
             Both::new(|side| sides[side].labels.iter().map(|l| l.unwrap_or(NO_LABEL)).collect());
-        let rosters = Both::new(|side| Roster::of(&network, side));
+        let rosters = Both::new(|side| Roster::of(network, side));
         let ranked = rosters.rows.as_ref().or(rosters.cols.as_ref()).map(|_| &packed);
         let (blocks, scores) = tabulate((&packed, Signs::Any), ranked, &labels)?;
         let sides = Both {
             rows: sides.rows.named(rosters.rows.as_ref(), || scores.rows),
             cols: sides.cols.named(rosters.cols.as_ref(), || scores.cols),
         };
-        Ok(Self::new(sides, Fingerprint::new(&packed)?, Some(blocks), Details::default()))
+        Ok(Self::new(
+            sides,
+            Fingerprint::new(&packed)?,
+            Some(blocks),
+            Details { has_modules, ..Details::default() },
+        ))
     }
 
     /// This fit with its communities numbered to match those of `other`, so that as many nodes as

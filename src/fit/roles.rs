@@ -39,7 +39,8 @@ impl Fit {
     ///   1 − Σ sₜ².
     /// - A community's *module* is the sub-network between it and the one community of the other side with which it
     ///   has most weight beyond chance. z is a node's strength in that sub-network, standardised over the community.
-    ///   It is 0 where all members have the same.
+    ///   As in R, a module's rows and its columns are standardised apart. Where all members have the same, or there is
+    ///   only one, z is 0, and R gives NA.
     ///
     /// So no node passes 0.62 where the other side has under three communities, nor a z of 2.5 in a community of
     /// under nine. Unlike in R, a neighbour with no edge in the module is left out, and does not set every z there to 0.

@@ -16,44 +16,42 @@ use crate::refine::{Labels, NO_LABEL, Weights};
 use crate::side::{Both, Side};
 use crate::support::parallel;
 
-/// What a pipeline from [`Pipeline::over_time`] has in place of K and L.
+/// Communities through a series of networks. Start with [`BlockModel::new(k, l).over_time()`](Pipeline::over_time), whose
+/// `fit` returns a [`History`]. If you have no K and L, take them from [the tree](crate::Hierarchy) of all the periods:
+///
+/// ```
+/// use biscore::{BiScore, BlockModel, input};
+///
+/// let may = [("ann", "chess", 30), ("bo", "chess", 20), ("cy", "polo", 40), ("cy", "golf", 20), ("cy", "chess", 1)];
+/// let june = [("ann", "chess", 25), ("bo", "chess", 30), ("cy", "polo", 35), ("cy", "golf", 20), ("ann", "polo", 1), ("bo", "golf", 2)];
+/// let main = BiScore::hierarchy().fit(&input::edges(may.iter().chain(&june))?)?.into_main();
+/// let (k, l) = (main.rows().community_count(), main.cols().community_count());
+/// let history = BlockModel::new(k, l).over_time().fit(&[input::edges(may)?, input::edges(june)?])?;
+/// assert_eq!(history.at(1).rows().sizes(), [2, 1]);
+/// # Ok::<(), biscore::Error>(())
+/// ```
+///
+/// Each node's community is a Markov chain, whose chances of switching are fitted. So a node with few
+/// edges in one period borrows from those around it. It moves only where the evidence beats what bursts in
+/// its weights, and lying between two communities, would give anyway. The chains start from the
+/// [refined](Pipeline::refined) fit of the periods' sum, or of the one with the most edges, whichever does
+/// better. K and L count all communities that ever exist.
+///
+/// # Setters
+///
+/// Those of [`BlockModel`](crate::BlockModel) apply to the two first fits, but [`across`](Pipeline::across) is refused. So a
+/// [`consensus`](Pipeline::consensus) steadies the start, but the periods have no stability and no agreement.
+///
+/// # Complexity
+///
+/// Two refined fits, and some tens of sweeps, each O((K + L) edges + (K² + L²) nodes periods).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct OverTime {
     counts: Both<usize>,
 }
 
 impl<E: SpectralEmbedder> Pipeline<E> {
-    /// Follows the communities through a series of networks. `fit` returns a [`History`], which has an
-    /// example.
-    ///
-    /// Each node's community is a Markov chain, whose chances of switching are fitted. So a node with few
-    /// edges in one period borrows from those around it. It moves only where the evidence beats what bursts in
-    /// its weights, and lying between two communities, would give anyway. The chains start from the
-    /// [refined](Self::refined) fit of the periods' sum, or of the one with the most edges, whichever does
-    /// better. K and L count all communities that ever exist.
-    ///
-    /// The other settings are those of the two refined fits. So a [`consensus`](Self::consensus) steadies the
-    /// start, but the periods have no stability and no agreement.
-    ///
-    /// # Complexity
-    ///
-    /// Two refined fits, and some tens of sweeps, each O((K + L) edges + (K² + L²) nodes periods).
-    ///
-    /// # If you have no K and L
-    ///
-    /// Take them from the [tree](Pipeline::hierarchy) of all the periods' edges together:
-    ///
-    /// ```
-    /// use biscore::{BiScore, input};
-    ///
-    /// let may = [("ann", "chess", 30), ("bo", "chess", 20), ("cy", "polo", 40), ("cy", "golf", 20), ("cy", "chess", 1)];
-    /// let june = [("ann", "chess", 25), ("bo", "chess", 30), ("cy", "polo", 35), ("cy", "golf", 20), ("ann", "polo", 1), ("bo", "golf", 2)];
-    /// let main = BiScore::hierarchy().fit(&input::edges(may.iter().chain(&june))?)?.into_main();
-    /// let (k, l) = (main.rows().community_count(), main.cols().community_count());
-    /// let history = BiScore::new(k, l).over_time().fit(&[input::edges(may)?, input::edges(june)?])?;
-    /// assert_eq!(history.at(1).rows().sizes(), [2, 1]);
-    /// # Ok::<(), biscore::Error>(())
-    /// ```
+    /// Follows the communities through a series of networks. The page of [`OverTime`] describes the method.
     pub fn over_time(self) -> Pipeline<E, OverTime> {
         let counts = self.counts.into();
         self.refined().with_counts(OverTime { counts })

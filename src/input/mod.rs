@@ -11,6 +11,18 @@
 //! | a file | `io::read` | |
 //! | cells that were not observed | [`fill`] | every edge and every such cell |
 //!
+//! # Other versions of nalgebra, faer and polars
+//!
+//! The crate takes the matrices of nalgebra 0.35 and nalgebra-sparse 0.12 directly, and re-exports both. Any other library
+//! gets in through slices or tuples:
+//!
+//! | you have | call |
+//! |---|---|
+//! | a `DMatrix<f64>` of another nalgebra | [`NetworkView::col_major(m.shape(), m.as_slice())`](crate::NetworkView::col_major) |
+//! | its `CsrMatrix` or `CscMatrix`, or a compressed matrix of faer | [`csr`] or [`csc`], with the shape, the offsets, the indices and the values |
+//! | a dense matrix of faer, whose columns may be padded | [`rows`], with an iterator over each row's cells |
+//! | a data frame of polars | [`edges`], with the two columns of names and that of weights zipped into tuples |
+//!
 //! # ndarray
 //!
 //! ```

@@ -64,7 +64,7 @@ pub use time::{Periods, Span};
 pub use write::graph::{write_graphml, write_pajek, write_pajek_partition};
 pub use write::labels::{
     read_labels, write_fit, write_history, write_labels, write_labels_with_posteriors,
-    write_levels, write_roles, write_shares,
+    write_levels, write_roles, write_shares, write_unweighted_roles,
 };
 pub use write::network::{write_edge_list, write_matrix_market};
 

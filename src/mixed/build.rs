@@ -13,7 +13,34 @@ use crate::refine::{Labels, Transformed, Weights};
 use crate::side::{Both, Side};
 use crate::support::Numbering;
 
-/// What a pipeline from [`Pipeline::mixed`] has in place of K and L.
+/// Mixed membership: each node's shares in k communities. Start with [`BiScore::mixed(k)`](Pipeline::mixed), whose `fit`
+/// returns a [`Mixed`]. If you have no k, take it from [the tree](crate::Hierarchy), on the side that has fewer:
+///
+/// ```
+/// # use biscore::BiScore;
+/// # let network = biscore::dcbm::HeavyTailed::new((200, 300), (3, 3)).mean_degree(60.0).model(1)?.sample(1);
+/// let main = BiScore::hierarchy().fit(&network)?.into_main();
+/// let k = main.rows().community_count().min(main.cols().community_count());
+/// let mixed = BiScore::mixed(k).fit(&network)?;
+/// assert_eq!(mixed.blocks().nrows(), 3);
+/// # Ok::<(), biscore::Error>(())
+/// ```
+///
+/// The weights are read as for a [refined](Pipeline::refined) fit, except that counts of events are never taken as
+/// logarithms. The shares start from refined labels or, in a network that follows the model, from the
+/// [simplex](Pipeline::simplex) if that fits better. They are improved by variational Bayes. There is one
+/// count, since the shares of a side with more communities are not identified.
+///
+/// # Setters
+///
+/// [`seed`](Pipeline::seed), [`weights_as`](Pipeline::weights_as), [`components`](Pipeline::components),
+/// [`tolerance`](Pipeline::tolerance), [`max_iterations`](Pipeline::max_iterations),
+/// [`on_progress`](Pipeline::on_progress), [`simplex`](Pipeline::simplex) and [`across`](Pipeline::across).
+/// [`rank`](Pipeline::rank) is only checked.
+///
+/// # Complexity
+///
+/// A refined fit and up to 160 sweeps, each O(k edges + k² nodes). It takes a second copy of the edges.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mixing {
     count: usize,
@@ -21,34 +48,7 @@ pub struct Mixing {
 }
 
 impl Pipeline<Ratios> {
-    /// Gives each node of both sides its shares in `k` communities. `fit` returns a [`Mixed`], which has an
-    /// example.
-    ///
-    /// The weights are read as for a [refined](Self::refined) fit, except that counts of events are never taken as
-    /// logarithms. The shares start from refined labels or, in a network that follows the model, from the
-    /// [simplex](Pipeline::simplex) if that fits better. They are improved by variational Bayes. There is one
-    /// count, since the shares of a side with more communities are not identified.
-    ///
-    /// Of the settings, [`clusterer`](Self::clusterer), [`regularized`](Self::regularized) and
-    /// [`refined`](Self::refined) play no part, and [`rank`](Self::rank) is only checked.
-    ///
-    /// # Complexity
-    ///
-    /// A refined fit and up to 160 sweeps, each O(k edges + k² nodes). It takes a second copy of the edges.
-    ///
-    /// # If you have no k
-    ///
-    /// Take it from the [tree](Self::hierarchy), on the side that has fewer communities:
-    ///
-    /// ```
-    /// # use biscore::BiScore;
-    /// # let network = biscore::dcbm::HeavyTailed::new((200, 300), (3, 3)).mean_degree(60.0).model(1)?.sample(1);
-    /// let main = BiScore::hierarchy().fit(&network)?.into_main();
-    /// let k = main.rows().community_count().min(main.cols().community_count());
-    /// let mixed = BiScore::mixed(k).fit(&network)?;
-    /// assert_eq!(mixed.blocks().nrows(), 3);
-    /// # Ok::<(), biscore::Error>(())
-    /// ```
+    /// Gives each node of both sides its shares in `k` communities. The page of [`Mixing`] describes the method.
     pub fn mixed(k: usize) -> Pipeline<Ratios, Mixing> {
         Self::new(k, k).with_counts(Mixing { count: k, is_refined: true })
     }

@@ -23,11 +23,14 @@ use crate::support::{parallel, random};
 use graph::Graph;
 pub use test::{ModularityTest, NullModel};
 
-/// The runs that go side by side, and the fewest and the most in all.
-const BATCH: usize = 32;
-const RUNS: (usize, usize) = (64, 1024);
-/// The edges of all runs together, which take about half a second. A network with over half as many has one run.
+/// The fewest and the most runs in a batch. Between those, a batch has [`BATCH_WORK`] edges in all.
+const BATCH: (usize, usize) = (2, 64);
+const BATCH_WORK: usize = 1 << 18;
+/// The most runs, and the most edges in all of them together. A network with over half as many edges has one run.
+const MOST_RUNS: usize = 1024;
 const MOST_WORK: usize = 1 << 21;
+/// A gain in Q that is too small to print is no reason for more runs.
+const VISIBLE_GAIN: f64 = 1e-4;
 
 /// Finds *modules*: groups of rows and columns together, with the highest bipartite [modularity](crate::metrics::modularity)
 /// Q of Barber (2007). It uses the Leiden algorithm (Traag, Waltman and van Eck, 2019), and needs no K.
@@ -96,9 +99,9 @@ impl Modularity {
 
     /// Finds the modules of `network`.
     ///
-    /// A small network gets from 64 to 1,024 runs, until the later half of them has found nothing better. With over
-    /// 30,000 edges it gets fewer, and with over a million, one. The result is the same at any thread count, and up to
-    /// 65,536 edges, in any order of the nodes.
+    /// It repeats the algorithm until the later half of the runs has raised Q by under 0.0001. A network of up to 4,096
+    /// edges gets from 64 to 1,024 runs, a larger one fewer, and one with over a million edges a single run. The result
+    /// is the same at any thread count, and up to 65,536 edges, in any order of the nodes.
     ///
     /// # Errors
     ///
@@ -148,10 +151,11 @@ impl Modularity {
 
     /// The modules of the best run.
     fn best(&self, graph: &Graph, edges: usize) -> Result<Vec<usize>> {
-        let most = (MOST_WORK / edges).clamp(1, RUNS.1);
-        let (mut best, mut found_by) = ((f64::NEG_INFINITY, Vec::new()), 0);
-        for runs in parallel::ranges(most, BATCH) {
-            if runs.start >= RUNS.0.max(2 * found_by) {
+        let most = (MOST_WORK / edges).clamp(1, MOST_RUNS);
+        let batch = (BATCH_WORK / edges).clamp(BATCH.0, BATCH.1).next_multiple_of(2);
+        let (mut best, mut found_by) = ((f64::NEG_INFINITY, Vec::new()), 1);
+        for runs in parallel::ranges(most, batch) {
+            if runs.start >= 2 * found_by {
                 break;
             }
             let run = |number: usize| {
@@ -163,10 +167,14 @@ impl Modularity {
                     &report,
                 )
             };
-            for found in parallel::map(100 * edges * runs.len(), runs.clone(), run) {
+            let results = parallel::map(100 * edges * runs.len(), runs.clone(), run);
+            for (number, found) in runs.zip(results) {
                 let found = found?;
+                if found.0 > best.0 + VISIBLE_GAIN {
+                    found_by = number + 1;
+                }
                 if found.0 > best.0 + leiden::ROUNDING || best.1.is_empty() {
-                    (best, found_by) = (found, runs.end);
+                    best = found;
                 }
             }
         }

@@ -1,6 +1,7 @@
 //! Whether a network's modularity beats that of null tables.
 
 use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::graph::Graph;
 use super::patefield::Patefield;
@@ -50,6 +51,8 @@ pub struct ModularityTest {
     mean: f64,
     z: f64,
     p_value: f64,
+    /// Why the p-value cannot be taken at its word, if it cannot.
+    caveat: Option<&'static str>,
 }
 
 impl ModularityTest {
@@ -73,14 +76,15 @@ impl ModularityTest {
 
 impl fmt::Display for ModularityTest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { null, tables, mean, z, p_value } = self;
+        let Self { null, tables, mean, z, p_value, caveat } = self;
         let how = match null {
             NullModel::Swap => "from swaps",
             NullModel::Patefield => "with the same totals",
         };
         let (tables, p_value) =
             (crate::support::plural(*tables, "null table"), crate::support::rounded(*p_value, 3));
-        write!(f, "{tables} {how}: mean Q = {mean:.3}, z = {z:.1}, p = {p_value}")
+        write!(f, "{tables} {how}: mean Q = {mean:.3}, z = {z:.1}, p = {p_value}")?;
+        caveat.iter().try_for_each(|caveat| write!(f, "; {caveat}"))
     }
 }
 
@@ -127,17 +131,23 @@ impl Modularity {
             );
             Ok(EdgeList::new(packed)?.with_rows(packed.shorter_side()))
         })?;
+        let has_moved = AtomicBool::new(false);
         let values = match null {
             NullModel::Swap => {
                 let swaps = Swaps::new(&own);
-                let cells = |rows: Vec<u32>| {
-                    rows.into_iter()
-                        .zip(&own.edges)
-                        .map(|(row, edge)| (row, edge.1, edge.2))
-                        .collect()
+                let sorted = |mut cells: Vec<(u32, u32, f32)>| {
+                    cells.sort_unstable_by_key(|cell| (cell.0, cell.1));
+                    cells
                 };
                 self.values(&own, tables, &|random| {
-                    (own.shape, cells(swaps.draw(SWAPS_PER_EDGE, random)))
+                    let rows = swaps.draw(SWAPS_PER_EDGE, random).into_iter().zip(&own.edges);
+                    let cells: Vec<_> = rows.map(|(row, edge)| (row, edge.1, edge.2)).collect();
+                    if !has_moved.load(Relaxed)
+                        && sorted(cells.clone()) != sorted(own.edges.clone())
+                    {
+                        has_moved.store(true, Relaxed);
+                    }
+                    (own.shape, cells)
                 })
             }
             NullModel::Patefield => {
@@ -145,6 +155,10 @@ impl Modularity {
                 self.values(&own, tables, &|random| (patefield.shape(), patefield.draw(random)))
             }
         }?;
+        let caveat = match null {
+            NullModel::Swap => (!has_moved.into_inner()).then_some("no swap is possible, so every null table is the network itself, and the test says nothing"),
+            NullModel::Patefield => own.edges.iter().all(|edge| edge.2 == 1.0).then_some("warning: all weights are the same, as in 0/1 data, but these null tables have counts, so use the swaps"),
+        };
         let (own, nulls) = (values[0], &values[1..]);
         let mean = nulls.iter().sum::<f64>() / tables as f64;
         let squares: f64 = nulls.iter().map(|value| (value - mean).powi(2)).sum();
@@ -155,7 +169,14 @@ impl Modularity {
         } else {
             0.0
         };
-        Ok(ModularityTest { null, tables, mean, z, p_value: as_high as f64 / values.len() as f64 })
+        Ok(ModularityTest {
+            null,
+            tables,
+            mean,
+            z,
+            p_value: as_high as f64 / values.len() as f64,
+            caveat,
+        })
     }
 
     /// The Q of the network, and then that of each null table.

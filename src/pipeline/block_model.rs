@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::refine::{Purpose, Search, Transformed};
 
 /// The most accurate labels for a given K and L: those of the degree-corrected [block model](crate::dcbm::Dcbm), with
-/// each node's [posterior](crate::Partition::posteriors).
+/// each node's [posterior](crate::Partition::posteriors). Start with [`BlockModel::new(k, l)`](Pipeline::new).
 ///
 /// ```
 /// use biscore::{BlockModel, Side, dcbm::Setting, metrics::error_rate};
@@ -17,8 +17,8 @@ use crate::refine::{Purpose, Search, Transformed};
 /// # Ok::<(), biscore::Error>(())
 /// ```
 ///
-/// It fits a model with too many communities, merges them down to K and L, and polishes the result by EM. A community
-/// that no node prefers is dropped, so there can be fewer than asked for. K or L may be 1.
+/// It fits a model with too many communities, merges them down to K and L, and polishes the result by EM; the
+/// manual has the [steps](crate::manual::methods#the-search). A community that no node prefers is dropped, so there can be fewer than asked for. K or L may be 1.
 ///
 /// The scale of the weights does not matter, but they must not be negative. Single [outliers](crate::Fit::outliers) are
 /// lowered, and the rest are [read](crate::Weights) as counts or as logarithms.

@@ -104,7 +104,7 @@ impl Job<'_> {
             // A team exchanges its messages on the caller's thread.
             parallel::enter(if crew.is_some() { 0 } else { input.stored() }, || {
                 let wrap = |packed| Component::new(packed, *accuracy, observer.clone());
-                f(Prepared::new((input, signs, rosters), *components, scope, wrap)?)
+                f(Prepared::new((input, signs, rosters), *components, scope, &wrap)?)
             })
         })
     }

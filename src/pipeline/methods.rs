@@ -3,7 +3,18 @@
 use super::Pipeline;
 use crate::embed::{NormalizedCut, Ratios, Scaling, UnitRows, Vectors};
 
-/// Bi-SCORE: Algorithm 1 of Xie, Pan and Zhang (2025), arXiv:2508.21467.
+/// Bi-SCORE: Algorithm 1 of Xie, Pan and Zhang (2025), arXiv:2508.21467. Start with
+/// [`BiScore::new(k, l)`](Pipeline::new).
+///
+/// ```
+/// use biscore::{BiScore, nalgebra::{self, dmatrix}};
+///
+/// // Row 1 is row 0 with ten times the weight.
+/// let adj = dmatrix![5., 4., 1.; 50., 40., 10.; 1., 0., 5.; 0., 1., 4.];
+/// let fit = BiScore::new(2, 2).fit(&adj)?;
+/// assert_eq!(fit.rows().labels(), [Some(0), Some(0), Some(1), Some(1)]);
+/// # Ok::<(), biscore::Error>(())
+/// ```
 ///
 /// With U and V the r = min(K, L) leading left and right singular vectors of A, row i becomes the
 /// point
@@ -18,8 +29,14 @@ use crate::embed::{NormalizedCut, Ratios, Scaling, UnitRows, Vectors};
 /// [raised to that noise](Ratios). And where the paper keeps only the giant component, this labels
 /// [every large one](crate::Components), each on its own.
 ///
-/// For the most accurate answer, add [`.refined()`](Pipeline::refined). [`Pipeline`] has all the
-/// settings.
+/// For the most accurate labels, use [`BlockModel`](crate::BlockModel).
+///
+/// # Setters
+///
+/// [`seed`](Pipeline::seed), [`rank`](Pipeline::rank), [`regularized`](Pipeline::regularized),
+/// [`components`](Pipeline::components), [`clusterer`](Pipeline::clusterer), [`tolerance`](Pipeline::tolerance),
+/// [`max_iterations`](Pipeline::max_iterations), [`on_progress`](Pipeline::on_progress) and [`across`](Pipeline::across).
+/// After [`refined`](Pipeline::refined), those of `BlockModel` too.
 ///
 /// # Errors
 ///
@@ -29,16 +46,6 @@ use crate::embed::{NormalizedCut, Ratios, Scaling, UnitRows, Vectors};
 ///
 /// A truncated SVD of rank r, which is some tens of passes over the edges, then k-means in r − 1
 /// dimensions. Memory is 8 bytes an edge and O(r) a node.
-///
-/// ```
-/// use biscore::{BiScore, nalgebra::{self, dmatrix}};
-///
-/// // Row 1 is row 0 with ten times the weight.
-/// let adj = dmatrix![5., 4., 1.; 50., 40., 10.; 1., 0., 5.; 0., 1., 4.];
-/// let fit = BiScore::new(2, 2).fit(&adj)?;
-/// assert_eq!(fit.rows().labels(), [Some(0), Some(0), Some(1), Some(1)]);
-/// # Ok::<(), biscore::Error>(())
-/// ```
 pub type BiScore = Pipeline<Ratios>;
 
 /// BiSC: k-means on the singular vectors themselves, after Qing and Wang, arXiv:2109.10319.

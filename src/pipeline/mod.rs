@@ -10,8 +10,6 @@ mod allocate;
 mod block_model;
 mod collect;
 mod job;
-mod known;
-mod methods;
 mod prepare;
 mod refinement;
 mod refit;
@@ -45,8 +43,15 @@ pub(crate) use refinement::{read_weights, read_weights_by};
 use settings::Clustering;
 pub(crate) use settings::{Refinement, Settings};
 
-/// A method and its settings. [`BiScore`], [`BiSc`], [`NBiSc`] and [`Dhillon`] are all this type,
-/// with different embedders.
+/// A method and its settings. This page describes every setter, and each method's own page says which it heeds.
+///
+/// | method | starts with | `fit` returns |
+/// |---|---|---|
+/// | [`BiScore`], [`BlockModel`], [`BiSc`], [`NBiSc`], [`Dhillon`] | [`new`](Self::new) | [`Fit`] |
+/// | [the tree](crate::Hierarchy) | [`hierarchy`](Self::hierarchy) | [`Tree`](crate::Tree) |
+/// | [the choice of K and L](crate::Ranges) | [`select`](Self::select) | [`Selection`](crate::Selection) |
+/// | [mixed membership](crate::Mixing) | [`mixed`](Self::mixed) | [`Mixed`](crate::Mixed) |
+/// | [communities through time](crate::OverTime) | [`over_time`](Self::over_time) | [`History`](crate::History) |
 ///
 /// Setters cannot fail; [`fit`](Self::fit) checks them. One value can fit many networks.
 ///
@@ -208,13 +213,13 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
     /// Makes a [`BlockModel`], a [refined](Self::refined) fit or a [tree](Self::hierarchy)'s main level from what `runs`
     /// runs agree on, and says how far the data bears it out.
     ///
-    /// Each run has its own seed, and sees the network with every row and every column multiplied by a random factor.
-    /// That is a Bayesian bootstrap of the nodes: true communities survive it, and those of noise do not. The result has
-    /// the [agreement](Fit::agreement) of the runs and each node's [stability](crate::Partition::stability). Its labels
-    /// are polished on the weights as they are, and its [model](Fit::model) predicts them.
+    /// Each run has its own seed. It fits the network as it is, and again with every row and every column multiplied by a
+    /// random factor. True communities survive that, and those of noise do not. The result has the
+    /// [agreement](Fit::agreement) of the resampled fits and each node's [stability](crate::Partition::stability). Its
+    /// [model](Fit::model) predicts its labels. The manual has the [method](crate::manual::methods#the-consensus).
     ///
-    /// Eight runs are usually enough. Each takes its own SVD, so they take about ten times as long as one fit. On a small
-    /// network they run side by side, unless there is a [callback](Self::on_progress).
+    /// Eight runs are usually enough, and take about ten times as long as one fit. On a small network they run side by
+    /// side, unless there is a [callback](Self::on_progress).
     ///
     /// `fit` fails if `runs` is not from 1 to 1,000, or the fit is a plain one.
     ///
@@ -375,6 +380,7 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
             let mut settings = self.settings.clone();
             if let Some(crew) = crew {
                 crew.agree("the method", std::any::type_name::<Self>())?;
+                crew.agree("the embedder", format_args!("{:?}", self.embedder.origin()))?;
                 crew.agree("K and L", format_args!("{:?}", self.counts))?;
                 for (name, value) in settings.fields() {
                     crew.agree(&format!("`{name}`"), value)?;
@@ -390,3 +396,7 @@ impl<E: SpectralEmbedder, N> Pipeline<E, N> {
         Pipeline { embedder: self.embedder, counts, settings: self.settings }
     }
 }
+
+// These add setters, which rustdoc then lists after `new` and `fit`.
+mod known;
+mod methods;

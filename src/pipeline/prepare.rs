@@ -143,7 +143,7 @@ impl Prepared {
         (input, signs, rosters): (Input<'_>, Signs, Both<Option<Roster>>),
         rule: Components,
         scope: Scope<'_>,
-        wrap: impl Fn(Packed) -> Component,
+        wrap: &dyn Fn(Packed) -> Component,
     ) -> Result<Self> {
         let (view, whole) = (input.view(), input.pack()?);
         let (shape, fingerprint) = (whole.shape(), Fingerprint::new(&whole)?);

@@ -115,7 +115,8 @@ impl Job<'_> {
             return Ok((Solved::refined((prepared, part), read, estimates)?, embedding));
         }
         let (origin, clusterer) = (self.embedder.origin(), &self.settings.clusterer);
-        let has_rival = origin == Origin::User || !matches!(clusterer, Clustering::Default);
+        let has_rival =
+            matches!(origin, Origin::User(_)) || !matches!(clusterer, Clustering::Default);
         let own = (has_rival || origin != Origin::Search)
             .then(|| self.embed(&part.unsorted().component, rank));
         let (own, search) = (own.transpose()?, Search::new(read, counts, Purpose::Labelling)?);

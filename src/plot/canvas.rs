@@ -3,8 +3,6 @@
 use svg::node::element::{Line, Path, Rectangle, Text, Title};
 use svg::{Document, Node};
 
-use super::words::Words;
-
 pub(super) const INK: &str = "#222222";
 pub(super) const FAINT: &str = "#d9d9d9";
 pub(super) const FONT_SIZE: f64 = 12.0;
@@ -57,6 +55,15 @@ impl Area {
     }
 }
 
+/// What stands above a figure, besides its own title and subtitle.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Caption {
+    /// The user's title, which is empty if there is to be none.
+    pub(crate) title: Option<String>,
+    /// What was left out before the figure was drawn. It ends the subtitle.
+    pub(crate) note: &'static str,
+}
+
 /// A page that grows to hold whatever is drawn on it.
 pub(super) struct Canvas {
     document: Document,
@@ -66,11 +73,11 @@ pub(super) struct Canvas {
 }
 
 impl Canvas {
-    /// `title` is the figure's own, which the user's `words` can overrule.
-    pub(super) fn new(words: &Words, title: &str, subtitle: &str) -> Self {
+    /// `title` is the figure's own, which the `caption` can overrule.
+    pub(super) fn new(caption: &Caption, title: &str, subtitle: &str) -> Self {
         /// The height of a title.
         const TITLE: f64 = 28.0;
-        let shown = words.title.as_deref().unwrap_or(title);
+        let shown = caption.title.as_deref().unwrap_or(title);
         let (top, name) = if shown.is_empty() { (TITLE, title) } else { (0.0, shown) };
         let background = Rectangle::new()
             .set("y", top)
@@ -87,7 +94,7 @@ impl Canvas {
             );
             canvas.reach((MARGIN + 1.55 * text_width(shown), 0.0));
         }
-        canvas.label((MARGIN, 48.0), Anchor::Start, subtitle);
+        canvas.label((MARGIN, 48.0), Anchor::Start, &[subtitle, caption.note].concat());
         canvas
     }
 

@@ -45,6 +45,7 @@ pub(crate) fn draw(
     side: Side,
     words: &Words,
 ) -> Result<String> {
+    let words = &words.of(fit);
     let (roles, degrees) = (fit.roles(network, side)?, network.degrees(side)?);
     let point = |node: usize| roles[node].map(|role| (node, (role.participation(), role.z())));
     let mut nodes: Vec<(usize, Point)> = (0..roles.len()).filter_map(point).collect();
@@ -53,12 +54,19 @@ pub(crate) fn draw(
     nodes.truncate(NODES);
     let title = format!("Hubs and connectors among the {}", words.nodes[side]);
     let about = format!("The lines are the usual bounds of 2.5 and 0.62{part}");
-    let mut canvas = Canvas::new(words, &title, &about);
+    let mut canvas = Canvas::new(&words.caption, &title, &about);
     let heights = nodes.iter().map(|node| node.1.1).chain([-1.0, 3.0]);
     let chart = Chart {
         area: AREA,
         x: Axis::linear("Participation coefficient", [0.0, 1.0]),
-        y: Axis::linear("Within-community degree z", heights),
+        y: Axis::linear(
+            if fit.details().has_modules {
+                "Within-module degree z"
+            } else {
+                "Within-community degree z"
+            },
+            heights,
+        ),
     };
     chart.draw(&mut canvas);
     let (x, y) = chart.place(BOUNDS);

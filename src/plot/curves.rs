@@ -25,7 +25,7 @@ pub(crate) fn curves(
     panels: &[Panel],
 ) -> String {
     const SIZE: (f64, f64) = (400.0, 250.0);
-    let mut canvas = Canvas::new(&Words::default(), title, subtitle);
+    let mut canvas = Canvas::new(&Words::default().caption, title, subtitle);
     key(&mut canvas, names);
     for (i, panel) in panels.iter().enumerate() {
         let left = GUTTER.0 - 16.0 + (i % 2) as f64 * (SIZE.0 + GUTTER.0);

@@ -51,7 +51,7 @@ pub(crate) fn draw(tree: &Tree, (level, side): (&Fit, Side), words: &Words) -> S
         subtitle += &format!("; {} are shown, without their parts", leaves.min(LEAVES));
     }
     let mut canvas =
-        Canvas::new(words, &format!("The tree of the {}", words.nodes[side]), &subtitle);
+        Canvas::new(&words.caption, &format!("The tree of the {}", words.nodes[side]), &subtitle);
     let deepest = branches.iter().map(|branch| branch.1).max().unwrap_or(0) as f64;
     let step = STEP.min(STEPS / deepest.max(1.0));
     let (across, tips) =

@@ -58,7 +58,7 @@ pub(super) fn draw(history: &History, side: Side, words: &Words) -> Result<Strin
         words.nodes[side]
     );
     let mut canvas = Canvas::new(
-        words,
+        &words.caption,
         &format!("The communities of the {} through time", words.nodes[side]),
         &subtitle,
     );

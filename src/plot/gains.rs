@@ -34,7 +34,7 @@ pub(crate) fn draw(tree: &Tree, words: &Words) -> String {
             "The best score gives the broad level; the main level is finer where more communities are distinct"
         }
     };
-    let mut canvas = Canvas::new(words, "What each further community gains", subtitle);
+    let mut canvas = Canvas::new(&words.caption, "What each further community gains", subtitle);
     key(&mut canvas, &["Gain", "By chance", "Score"]);
     for (side, column) in Side::BOTH.into_iter().zip([0.0, 1.0]) {
         let main = tree.main().side(side).community_count();

@@ -64,8 +64,11 @@ pub(crate) fn draw(network: &dyn BipartiteNetwork, title: &str, words: &Words) -
     let y = Axis::counts(&capital(cols), counts.iter().copied().fold(0.0, f64::max));
     let chart =
         Chart { area: Area { left: GUTTER.0, top: TOP, width: 640.0, height: 300.0 }, x, y };
-    let mut canvas =
-        Canvas::new(words, &format!("Distribution of {}", title.to_lowercase()), &subtitle);
+    let mut canvas = Canvas::new(
+        &words.caption,
+        &format!("Distribution of {}", title.to_lowercase()),
+        &subtitle,
+    );
     chart.draw(&mut canvas);
     for (bar, &count) in counts.iter().enumerate().filter(|(_, count)| **count > 0.0) {
         let (cell, height) = (

@@ -40,6 +40,7 @@ pub fn network(network: &(impl BipartiteNetwork + ?Sized), fit: &Fit) -> Result<
 }
 
 pub(crate) fn draw(network: &dyn BipartiteNetwork, fit: &Fit, words: &Words) -> Result<String> {
+    let words = &words.of(fit);
     let shown = Both::try_new(|side| leaders(network, fit, side, NODES))?;
     let colors = colors(network, fit)?;
     let heights = layout(&shown);
@@ -70,7 +71,7 @@ pub(crate) fn draw(network: &dyn BipartiteNetwork, fit: &Fit, words: &Words) -> 
         part(edges.len(), all_edges, "links")
     );
     let mut canvas = Canvas::new(
-        words,
+        &words.caption,
         &capital(&format!("{} and {}", words.nodes.rows, words.nodes.cols)),
         &subtitle,
     );

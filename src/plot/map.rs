@@ -46,7 +46,7 @@ pub(crate) fn draw(network: &dyn BipartiteNetwork, fit: &Fit, words: &Words) -> 
     // The labels cover at most a third of the page.
     let covered: f64 = labels.iter().map(|(.., size)| size.0 * size.1).sum();
     let page = Area { height: PAGE.height.max(3.0 * covered / PAGE.width), ..PAGE };
-    let (mut canvas, mut taken) = (Canvas::new(words, &title, &subtitle), Vec::new());
+    let (mut canvas, mut taken) = (Canvas::new(&words.caption, &title, &subtitle), Vec::new());
     for ((&node, place), (lines, radius, (width, height))) in nodes.iter().zip(places).zip(labels) {
         let left = page.left + place.x * (page.width - width);
         let top = page.top + place.y * (page.height - height);

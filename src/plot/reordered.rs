@@ -102,7 +102,8 @@ pub(super) fn draw(network: &dyn BipartiteNetwork, fit: &Fit, words: &Words) -> 
         if is_pooled { "; each cell is the mean of several" } else { "" }
     );
     let group = if fit.details().has_modules { "module" } else { "community" };
-    let mut canvas = Canvas::new(words, &format!("The matrix, reordered by {group}"), &subtitle);
+    let mut canvas =
+        Canvas::new(&words.caption, &format!("The matrix, reordered by {group}"), &subtitle);
     let names = Both::new(|side| {
         let nodes = orders[side].nodes.iter().filter(|_| orders[side].nodes.len() <= NAMED);
         nodes.map(|&node| node_name(network, side, node)).collect::<Vec<_>>()

@@ -37,7 +37,7 @@ pub(super) fn draw(fit: &Fit, words: &Words) -> String {
         1 => "The one coordinate of each node".to_owned(),
         dims => format!("The first two of each node's {dims} coordinates"),
     };
-    let mut canvas = Canvas::new(words, "The embedded points", &subtitle);
+    let mut canvas = Canvas::new(&words.caption, "The embedded points", &subtitle);
     for (side, place) in Side::BOTH.into_iter().zip([0.0, 1.0]) {
         let area = Area {
             left: GUTTER.0 + place * (SIZE + GUTTER.0 + 10.0),

@@ -47,7 +47,7 @@ pub(super) fn draw(selection: &Selection, words: &Words) -> String {
         best.k(),
         best.l()
     );
-    let mut canvas = Canvas::new(words, "Choosing K and L", &subtitle);
+    let mut canvas = Canvas::new(&words.caption, "Choosing K and L", &subtitle);
     let grid = (ks.len(), ls.len());
     let width = grid.1 as f64 * (widest(cells.iter().map(|cell| short(cell.1))) + 12.0).max(44.0);
     let area = Area {

@@ -75,6 +75,7 @@ pub(crate) fn draw(
     words: &Words,
     totals: Option<&[f64]>,
 ) -> Result<String> {
+    let words = &words.of(fit);
     let Heatmap { groups, communities, values } = Heatmap::new(network, fit, totals)?;
     let (rows, count, grid) = (groups.concat(), fit.cols().community_count(), values.shape());
     let value = |cell: (usize, usize)| values[cell];
@@ -95,7 +96,8 @@ pub(crate) fn draw(
     if grid.1 < count {
         subtitle += &format!("; the heaviest {} of {count} {}", grid.1, words.plural(Side::Col));
     }
-    let mut canvas = Canvas::new(words, &format!("What the {} draw on", nodes.rows), &subtitle);
+    let mut canvas =
+        Canvas::new(&words.caption, &format!("What the {} draw on", nodes.rows), &subtitle);
     let names: Vec<_> = rows.iter().map(|&row| node_name(network, Side::Row, row)).collect();
     let cell_width = (widest(cells.clone().map(text)) + 12.0).max(38.0).max(360.0 / grid.1 as f64);
     let (left, height) = (MARGIN + 32.0 + widest(&names), (21.0 * grid.0 as f64).max(150.0));

@@ -64,7 +64,7 @@ pub(crate) fn stacks(
 ) -> String {
     /// A narrower piece would not show.
     const LEAST: f64 = 1e-3;
-    let mut canvas = Canvas::new(words, title, subtitle);
+    let mut canvas = Canvas::new(&words.caption, title, subtitle);
     let (left, height) =
         (MARGIN + 8.0 + widest(bars.iter().map(|bar| &bar.0)), LINE * bars.len() as f64);
     for (line, (name, shares)) in bars.iter().enumerate() {

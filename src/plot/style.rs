@@ -47,8 +47,9 @@ impl Style {
 
     /// Sets the title.
     #[must_use]
-    pub fn title(self, title: &str) -> Self {
-        Self(Words { title: Some(title.to_owned()), ..self.0 })
+    pub fn title(mut self, title: &str) -> Self {
+        self.0.caption.title = Some(title.to_owned());
+        self
     }
 
     /// Leaves the title out, as for a figure with a caption. The line under it stays, since that says what the figure

@@ -1,5 +1,6 @@
 //! What a figure or a report calls things.
 
+use super::canvas::Caption;
 use super::palette::named;
 use crate::fit::Fit;
 use crate::side::{Both, Side};
@@ -13,8 +14,7 @@ pub(crate) struct Words {
     pub(crate) community: Both<&'static str>,
     /// The user's name for each column community, or an empty one.
     pub(crate) names: Vec<String>,
-    /// The user's title for a figure, which is empty if there is to be none.
-    pub(crate) title: Option<String>,
+    pub(crate) caption: Caption,
 }
 
 impl Words {
@@ -24,7 +24,7 @@ impl Words {
             weight: weight.to_owned(),
             community: ("group", "group").into(),
             names: Vec::new(),
-            title: None,
+            caption: Caption::default(),
         }
     }
 
@@ -33,6 +33,13 @@ impl Words {
             community: ("group", "field").into(),
             ..Self::new("citing journals", "cited journals", "citations")
         }
+    }
+
+    /// These words for the figures of a `fit`, which may have modules.
+    pub(super) fn of(&self, fit: &Fit) -> Self {
+        let community =
+            if fit.details().has_modules { ("module", "module").into() } else { self.community };
+        Self { community, ..self.clone() }
     }
 
     pub(crate) fn name(&self, field: usize) -> Option<&str> {

@@ -118,6 +118,19 @@ pub(super) fn reassign(atoms: &[Group], labels: &mut [usize]) {
     }
 }
 
+/// The cells in one word of a group's support.
+const WORD: usize = u64::BITS as usize;
+
+/// The cells that these `bits` of that `word` stand for.
+#[inline(always)]
+fn cells(word: usize, mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let first = (bits != 0).then_some(WORD * word + bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        first
+    })
+}
+
 /// Communities taken as one.
 #[derive(Clone)]
 pub(crate) struct Group {
@@ -125,8 +138,8 @@ pub(crate) struct Group {
     /// The observations shared with each community of the other side, and x ln x of each.
     pub(crate) profile: Vec<f64>,
     terms: Vec<f64>,
-    /// Where the profile is not zero, and its sum.
-    support: Vec<u32>,
+    /// A bit for each cell of the profile that is not zero, and the profile's sum.
+    support: Vec<u64>,
     total: f64,
     /// The nodes and, under a normal prior, the sum of their covariates in standard deviations.
     moments: [f64; 2],
@@ -134,7 +147,8 @@ pub(crate) struct Group {
 
 impl Group {
     fn new(members: Vec<usize>, profile: Vec<f64>, moments: [f64; 2]) -> Self {
-        let support = (0..).zip(&profile).filter(|cell| *cell.1 > 0.0).map(|cell| cell.0).collect();
+        let bits = |cells: &[f64]| cells.iter().rfold(0, |bits, &x| bits << 1 | u64::from(x > 0.0));
+        let support = profile.chunks(WORD).map(bits).collect();
         let mut terms = profile.clone();
         vectorized!(for term in &mut terms {
             *term = x_ln_x(*term);
@@ -182,16 +196,14 @@ impl Group {
     }
 
     fn plus(&mut self, sign: f64, other: &Self) {
-        for cell in other.support.iter().map(|&cell| cell as usize) {
+        vectorized!(for (word, &bits) in other.support.iter().enumerate() {
             // A cell that has been emptied stays in the support, where it adds nothing.
-            if self.profile[cell] == 0.0
-                && let Err(place) = self.support.binary_search(&(cell as u32))
-            {
-                self.support.insert(place, cell as u32);
+            self.support[word] |= bits;
+            for cell in cells(word, bits) {
+                self.profile[cell] = (self.profile[cell] + sign * other.profile[cell]).max(0.0);
+                self.terms[cell] = x_ln_x(self.profile[cell]);
             }
-            self.profile[cell] = (self.profile[cell] + sign * other.profile[cell]).max(0.0);
-            self.terms[cell] = x_ln_x(self.profile[cell]);
-        }
+        });
         self.total = (self.total + sign * other.total).max(0.0);
         self.moments = [0, 1].map(|i| self.moments[i] + sign * other.moments[i]);
     }
@@ -203,18 +215,15 @@ impl Group {
     /// The log-likelihood that is lost by merging with `other`. A group's own is Σ x ln(x / total) for the edges,
     /// plus what its mean explains of the covariate.
     pub(crate) fn loss(&self, other: &Self) -> f64 {
-        const BATCH: usize = 64;
-        let (a, b) =
-            if self.support.len() <= other.support.len() { (self, other) } else { (other, self) };
+        let (a, b) = (self, other);
         // Only the cells that both have change Σ x ln x. They are listed first, so that the logarithms vectorise.
-        let (mut sums, mut apart, mut together) = ([0.0; BATCH], 0.0, [0.0; 4]);
-        vectorized!(for cells in a.support.chunks(BATCH) {
+        let (mut sums, mut apart, mut together) = ([0.0; WORD], 0.0, [0.0; 4]);
+        vectorized!(for (word, (ours, theirs)) in a.support.iter().zip(&b.support).enumerate() {
             let mut len = 0;
-            for cell in cells.iter().map(|&cell| cell as usize) {
-                let is_shared = b.profile[cell] > 0.0;
-                sums[len % BATCH] = a.profile[cell] + b.profile[cell];
-                apart += f64::from(is_shared) * (a.terms[cell] + b.terms[cell]);
-                len += usize::from(is_shared);
+            for cell in cells(word, ours & theirs) {
+                sums[len % WORD] = a.profile[cell] + b.profile[cell];
+                apart += a.terms[cell] + b.terms[cell];
+                len += 1;
             }
             sums[len..len.next_multiple_of(4)].fill(0.0);
             for four in sums[..len.next_multiple_of(4)].as_chunks::<4>().0 {

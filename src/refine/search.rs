@@ -65,15 +65,16 @@ impl<'a> Search<'a> {
             true => spectrum.signal.max(if purpose == Purpose::Labelling { rank } else { 0 }),
             false => spectrum.signal.max(rank).max(SPARE_AXES),
         };
-        let least = match purpose {
+        let least = |nodes: usize| match purpose {
+            // A short side still starts from single nodes, which frees it from the seed.
+            Purpose::Selection if diagnosis.is_poisson && nodes > FINE_FOR_SELECTION => 0,
             Purpose::Selection => FINE_FOR_SELECTION,
             Purpose::Labelling if diagnosis.is_block_model => 0,
             Purpose::Labelling => FINE_FOR_LABELS,
         };
         let fine = Both::new(|side| {
-            (communities[side].max(axes) + EXTRA_FINE)
-                .max(least)
-                .min(component.packed.shape()[side])
+            let nodes = component.packed.shape()[side];
+            (communities[side].max(axes) + EXTRA_FINE).max(least(nodes)).min(nodes)
         });
         Ok(Self { weights, diagnosis, fine, axes, rank, sample, spectrum })
     }

@@ -50,7 +50,8 @@ pub(crate) const EXTRA_FINE: usize = 12;
 /// It has at least this many where K and L are given, unless the network is a block model. They are the detail that
 /// a side is labelled against.
 pub(crate) const FINE_FOR_LABELS: usize = 96;
-/// It has at least this many where K and L are chosen. More make the choice slower, and less alike between two seeds.
+/// It has at least this many where K and L are chosen, unless the network is a block model of Poisson counts. More make
+/// the choice slower, and less alike between two seeds.
 pub(crate) const FINE_FOR_SELECTION: usize = 64;
 /// Two levels are compared after this many sweeps. Their order seldom changes later.
 pub(crate) const TRIAL_SWEEPS: usize = 3;

@@ -7,7 +7,7 @@ use super::result::Report;
 use super::{names, notes};
 use crate::citation::study::papers::{of_papers, votes};
 use crate::citation::study::{Inside, Method, Study, trend, with_weights_of};
-use crate::citation::{Corpus, Paper, Threshold};
+use crate::citation::{Corpus, Paper, Threshold, key};
 use crate::error::Result;
 use crate::io::Reader;
 use crate::network::NamedNetwork;
@@ -19,7 +19,7 @@ use crate::side::Side;
 const LEAST_JOURNALS: usize = 4;
 
 /// The analysis of section 5 of Xie, Pan and Zhang (2025), and more: threshold the network, find its fields
-/// and what lies within them, tabulate who draws on which, and see who spans fields or changes them.
+/// and what lies within them, tabulate who draws on which, and see who bridges fields or changes them.
 #[derive(Clone, Debug, Default)]
 pub struct Analysis {
     method: Method,
@@ -64,7 +64,7 @@ impl Analysis {
         self
     }
 
-    /// Looks inside the field that has this member, as in section 5.2 of the paper. By default the report looks inside
+    /// Looks inside the field that has this member, by its name or its full title, as in section 5.2 of the paper. By default the report looks inside
     /// the field with the most members.
     ///
     /// ```
@@ -168,7 +168,13 @@ impl Analysis {
         }
         let voters = self.method.is_refined().then_some(&papers[..]);
         let words = self.words.clone().unwrap_or(words);
-        let mut report = self.analyse_with(all, threshold, voters, words)?;
+        // The member may be given by a name that was joined to another.
+        let mut analysis = self.clone();
+        if let Some(member) = &mut analysis.inside.member {
+            let joined = citations.joined.iter().find(|joined| key(&joined.name) == key(member));
+            joined.inspect(|joined| member.clone_from(&joined.journal));
+        }
+        let mut report = analysis.analyse_with(all, threshold, voters, words)?;
         report.data.splice(..0, notes::corpus(corpus, &citations));
         report.warnings.extend_from_slice(citations.warnings());
         let sources = citations.network().names(Side::Col);
@@ -213,12 +219,20 @@ impl Analysis {
         let study =
             Study::new((self.method, &self.inside), &self.observer, network, votes.as_ref())?;
         let (fields, mut warnings) = (&study.fields, notes::warnings(&study, &words)?);
+        warnings.extend(
+            threshold
+                .map(|least| notes::too_high(least, &all, fields, &words))
+                .transpose()?
+                .flatten(),
+        );
+        let inner = study.inner.as_ref().filter(|_| threshold.is_some());
         words.names =
             names::assign(&given.unwrap_or_default(), fields.whole.fit.cols(), &mut warnings);
         Ok(Report {
             method: notes::method(fields, &words),
             command: self.command.clone(),
             restored: threshold.map(|_| with_weights_of(&all, &fields.whole)).transpose()?,
+            restored_inner: inner.map(|inner| with_weights_of(&all, &inner.1.whole)).transpose()?,
             trend: None,
             journals: Vec::new(),
             aliases: Default::default(),

@@ -66,8 +66,7 @@ impl Report {
     /// | `subcommunities.csv` | node of the field that was looked [within](Analysis::within), and each row: its finer community |
     /// | `within_members.csv`, `within_sources.csv` | as `in_degrees.csv` and `knowledge_sources.csv`, within that field |
     /// | `levels.csv` | node, as [`write_levels`](io::write_levels) writes it, if there is a tree |
-    /// | `spanning.csv` | leading column that spans communities, and each of those |
-    /// | `roles.csv` | node, as [`write_roles`](io::write_roles) writes it, if there are several column communities |
+    /// | `roles.csv` | node, as [`write_roles`](io::write_roles) writes it, if there are several column communities; its participation is the one that ecologists use, and not the page's |
     /// | `years.csv`, `moves.csv` | period and column community; column that changed community |
     /// | `joined_names.csv` | name that is counted as another, with the evidence and the references to each |
     /// | `likely_aliases.csv` | name that may be another journal, to edit and pass to [`Analysis::aliases`] |

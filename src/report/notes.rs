@@ -190,6 +190,36 @@ pub(super) fn removed(
     )
 }
 
+/// A line that suggests a lower `threshold`, if this one removes most of the weight or leaves under three fields.
+pub(super) fn too_high(
+    threshold: Threshold,
+    all: &NamedNetwork,
+    fields: &Fields,
+    words: &Words,
+) -> Result<Option<String>> {
+    let share = share_of(all);
+    let kept =
+        |network: &NamedNetwork| network.matrix().values().iter().map(|&w| share(w)).sum::<f64>();
+    let (own, count) = (kept(&fields.whole.network), fields.whole.fit.cols().community_count());
+    let cause = match own {
+        ..0.5 => format!("removes {} of the {}", percent(1.0 - own), words.weight),
+        ..0.995 if count < 3 && fields.method.counts.cols.is_none() => {
+            format!("leaves only {}", plural(count, words.community.cols))
+        }
+        _ => return Ok(None),
+    };
+    let mut lower = threshold.halved();
+    while kept(&lower.apply(all)?) < 0.5 && lower.least() > 0.0 {
+        lower = lower.halved();
+    }
+    let other = if kept(&lower.apply(all)?) < 0.995 {
+        format!("{}, or ", short(lower.least()))
+    } else {
+        String::new()
+    };
+    Ok(Some(format!("The threshold {cause}. Try a lower one: {other}none at all.")))
+}
+
 /// Takes a weight to its share of all in `network`, without overflow.
 pub(super) fn share_of(network: &NamedNetwork) -> impl Fn(f64) -> f64 + use<> {
     let weights = network.matrix().values();

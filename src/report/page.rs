@@ -10,7 +10,7 @@ use crate::citation::study::Level;
 use crate::citation::study::heaviest;
 use crate::citation::{Community, communities, top_references};
 use crate::error::Result;
-use crate::fit::{Role, leading};
+use crate::fit::leading;
 use crate::network::BipartiteNetwork;
 use crate::plot::sources::Heatmap;
 use crate::plot::{Words, capital, color, percent, short};
@@ -34,7 +34,6 @@ pub(super) fn page(report: &Report, figures: &Figures) -> Result<String> {
     page.counts()?;
     page.within()?;
     page.bridges()?;
-    page.spans();
     page.trend();
     page.members();
     page.tables()?;
@@ -161,10 +160,11 @@ impl Page<'_> {
         self.html.section("within", &format!("Within {}", self.report.field_title(*field)));
         let how =
             "`--within MEMBER` chooses the field, and `--within-l L` sets the number of its parts.";
-        let Some((_, Level { network, fit }, words)) = self.report.inner() else {
+        let Some((_, fitted, words)) = self.report.inner() else {
             self.html.text("p", &format!("No parts stand out within it. {how}"));
             return Ok(());
         };
+        let Level { network, fit } = self.report.restored_inner.as_ref().unwrap_or(fitted);
         let test = found.tree.as_ref().and_then(|tree| tree.significance());
         let test = test
             .map(|test| format!(" {}.", capital(&test.beside_communities())))
@@ -201,55 +201,30 @@ impl Page<'_> {
         }
         let (words, Level { network, fit }) = (self.words, self.report.shown());
         let (rows, fields) = (&words.nodes.rows, words.plural(Side::Col));
-        /// A lighter row can seem to bridge fields by a reference or two.
-        const HEAVIEST: usize = 50;
-        let (roles, leading) = (fit.roles(network, Side::Row)?, heaviest(network, Side::Row)?);
-        let leading = leading.into_iter().take(HEAVIEST);
-        let mut roles: Vec<_> = leading.filter_map(|row| Some((row, roles[row]?))).collect();
-        roles.retain(|role| role.1.participation() > 0.0);
-        roles.sort_by(|a, b| b.1.participation().total_cmp(&a.1.participation()));
-        let line = |&(row, role): &(usize, Role)| {
-            let values = [role.participation(), role.z()].map(|value| Text(format!("{value:.2}")));
-            [name(network, Side::Row, row)].into_iter().chain(values).collect()
+        // The heatmap has the heaviest rows. A lighter one can seem to bridge fields by a reference or two.
+        let heatmap = Heatmap::new(network, fit, Some(&self.report.all.degrees(Side::Row)?))?;
+        let shares = heatmap.groups.concat().into_iter().zip(heatmap.values.row_iter());
+        let mut found: Vec<(usize, f64)> = shares
+            .map(|(row, shares)| (row, 1.0 - shares.norm_squared() / shares.sum().powi(2)))
+            .filter(|row| row.1 >= 0.005)
+            .collect();
+        found.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let line = |&(row, value): &(usize, f64)| {
+            vec![name(network, Side::Row, row), Text(format!("{value:.2}"))]
         };
-        let lines: Vec<Vec<Cell>> = roles.iter().take(LEADERS).map(line).collect();
+        let lines: Vec<Vec<Cell>> = found.iter().take(LEADERS).map(line).collect();
         self.html.section("bridges", &capital(&format!("{rows} that bridge {fields}")));
         if lines.is_empty() {
             self.html.text("p", "None draws on more than one.");
         } else {
-            self.html.table(&[rows, "participation", "z"], &lines);
+            self.html.table(&[rows, "participation"], &lines);
         }
         self.html.note(&format!(
-            "Only the {HEAVIEST} heaviest are considered. Participation is 0 for one that draws on a single {}, and \
-             nears 1 as it draws evenly on many. By convention, a connector has over 0.62, and a hub has a z over 2.5 \
-             (Guimerà and Amaral, 2005). The {} that no other links to keep it low, and a threshold leaves them out.",
-            words.community.cols, words.nodes.cols
+            "Participation is 1 − Σ share², over a line of the first heatmap, with its shares scaled to sum to 1. It is 0 \
+             for one that draws on a single {}, and nears 1 as it draws evenly on many.",
+            words.community.cols
         ));
-        self.folded_figure("Hubs and connectors", "roles");
-        self.html.files("Both sides:", &["roles.csv"]);
         Ok(())
-    }
-
-    fn spans(&mut self) {
-        let (spans, Self { report, words, html, .. }) = (&self.report.study.spans, self);
-        if report.fit().cols().community_count() < 2 {
-            return;
-        }
-        let (cols, fields) = (&words.nodes.cols, words.plural(Side::Col));
-        html.section("spans", &capital(&format!("{cols} that span {fields}")));
-        let rows = spans.iter().take(LEADERS).map(|span| {
-            let part =
-                |&(c, share): &(usize, f64)| format!("{} in {}", percent(share), html.fields[c]);
-            let parts: Vec<String> = span.parts.iter().map(part).collect();
-            vec![name(report.network(), Side::Col, span.node), Text(parts.join("; "))]
-        });
-        let rows: Vec<_> = rows.collect();
-        if rows.is_empty() {
-            return html.text("p", "None of the leading ones clearly does.");
-        }
-        html.table(&[cols, &format!("shares of their {}", words.weight)], &rows);
-        let shown = format!("The heaviest {} of {} are shown. All:", rows.len(), spans.len());
-        html.files(&shown, &["spanning.csv"]);
     }
 
     fn trend(&mut self) {

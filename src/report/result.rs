@@ -30,6 +30,8 @@ pub struct Report {
     pub(super) study: Study,
     /// If there was a threshold: the same nodes and labels, with the weights that it removed put back.
     pub(super) restored: Option<Level>,
+    /// The same for the field that was looked inside.
+    pub(super) restored_inner: Option<Level>,
     /// The rest is empty unless the input was exports.
     pub(super) trend: Option<Trend>,
     pub(super) journals: Vec<Journal>,

@@ -73,14 +73,14 @@ impl Table {
     }
 }
 
-/// `table` of the fitted network. After a threshold, its `column` is given again as it was before, as `total`.
+/// `table` of a `fitted` network. After a threshold, its `column` is given again as it was before, as `total`.
 fn with_totals(
-    report: &Report,
+    (fitted, restored): (&Level, &Option<Level>),
     column: usize,
     table: impl Fn(&Level) -> Result<Table>,
 ) -> Result<Table> {
-    let mut own = table(&report.study.fields.whole)?;
-    if let Some(restored) = &report.restored {
+    let mut own = table(fitted)?;
+    if let Some(restored) = restored {
         own.header += " total";
         for (row, mut whole) in own.rows.iter_mut().zip(table(restored)?.rows) {
             row.push(whole.swap_remove(column));
@@ -91,17 +91,13 @@ fn with_totals(
 
 /// Each table that the report has, with its file name.
 pub(super) fn all(report: &Report) -> Result<Vec<(&'static str, Table)>> {
-    let cited = |node| name(report.network(), Side::Col, node);
-    let parts = report.study.spans.iter().flat_map(|span| {
-        span.parts.iter().map(move |&(c, share)| vec![cited(span.node), Field(c), Rate(share)])
-    });
+    let whole = (&report.study.fields.whole, &report.restored);
     let mut tables = vec![
-        ("community_summary.csv", with_totals(report, 3, summary)?),
-        ("knowledge_sources.csv", with_totals(report, 3, |level| sources(level, Field))?),
+        ("community_summary.csv", with_totals(whole, 3, summary)?),
+        ("knowledge_sources.csv", with_totals(whole, 3, |level| sources(level, Field))?),
         ("shares.csv", shares(report)?),
         ("top_references.csv", references(&report.all)?),
         ("in_degrees.csv", in_degrees(report)?),
-        ("spanning.csv", Table::new("cited community share", parts)),
     ];
     if let Some(trend) = &report.trend {
         let lines = trend.periods.iter().flat_map(|(period, total, shares)| {
@@ -145,11 +141,13 @@ pub(super) fn all(report: &Report) -> Result<Vec<(&'static str, Table)>> {
         tables.push(("subcommunities.csv", Table::new("side node community", lines)));
     }
     if let Some((_, inner, _)) = report.inner() {
+        let order = heaviest(&report.restored_inner.as_ref().unwrap_or(inner).network, Side::Col)?;
+        let inner = (inner, &report.restored_inner);
         tables.push((
             "within_members.csv",
-            degrees(inner, &heaviest(&inner.network, Side::Col)?, Index)?,
+            with_totals(inner, 1, |level| degrees(level, &order, Index))?,
         ));
-        tables.push(("within_sources.csv", sources(inner, Index)?));
+        tables.push(("within_sources.csv", with_totals(inner, 3, |level| sources(level, Index))?));
     }
     if let Some(selection) = &report.study.scores {
         let scores = selection.scores().iter();
@@ -180,6 +178,7 @@ fn joined(joined: &[Joined]) -> Table {
     let line = |Joined { name, journal, evidence, references }: &Joined| {
         let evidence = match *evidence {
             Evidence::Record => "a record gives both names".to_owned(),
+            Evidence::Issn => "their records share an ISSN".to_owned(),
             Evidence::Works(count) => {
                 format!("the same work under both names, {}", plural(count, "time"))
             }
@@ -261,7 +260,9 @@ fn references(network: &NamedNetwork) -> Result<Table> {
 
 pub(super) fn in_degrees(report: &Report) -> Result<Table> {
     let order = heaviest(&report.shown().network, Side::Col)?;
-    with_totals(report, 1, |level| degrees(level, &order, Field))
+    with_totals((&report.study.fields.whole, &report.restored), 1, |level| {
+        degrees(level, &order, Field)
+    })
 }
 
 fn degrees(

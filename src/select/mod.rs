@@ -18,42 +18,40 @@ use crate::side::{Both, Side};
 use scoring::Scored;
 pub use selection::{Score, Selection};
 
-/// The values of K and L that a pipeline from [`Pipeline::select`] tries.
+/// The choice of K and L from two ranges. Start with [`BlockModel::select(k, l)`](Pipeline::select), or the same on
+/// another method, whose `fit` returns a [`Selection`].
+///
+/// ```
+/// use biscore::{BlockModel, dcbm::Setting};
+///
+/// let adj = Setting::paper()[0].model(1).sample(1);
+/// let selection = BlockModel::select(1..=6, 1..=6).fit(&adj)?;
+/// assert_eq!((selection.best().k(), selection.best().l()), (2, 3));
+/// assert_eq!(selection.scores().len(), 36);
+/// assert!(!selection.is_at_edge());
+/// assert_eq!(selection.best_fit().cols().community_count(), 3);
+/// # Ok::<(), biscore::Error>(())
+/// ```
+///
+/// Each pair gets a [penalised likelihood](crate::manual::methods#choosing-k-and-l-by-likelihood). One community a side
+/// scores 0, and wins on pure noise. This answers how many communities can be told apart, which in a real network is
+/// usually more than anyone would name. For those, use [the tree](crate::Hierarchy).
+///
+/// # Setters
+///
+/// [`seed`](Pipeline::seed), [`weights_as`](Pipeline::weights_as), [`components`](Pipeline::components),
+/// [`tolerance`](Pipeline::tolerance), [`max_iterations`](Pipeline::max_iterations),
+/// [`on_progress`](Pipeline::on_progress) and [`across`](Pipeline::across). The method itself and its other setters,
+/// such as [`refined`](Pipeline::refined) and [`consensus`](Pipeline::consensus), only make the final fit.
+///
+/// # Complexity
+///
+/// One path serves all pairs, at a few sweeps each. The best is then fitted as any other.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Ranges(Both<RangeInclusive<usize>>);
 
 impl<E: SpectralEmbedder + Default> Pipeline<E> {
-    /// Chooses K and L from two ranges, and fits the best pair. The settings are those of
-    /// [`new`](Self::new); `fit` returns a [`Selection`].
-    ///
-    /// With G the bound on a pair's log-likelihood on the path of [refinement](Self::refined), and W
-    /// the number of observations, its score is
-    ///
-    /// G − 0.01 G ln(K + L − 1) − ½ P ln(W / max(1, P / 16)) − (K − 1) ln n − (L − 1) ln m,
-    ///
-    /// where P = (K − 1)(L − 1) is the number of free parameters in B, and the logarithm in its term is at least 0. So a further community must gain more than the penalty for its parameters, plus a hundredth of what the average
-    /// one does. One community a side scores 0, and wins on pure noise. The weights are read as in
-    /// refinement, and the score does not depend on the method, its rank or its clusterer, which only make the
-    /// final fit, as does a [`consensus`](Self::consensus).
-    ///
-    /// This answers how many communities can be told apart, which in a real network is usually more
-    /// than anyone would name. For those, use [`hierarchy`](Self::hierarchy).
-    ///
-    /// # Complexity
-    ///
-    /// One path serves all pairs, at a few sweeps each. The best is then fitted as any other.
-    ///
-    /// ```
-    /// use biscore::{BiScore, dcbm::Setting};
-    ///
-    /// let adj = Setting::paper()[0].model(1).sample(1);
-    /// let selection = BiScore::select(1..=6, 1..=6).refined().fit(&adj)?;
-    /// assert_eq!((selection.best().k(), selection.best().l()), (2, 3));
-    /// assert_eq!(selection.scores().len(), 36);
-    /// assert!(!selection.is_at_edge());
-    /// assert_eq!(selection.best_fit().cols().community_count(), 3);
-    /// # Ok::<(), biscore::Error>(())
-    /// ```
+    /// Chooses K and L from two ranges, and fits the best pair. The page of [`Ranges`] describes the method.
     pub fn select(k: RangeInclusive<usize>, l: RangeInclusive<usize>) -> Pipeline<E, Ranges> {
         Self::select_with_embedder(k, l, E::default())
     }

@@ -29,9 +29,7 @@ pub(crate) const LEAST_NODES: usize = 3;
 ///
 /// Every method finds communities if it is asked to, in noise too. So this compares the network with *null tables*,
 /// which keep the nodes' numbers of edges and their weights, so that hubs, bursts and heavy tails do not count as
-/// communities. The test asks whether some nodes of the shorter side share their neighbours more than they do in those
-/// tables. A large network is also tested by labelling one side from a part of the other, and components are tested for
-/// being separate. The p-value is corrected for the number of those tests.
+/// communities. The manual has the [steps](crate::manual::methods#the-test).
 ///
 /// No seed plays a part. Up to 65,536 edges in a component, neither does the order of the nodes. To follow or cancel
 /// the work, use [`Pipeline::significance`].

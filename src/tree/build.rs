@@ -21,39 +21,40 @@ use crate::side::{Both, Side};
 use crate::significance::{LEAST_NODES, test_components};
 use crate::support::renumber;
 
-/// What a pipeline from [`Pipeline::hierarchy`] has in place of K and L.
+/// The tree: communities at every level, with no K or L. Start with [`BiScore::hierarchy()`](Pipeline::hierarchy), whose
+/// `fit` returns a [`Tree`].
+///
+/// ```
+/// use biscore::{BiScore, nalgebra::DMatrix};
+///
+/// let adj = DMatrix::from_fn(30, 24, |i, j| if i % 3 == j % 3 { 20.0 } else { 1.0 });
+/// let tree = BiScore::hierarchy().fit(&adj)?;
+/// assert_eq!(tree.main().rows().sizes(), [10, 10, 10]);
+/// # Ok::<(), biscore::Error>(())
+/// ```
+///
+/// It is the whole path of a [`BlockModel`](crate::BlockModel): many small communities, merged two at a time. A side with
+/// up to 64 nodes starts from single nodes, so no seed plays a part in it. The *main* level is the finer of a broad level
+/// and the finest level whose communities are distinct, if the network passes the [test](crate::significance). The manual
+/// has [the four sentences](crate::manual::methods#the-trees-main-level) that decide it, and the tree's summary says
+/// which one did. Its [points](crate::Partition::points) and singular values are those that the search started from.
+///
+/// # Setters
+///
+/// [`seed`](Pipeline::seed), [`weights_as`](Pipeline::weights_as), [`components`](Pipeline::components),
+/// [`tolerance`](Pipeline::tolerance), [`max_iterations`](Pipeline::max_iterations),
+/// [`on_progress`](Pipeline::on_progress), [`consensus`](Pipeline::consensus) and [`across`](Pipeline::across).
+///
+/// # Complexity
+///
+/// About that of a `BlockModel`. The finest level has up to 64 communities a side in each component, or about
+/// 300 where they are very clear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Hierarchy;
 
 impl Pipeline<Ratios> {
-    /// Finds communities at every level, with no K or L. `fit` returns a [`Tree`], which has an
-    /// example.
-    ///
-    /// The tree is the whole path of a [`BlockModel`](crate::BlockModel): many small communities, merged two at a time.
-    /// A side with up to 64 nodes starts from single nodes, so no seed plays a part in it. The finest level is the one
-    /// with the best score, as [`select`](Self::select) defines it.
-    ///
-    /// The *broad* level has the best [score](crate::Gain::score) among the [gains](Tree::gains), and is no finer than
-    /// the finest level. The *distinct* level is the finest at which the nodes of each community lie four standard
-    /// deviations from those of the nearest other. The main level of each component follows from four sentences, and the
-    /// tree's summary says which one decided:
-    ///
-    /// 1. It is the finer of the broad level and the distinct level.
-    /// 2. In a block model of Poisson counts, the likelihood may add faint communities.
-    /// 3. A component that fails the [test](crate::significance) is one community, unless both sides have distinct
-    ///    communities and it has twice as many edges as nodes.
-    /// 4. A network of under 200 edges shows what the likelihood supports, with its caveat: chance could give it. So does
-    ///    one with two nodes on a side, which cannot be tested.
-    ///
-    /// Of the settings, [`rank`](Self::rank), [`clusterer`](Self::clusterer), [`refined`](Self::refined) and
-    /// [`regularized`](Self::regularized) play no part. The main level's [points](crate::Partition::points) and
-    /// singular values are those that the search started from.
-    ///
-    /// # Complexity
-    ///
-    /// About that of a refined fit. The finest level has up to 64 communities a side in each component, or about
-    /// 300 where they are very clear.
+    /// Finds communities at every level, with no K or L. The page of [`Hierarchy`] describes the method.
     pub fn hierarchy() -> Pipeline<Ratios, Hierarchy> {
         Self::new(1, 1).with_counts(Hierarchy)
     }

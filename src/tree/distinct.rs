@@ -5,7 +5,8 @@ use nalgebra::DMatrix;
 use crate::error::Result;
 use crate::refine::tuning::DISTINCT;
 use crate::refine::{Group, Memberships, Merger, Path, count_labels};
-use crate::side::Both;
+use crate::side::{Both, Side};
+use crate::support::parallel;
 
 /// The counts of the distinct level.
 ///
@@ -14,10 +15,17 @@ use crate::side::Both;
 pub(super) fn distinct_counts(path: &Path<'_>, broad: Both<usize>) -> Result<Both<usize>> {
     let (network, fine) = (path.data.network, path.fine.labels());
     let judged = |own: &Both<Vec<usize>>, others: &Both<Vec<usize>>| {
-        Both::try_new(|side| {
+        let weights = Both::try_new(|side| {
             let others = &others[side.other()];
-            let weights = Memberships::by_label(network, side, others, count_labels(others));
-            weights.map(|weights| distinct_level(&weights, &own[side]))
+            Memberships::by_label(network, side, others, count_labels(others))
+        });
+        weights.map(|weights| {
+            let level = |side: Side| distinct_level(&weights[side], &own[side]);
+            Both::from(parallel::join(
+                100 * network.edges(),
+                || level(Side::Row),
+                || level(Side::Col),
+            ))
         })
     };
     let first = judged(&fine, &fine)?;
@@ -84,19 +92,29 @@ fn separation(a: Community<'_>, b: Community<'_>) -> f64 {
 /// The mean and the variance of how much nearer the nodes are to their own `profile` than to the `other`. Heavier nodes
 /// count for more. Each is left out of its own profile, or any two small groups would lie far apart.
 fn places((nodes, profile): Community<'_>, other: &[f64]) -> [f64; 2] {
-    let (total, of_other) =
-        (profile.iter().sum::<f64>(), other.iter().sum::<f64>().max(f64::MIN_POSITIVE));
+    let positive = |x: f64| x.max(f64::MIN_POSITIVE);
+    let (total, of_other) = (profile.iter().sum::<f64>(), positive(other.iter().sum()));
+    let shares: Vec<f64> = other.iter().map(|weight| weight / of_other).collect();
+    let mut terms = vec![0.0; profile.len()];
     let place = |node: &&[f32]| {
-        let degree = node.iter().map(|&x| f64::from(x)).sum::<f64>().max(f64::MIN_POSITIVE);
-        let rest = (total - degree).max(f64::MIN_POSITIVE);
-        let term = |((&weight, own), other): ((&f32, &f64), &f64)| {
-            let (p, q) = ((own - f64::from(weight)).max(0.0) / rest, other / of_other);
-            f64::from(weight) * (p - q) / (p + q).max(f64::MIN_POSITIVE)
-        };
-        let terms = node.iter().zip(profile).zip(other).filter(|cell| *cell.0.0 > 0.0).map(term);
-        (terms.sum::<f64>() / degree, degree / total.max(f64::MIN_POSITIVE))
+        let degree = positive(sum(node));
+        let rest = positive(total - degree);
+        for (((term, &weight), own), share) in terms.iter_mut().zip(*node).zip(profile).zip(&shares)
+        {
+            // Both profiles are scaled to the weight that the rest of the node's community has.
+            let (p, q) = ((own - f64::from(weight)).max(0.0), share * rest);
+            *term = f64::from(weight) * (p - q) / positive(p + q);
+        }
+        (sum(&terms) / degree, degree / positive(total))
     };
     let places: Vec<(f64, f64)> = nodes.iter().map(place).collect();
     let mean: f64 = places.iter().map(|(place, share)| place * share).sum();
     [mean, places.iter().map(|(place, share)| (place - mean).powi(2) * share).sum()]
+}
+
+/// Adds in four lanes, which do not wait for each other.
+fn sum<T: Copy + Into<f64>>(values: &[T]) -> f64 {
+    let (fours, rest) = values.as_chunks::<4>();
+    let add = |sums: [f64; 4], four: &[T; 4]| std::array::from_fn(|i| sums[i] + four[i].into());
+    fours.iter().fold([0.0; 4], add).into_iter().chain(rest.iter().map(|&x| x.into())).sum()
 }

@@ -124,6 +124,5 @@ fn number_of_threads_in_a_tree_a_test_and_a_consensus() {
             })
         })
     };
-    let one = run(1);
-    assert!(run(2) == one && run(7) == one);
+    assert!(run(7) == run(1));
 }

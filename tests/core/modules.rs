@@ -180,3 +180,17 @@ fn roles_without_weights_count_the_edges() {
     assert_abs_diff_eq!(role.z(), 1.0, epsilon = 1e-12);
     assert_abs_diff_eq!(role.participation(), 1.0 - (9.0 + 1.0) / 16.0, epsilon = 1e-12);
 }
+
+#[test]
+fn a_test_that_cannot_be_taken_at_its_word_says_so() {
+    let nested = DMatrix::from_fn(6, 6, |i, j| f64::from(i + j < 6));
+    let says =
+        |adj: &DMatrix<f64>, null| Modularity::new().test(adj, null, 20).unwrap().to_string();
+    assert!(says(&nested, NullModel::Swap).contains("no swap is possible"));
+    assert!(says(&nested, NullModel::Patefield).contains("0/1 data"));
+    assert!(
+        [NullModel::Swap, NullModel::Patefield]
+            .iter()
+            .all(|&null| !says(&clean(), null).contains(';'))
+    );
+}

@@ -9,7 +9,7 @@ use biscore::{BiScore, BipartiteNetwork, Dhillon, Error, Fit, NBiSc, NamedNetwor
 
 use crate::common::team::{Member, agreed, together};
 use crate::common::weights::weighted;
-use crate::common::{block_diagonal, clean};
+use crate::common::{assert_fails, block_diagonal, clean};
 
 #[test]
 fn processes_that_differ_all_get_one_error() {
@@ -171,4 +171,14 @@ fn a_team_that_panics_every_time_does_not_abort_the_process() {
     }
     let panic = std::panic::catch_unwind(|| BiScore::new(2, 2).across(Broken).fit(&clean()));
     assert_eq!(panic.unwrap_err().downcast_ref(), Some(&"as planned"));
+}
+
+#[test]
+fn processes_with_different_embedders_are_refused() {
+    let results = together(2, |member| {
+        let method = BiScore::new(2, 2);
+        let method = if member.process() == 0 { method.regularized() } else { method };
+        method.across(member).fit(&clean())
+    });
+    results.into_iter().for_each(|result| assert_fails(result, &["the embedder"]));
 }

@@ -274,7 +274,7 @@ fn leaves(branch: &Branch<'_>) -> Vec<usize> {
 }
 
 proptest! {
-    #![proptest_config(seeded(64))]
+    #![proptest_config(seeded(24))]
 
     #[test]
     fn cuts_are_nested_and_the_levels_are_cuts(

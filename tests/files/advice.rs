@@ -91,8 +91,8 @@ fn each_reading_of_a_doubtful_file_has_options_that_work() {
         ("tag,user,n\ngo,ann,1\n#☕,ann,2\n%,bo,4\n", &[(3, 2, 3, 7.), (1, 1, 1, 1.)]),
         ("Pflanze,Gast\na,x\na,y\nb,x\n", &[(2, 2, 3, 3.), (3, 3, 4, 4.)]),
         ("a;x;7\nb;x;1,250\n", &[(2, 1, 2, 1257.), (2, 1, 2, 8.25)]),
-        ("from,to,kg\na,x,1\na,y,\nb,y,2\n,y,3\n", &[(2, 2, 2, 3.)]),
-        (",x,y\na,1,NA\nb,NaN,4\nc,2,2\n", &[(3, 2, 4, 9.)]),
+        ("from,to,kg\na,x,1\n,y,3\nb,y,2\n", &[(2, 2, 2, 3.)]),
+        ("Visits,,All\nplant,visitor,count\na,x,1\nb,y,2\n", &[(2, 2, 2, 3.)]),
         (",x,y\na,1,2\nb,3,4\nc,1,1\nshare,5%,7%\n", &[(3, 2, 6, 12.)]),
         ("otu,s1,s2,s2\na,1,2,3\nb,3,4,5\n", &[(2, 2, 4, 18.), (2, 3, 6, 18.)]),
     ];
@@ -140,4 +140,19 @@ fn many_possible_names_are_listed() {
         &["the names could be in \"place\"", "\"flower\", \"visitor\""],
     );
     assert!(followed(file).contains(&(2, 2, 3, 3.)));
+}
+
+#[test]
+fn the_first_advice_gives_the_right_network() {
+    let header: String = "abcdefgh".chars().map(|worm| format!(",worm_{worm}")).collect();
+    let host = |row: usize| {
+        format!("{},{},0,25,0,{},0,0,5,0\n", row + 1, ["goat", "sheep"][row / 4], 10 + row % 2)
+    };
+    let table = format!("\"\",host{header}\n{}", (0..8).map(host).collect::<String>());
+    assert_eq!(followed(table)[0], (8, 8, 24, 324.));
+    assert_eq!(followed("from,to,kg\na,x,1\na,y,#DIV/0!\nb,y,2\n")[0], (2, 2, 2, 3.));
+    let missing = followed(",x,y\na,1,2\nb,3,NA\nc,2,4\n");
+    assert!(
+        missing[0].2 == 6 && (missing[0].3 - 18.0).abs() < 1e-3 && missing[1] == (3, 2, 5, 12.)
+    );
 }

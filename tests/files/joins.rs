@@ -102,3 +102,59 @@ fn the_likely_aliases_are_the_200_that_move_most() {
     let hundreds = citations.likely_aliases().iter().map(|alias| &alias.0[5..6]);
     assert!(hundreds.eq([["2"; 100], ["1"; 100]].concat()));
 }
+
+#[test]
+fn journals_whose_records_share_an_issn_are_one() {
+    let with = |issn: &str| {
+        let record = |(name, issn): (&str, &str)| {
+            format!("PT J\nSO {name}\nJ9 {name}\nSN {issn}\nCR Orm D, 2001, {name}, V1\nER\n")
+        };
+        corpus(&[("HIVE NOTES", "0317-8471"), ("APIDAE", issn)].map(record)).unwrap()
+    };
+    // The last has a wrong check digit.
+    let counts =
+        ["0317-8471", "3178471", "2049-3630", "0317-8472"].map(|issn| sources(&with(issn)).len());
+    assert_eq!(counts, [1, 1, 2, 2]);
+}
+
+#[test]
+fn a_book_does_not_join_a_journal_of_its_title() {
+    let with = |locator: &str| {
+        let references =
+            format!("Orm D, 2010, SWARM-OXFORD, V6, P1\n   Pell K, 2011, Swarm{locator}");
+        corpus(&[format!("PT J\nSO SWARM\nJ9 SWARM-OXFORD\nCR {references}\nER\n")]).unwrap()
+    };
+    assert_eq!(["", ", V7, P3"].map(|locator| sources(&with(locator)).len()), [2, 1]);
+}
+
+#[test]
+fn the_same_work_needs_an_author_with_initials_a_volume_and_a_page() {
+    let with = |authors: [&str; 2], place: &str| {
+        let names = ["HIVE COMM", "HIVE COMMUNITY"].into_iter().zip(authors);
+        // Both are regular abbreviations, which their volumes alone do not join.
+        let cited = names.map(|(name, author)| vec![format!("{author}, 2019, {name}, {place}"); 3]);
+        sources(&of(&cited.collect::<Vec<_>>())).len()
+    };
+    assert_eq!(with(["Vey Y", "VEY Y."], "V3, P1"), 1);
+    let apart = [
+        (["Vey Y"; 2], "P1"),
+        (["Vey Y", "Vey Z"], "V3, P1"),
+        (["[Anonymous]"; 2], "V3, P1"),
+        (["Vey"; 2], "V3, P1"),
+    ];
+    assert_eq!(apart.map(|(authors, place)| with(authors, place)), [2; 4]);
+}
+
+#[test]
+fn a_scopus_reference_without_a_title_or_with_a_worded_issue_keeps_its_journal() {
+    let references = "Orm D., Pell K., Apid Rev B, 54, pp. 11-18, (1996); Vey A., Bees ONE, 5, (2010); \
+        Orm D., Wax, P. Hive Acad. Sci., 105, pp. 17-23, (2008); Orm D., Maps, B3, 5, pp. 1-10, (2015); \
+        Orm D., Lists, Comb Res, 38, Honey issue, pp. D1-D9, (2010); Orm D., Work, Swarms, 6, CSCW2, pp. 1-28, (2022); \
+        Orm D., Cells, Acta Cerae, D66, 2, pp. 1-10, (2016)";
+    let file = format!(
+        "Title,Year,Source title,References,EID\nHives,2024,Bee World,\"{references}\",2-s2.0-1\n"
+    );
+    let names =
+        ["Acta Cerae", "Apid Rev B", "B3", "Bees ONE", "Comb Res", "P. Hive Acad. Sci.", "Swarms"];
+    assert_sources(&corpus(&[file]).unwrap(), &names.map(|name| (name, 1)));
+}

@@ -43,7 +43,7 @@ fn periods_are_in_order_of_time() {
             Span::Days(2),
             "1900-02-28 to 1900-03-01: 3; 1900-03-02: 4",
         ),
-        ("1000000000,951782400000", Span::Each, "2000-02-29: 2; 2001-09-09: 1"),
+        ("1000000000000,951782400000", Span::Each, "2000-02-29: 2; 2001-09-09: 1"),
     ] {
         assert_eq!(periods(times, span).unwrap(), expected);
     }
@@ -127,7 +127,7 @@ fn a_format_that_is_given_is_obeyed_whole() {
         ("%d.%m.%y", "15.01.68,15.01.69", "1969-01-15: 2; 2068-01-15: 1"),
         ("%d.%m.%y from 1850", "15.01.68,15.01.49", "1868-01-15: 1; 1949-01-15: 2"),
         ("%G-W%V", "2020-W10,2020-W02", "2020-W02: 2; 2020-W10: 1"),
-        ("%Y-%W", "2020-10,2020-00", "2020-W00: 2; 2020-W10: 1"),
+        ("%Y-%W", "2020-10,2020-00", "2020-01-01: 2; 2020-03-09: 1"),
         ("%H:%M", "14:30,09:00", "09:00:00: 2; 14:30:00: 1"),
         ("unix", "63072000,-1", "1969-12-31: 2; 1972-01-01: 1"),
         ("excel", "18264,1,61", "1900-01-01: 2; 1900-03-01: 4; 1950-01-01: 1"),
@@ -169,4 +169,18 @@ fn an_end_is_no_time() {
     let file = "source,target,date\nann,go,2021-05-01\nbo,polo,2020-12-31\n";
     let error = Reader::new().read_periods(file.as_bytes(), "source", Span::Each).unwrap_err();
     assert!(error.to_string().contains("cannot also be an end"), "{error}");
+}
+
+#[test]
+fn a_column_has_one_unit_and_its_periods_have_true_names() {
+    let times = |reader: Reader, times: [&str; 2]| {
+        let file = format!("who,what,time\na,x,{}\nb,y,{}\n", times[0], times[1]);
+        reader.read_periods(file.as_bytes(), "time", Span::Each).unwrap().times().to_vec()
+    };
+    assert_eq!(times(Reader::new(), ["864000000000", "8640000000"]), ["1970-04-11", "1997-05-19"]);
+    assert_eq!(times(Reader::new(), ["2021W021", "2021W012"]), ["2021-01-05", "2021-01-11"]);
+    let weeks = ["2021-01-11/2021-01-17", "2021-01-04/2021-01-10"];
+    assert_eq!(times(Reader::new(), weeks), ["2021-01-04", "2021-01-11"]);
+    let reader = Reader::new().time_format("%d/%m/%-y from 1900");
+    assert_eq!(times(reader, ["01/02/61", "01/02/81"]), ["1961-02-01", "1981-02-01"]);
 }

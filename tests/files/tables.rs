@@ -178,15 +178,26 @@ fn cells_without_a_value_can_be_filled() {
     // The whole table is (1, 2, 3) times (2, 4, 6).
     let table = ",x,y,z,junk\na,NA,4,6,NA\nb,4,,12,1\nc,6,12,#DIV/0!,1\n";
     let list = "from,to,weight\na,x,NA\na,y,4\na,z,6\nb,x,4\nb,y,\nb,z,12\nc,x,6\nc,y,12\nc,z,#N/A\nc,junk,NA\n";
-    for file in [table, list] {
+    for (file, skipping) in [(table, "count it as 0"), (list, "skip it")] {
         let reader = Reader::new().leave_out_col("junk");
         assert_fails(
             reader.read(file.as_bytes()),
-            &[".fill(Missing::Nan)", "as 0", ".skip_missing()"],
+            &[".fill(Missing::Nan)", skipping, ".skip_missing()"],
         );
         let network = reader.fill(Missing::Nan).read(file.as_bytes()).unwrap().into_network();
         let expected = [2.0, 4.0, 6.0, 4.0, 8.0, 12.0, 6.0, 12.0, 18.0];
         approx::assert_relative_eq!(network.matrix().values(), &expected[..], max_relative = 1e-4);
         assert!(network.to_string().ends_with("filled 3 missing cells of 9"), "{network}");
     }
+}
+
+#[test]
+fn names_can_come_last_and_one_fraction_is_no_measurement() {
+    let file = "ash,oak,elm,fir,site\n1,9,2,3,north\n7,2.5,1,4,south\n2,0,14,0,east\n17,0,0,0,west\n5,1,0,0,hill\n";
+    let network = Reader::new().read(file.as_bytes()).unwrap().into_network();
+    assert_eq!(
+        (&*network.names(biscore::Side::Row)[0], network.names(biscore::Side::Col).len()),
+        ("north", 4)
+    );
+    assert!(!network.to_string().contains("measurements"), "{network}");
 }

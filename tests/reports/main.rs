@@ -6,6 +6,7 @@ mod fields;
 mod figures;
 mod numbers;
 mod programs;
+mod recount;
 mod report;
 mod simulation;
 

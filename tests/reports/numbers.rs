@@ -92,8 +92,6 @@ fn the_other_figures_show_their_tables() {
     let links: f64 =
         table(&folder, "knowledge_sources.csv").iter().map(|line| number(line, "journals")).sum();
     assert!(has("network.svg", &links.to_string()));
-    let hub = table(&folder, "roles.csv").into_iter().find(|line| line["side"] == "row").unwrap();
-    assert!(has("roles.svg", &hub["node"][..7]));
 
     Analysis::new()
         .of_corpus(&corpus(12, None, |journal, _| journal % 2))

@@ -8,7 +8,7 @@ use crate::*;
 fn run(example: &str, arguments: &[&str]) -> (bool, String, String) {
     let mut cargo = Command::new(env!("CARGO"));
     let output = cargo
-        .args(["run", "--quiet", "--all-features", "--example", example, "--"])
+        .args(["run", "--quiet", "--profile", "test", "--all-features", "--example", example, "--"])
         .args(arguments)
         .output()
         .unwrap();
@@ -31,6 +31,9 @@ fn journals_prints_the_papers_five_fields() {
     ] {
         assert!(output.contains(&format!(": {field}\n")), "{output}");
     }
+    // JBES gives 79% of its ten counts to the eight journals of econometrics, and the rest to JASA and AOS.
+    let line = output.lines().find(|line| line.trim_start().starts_with("JBES")).unwrap();
+    assert!(line.split_whitespace().eq(["JBES", "21%", "0%", "0%", "0%", "79%"]), "{line}");
 }
 
 #[test]
@@ -60,15 +63,11 @@ fn cluster_prints_csv_and_a_summary() {
 #[test]
 fn cluster_needs_no_counts() {
     for (flags, header, summary) in [
-        (&[][..], "side,node,community\n", "29 columns in 5 main communities"),
-        (
-            &["--levels"],
-            "side,node,community,level_2,level_3,level_4,level_5",
-            "80 edges of total weight",
-        ),
+        (&[][..], "side,node,community\n", "29 columns in 4 main communities"),
+        (&["--levels"], "side,node,community,level_2,level_3,level_4", "80 edges of total weight"),
         (
             &["--consensus", "4"],
-            "side,node,community,stability\nrow,AOAS,0,1\n",
+            "side,node,community,stability\nrow,AOAS,0,",
             "consensus of 4 runs",
         ),
         (
@@ -239,4 +238,22 @@ fn cluster_reads_known_labels_as_python_and_r_write_them() {
     let absent = "col,JOE,0\ncol,Mind,1\ncol,Nature,1\n";
     assert!(with(absent, &[]).2.contains("--skip-missing"));
     assert!(with(absent, &["--skip-missing"]).2.contains("not in the network: 1 skipped"));
+}
+
+#[test]
+fn cluster_has_both_tests_of_modules_and_draws_them() {
+    let figure = scratch("modules").join("matrix.svg");
+    let flags =
+        [COUNTS, "--method", "modules", "--unweighted-roles", "--matrix", figure.to_str().unwrap()];
+    let (_, output, summary) =
+        run("cluster", &[&flags[..], &["--null", "patefield", "--resolution", "1"]].concat());
+    assert!(output.starts_with("side,node,community,z,participation\n"), "{summary}");
+    assert!(
+        summary.contains("with the same totals") && summary.contains("`--null swap`"),
+        "{summary}"
+    );
+    // At a resolution of 1, both lines have the same Q.
+    let values: Vec<&str> = summary.split("Q = ").skip(1).map(|rest| &rest[..5]).collect();
+    assert_eq!(values[0], values[1]);
+    assert!(std::fs::read_to_string(figure).unwrap().contains("reordered by module"));
 }

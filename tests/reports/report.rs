@@ -28,7 +28,7 @@ fn the_papers_counts_give_their_tables() {
         .split("<figure>\n")
         .skip(1)
         .map(|rest| labels_of(rest.split("\n</figure>").next().unwrap()));
-    assert_eq!(figures.count(), 7);
+    assert_eq!(figures.count(), 6);
     assert!(
         page.contains("that bridge") && text(&folder, "roles.csv").lines().count() == 1 + 8 + 29
     );

@@ -12,7 +12,7 @@ use crate::io::formats::bibliography::{self, Export};
 use crate::io::text::{Chunk, Text, quoted, refusal};
 
 /// The fields that are used: each one's tag, and its other names in lower case.
-const FIELDS: [(&str, &[&str]); 12] = [
+const FIELDS: [(&str, &[&str]); 14] = [
     ("CR", &["references", "cited references", "cited-references"]),
     ("SO", &["source title", "journal", "booktitle"]),
     ("J9", &["journal abbreviation"]),
@@ -25,6 +25,8 @@ const FIELDS: [(&str, &[&str]); 12] = [
     ("UT", &["eid", "ut (unique wos id)", "unique-id"]),
     ("TI", &["title", "titles", "article title"]),
     ("DI", &["doi"]),
+    ("SN", &["issn"]),
+    ("EI", &["eissn"]),
 ];
 const ISO: &[&str] =
     &["abbreviated source title", "journal iso abbreviation", "journal-iso", "abbrev_source_title"];

@@ -91,3 +91,11 @@ fn followers(own: &Partition, proxies: &[Option<usize>]) -> Partition {
     }
     partition
 }
+
+/// The nodes, the heaviest first.
+pub(crate) fn heaviest(network: &NamedNetwork, side: Side) -> Result<Vec<usize>> {
+    let degrees = network.degrees(side)?;
+    let mut nodes: Vec<usize> = (0..degrees.len()).collect();
+    nodes.sort_by(|&a, &b| degrees[b].total_cmp(&degrees[a]));
+    Ok(nodes)
+}

@@ -30,9 +30,8 @@ pub(crate) struct Method {
 pub(crate) struct Fields {
     pub(crate) method: Method,
     pub(crate) whole: Level,
-    /// The network that was searched, and its columns' places in the whole.
+    /// The network that was searched.
     pub(crate) core: Level,
-    pub(super) kept: Vec<usize>,
     /// For each column of the whole, the one in the core whose label it has.
     pub(crate) proxies: Vec<Option<usize>>,
     /// For each field, whether a consensus doubts it.
@@ -95,7 +94,6 @@ impl Fields {
             core: Level { network: core, fit },
             is_by_votes: votes.is_some(),
             method,
-            kept,
             proxies,
             tree,
             selection,

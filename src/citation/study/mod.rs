@@ -1,26 +1,24 @@
 //! The fits and the tests behind a report, which only presents them.
 //!
 //! `fields` finds the communities in the network's core, and `extend` carries them to the other columns. This file
-//! adds what follows from them: their test, their `spans`, how they regroup, and what lies within one. For a corpus,
+//! adds what follows from them: their test, how they regroup, and what lies within one. For a corpus,
 //! `papers` gives the networks to search, and `trend` looks at the years.
 
 mod extend;
 mod fields;
 pub(crate) mod papers;
-mod spans;
 pub(crate) mod trend;
 
 use std::ops::RangeInclusive;
 
-pub(crate) use extend::{Level, with_weights_of};
+pub(crate) use extend::{Level, heaviest, with_weights_of};
 pub(crate) use fields::{ENOUGH, Fields, Method};
-pub(crate) use spans::{Span, heaviest};
 
-use super::names::key;
+use super::names::{Likeness, Stem, key};
 use super::within;
 use crate::error::{Result, ensure, invalid};
 use crate::fit::Fit;
-use crate::network::{BipartiteNetwork, NamedNetwork};
+use crate::network::NamedNetwork;
 use crate::pipeline::BiScore;
 use crate::progress::Observer;
 use crate::select::Selection;
@@ -42,7 +40,6 @@ pub(crate) struct Inside {
 pub(crate) struct Study {
     pub(crate) fields: Fields,
     pub(crate) significance: Significance,
-    pub(crate) spans: Vec<Span>,
     /// The score of each K and L, unless both were given.
     pub(crate) scores: Option<Selection>,
     /// Each L that is compared, with the columns' labels. A field keeps its number from one to the next.
@@ -70,14 +67,8 @@ impl Study {
         };
         let test = || BiScore::hierarchy().observed_by(observer.clone()).significance(core);
         let count = fit.cols().community_count();
-        let mixed = BiScore::mixed(count.min(core.shape().0));
-        let mixed = (count > 1).then(|| unless_unfit(method.seeded(mixed, observer).fit(core)));
-        let spans = mixed.transpose()?.flatten().map(|mixed| spans::spans(core, fit, &mixed));
-        let mut spans = spans.transpose()?.unwrap_or_default();
-        spans.iter_mut().for_each(|span| span.node = fields.kept[span.node]);
         Ok(Self {
             significance: significance.map_or_else(test, Ok)?,
-            spans,
             scores,
             regroupings: if count > 1 { regroupings(&fields, observer)? } else { Vec::new() },
             inner: inner(&fields, inside, observer, votes)?,
@@ -132,9 +123,19 @@ fn inner(
     let (sizes, names) = (fit.cols().sizes(), network.names(Side::Col));
     let field = match &inside.member {
         Some(member) => {
-            let wanted = key(member);
-            let alike =
-                || fit.cols().labels()[names.iter().position(|name| key(name) == wanted)?];
+            let (wanted, title) = (key(member), Stem::new(member));
+            let abbreviates = |name: &str| {
+                let short = Stem::new(name);
+                short.initials(usize::MAX) == title.initials(usize::MAX)
+                    && short.fit(&title) == Some(Likeness::Clear)
+            };
+            let order = heaviest(network, Side::Col)?;
+            let find =
+                |is: &dyn Fn(&str) -> bool| order.iter().copied().find(|&col| is(&names[col]));
+            let alike = || {
+                fit.cols().labels()
+                    [find(&|name| key(name) == wanted).or_else(|| find(&abbreviates))?]
+            };
             let unknown =
                 || invalid!("no field has the member {member:?}; use a name from communities.csv");
             fit.cols().label_of(member).or_else(alike).ok_or_else(unknown)?

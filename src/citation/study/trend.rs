@@ -7,8 +7,7 @@
 use nalgebra::{DMatrix, DVector};
 use rand::seq::SliceRandom;
 
-use super::extend::Level;
-use super::spans::{LEADING, heaviest};
+use super::extend::{Level, heaviest};
 use crate::citation::Paper;
 use crate::error::Result;
 use crate::network::Roster;
@@ -67,6 +66,8 @@ pub(crate) fn trend(
     let nodes: Vec<Option<usize>> = sources.iter().map(|name| kept.node(name)).collect();
     let mut leading = heaviest(&level.network, Side::Col)?;
     leading.retain(|&node| labels[node].is_some());
+    /// Lighter columns have too few edges to show a move.
+    const LEADING: usize = 100;
     leading.truncate(LEADING);
     let mut places = vec![None; labels.len()];
     leading.iter().enumerate().for_each(|(place, &node)| places[node] = Some(place));

@@ -7,7 +7,7 @@ use super::fields::Records;
 use super::syntax::Separator;
 use crate::error::Result;
 use crate::io::Decimal;
-use crate::io::text::number::{FILL_OR_SKIP, is_missing, logical, readings};
+use crate::io::text::number::{SKIP_OR_FILL, is_missing, logical, readings};
 use crate::io::text::{fault, quoted};
 use crate::network::Triplet;
 
@@ -91,7 +91,7 @@ impl Weights {
                 let mark =
                     self.given.map(|decimal| format!(" with a {decimal}")).unwrap_or_default();
                 let advice = match text {
-                    _ if is_missing(text) => FILL_OR_SKIP,
+                    _ if is_missing(text) => SKIP_OR_FILL,
                     _ if text.starts_with("<[") => GEPHI,
                     _ => "",
                 };

@@ -83,7 +83,7 @@ fn parent(name: &str) -> Option<&str> {
 }
 
 /// A note on the nodes at either edge that look like measurements of the other side's: they have a value nearly
-/// everywhere, and it is fractional or negative where the rest are counts with zeros, or they are named so.
+/// everywhere, and it is mostly fractional or negative where the rest are counts with zeros, or they are named so.
 fn measurements(network: &NamedNetwork, side: Side, reader: &Reader) -> Option<String> {
     let (names, others) = (network.names(side), side.other().pick(network.shape()));
     // For each node, its cells that are not 0, and those that are no counts.
@@ -100,7 +100,7 @@ fn measurements(network: &NamedNetwork, side: Side, reader: &Reader) -> Option<S
         others > 3 && first < last && cells[first..last].iter().all(|cells| cells[1] == 0);
     let is_measured = |&node: &usize| {
         let word = names[node].split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
-        (has_counts && cells[node][1] > 0)
+        (has_counts && 2 * cells[node][1] > cells[node][0])
             || MEASURES.split(' ').any(|known| known.eq_ignore_ascii_case(word))
     };
     // A whole number between a measurement and the edge is one too.

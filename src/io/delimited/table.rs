@@ -9,7 +9,7 @@ use super::syntax::Syntax;
 use crate::error::{Error, Result};
 use crate::input::Missing;
 use crate::io::formats::graph::distinct;
-use crate::io::text::number::{is_missing, is_number};
+use crate::io::text::number::{FILL_OR_SKIP, is_missing, is_number};
 use crate::io::text::{Chunk, Text, fault, quoted};
 use crate::io::{Dialect, Reader};
 use crate::network::{NamedNetwork, Triplet, assemble};
@@ -181,10 +181,16 @@ fn parse(chunk: &Chunk, plan: &Plan, reader: &Reader) -> Result<(Parsed, Option<
                             edges.push((rows.len() as u32, col as u32, f64::NAN));
                         }
                         cell if reader.skips_missing && is_missing(cell) => missing += 1,
+                        cell if is_missing(cell) => {
+                            let message = format!(
+                                "expected a finite number, found {}{FILL_OR_SKIP}",
+                                quoted(cell)
+                            );
+                            return Err(records.fault(Some(field), message));
+                        }
                         cell => {
-                            let weight = weights.read(cell, edges.len(), field, records);
-                            let weight = weight
-                                .map_err(|e| if is_missing(cell) { e } else { advised(e) })?;
+                            let weight =
+                                weights.read(cell, edges.len(), field, records).map_err(advised)?;
                             edges.push((rows.len() as u32, col as u32, weight));
                         }
                     }

@@ -86,5 +86,8 @@ pub(crate) fn is_failed_number(field: &str) -> bool {
 
 /// What a message says about a missing value.
 pub(crate) const SKIP_MISSING: &str = "; skip and count missing values with `.skip_missing()`";
-/// The same about a missing weight.
-pub(crate) const FILL_OR_SKIP: &str = "; if the value is unknown, fill it in with `.fill(Missing::Nan)`, or to count it as 0, use `.skip_missing()`";
+/// The same about a weight, in an edge list and in a table.
+pub(crate) const SKIP_OR_FILL: &str =
+    "; skip it with `.skip_missing()`, or fill it in with `.fill(Missing::Nan)`";
+pub(crate) const FILL_OR_SKIP: &str =
+    "; fill it in with `.fill(Missing::Nan)`, or count it as 0 with `.skip_missing()`";

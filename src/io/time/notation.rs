@@ -2,6 +2,8 @@
 
 use std::cell::Cell;
 
+use jiff::civil::Date;
+use jiff::civil::Weekday::{Monday, Sunday};
 use jiff::fmt::strtime::BrokenDownTime;
 
 use super::Timed;
@@ -15,7 +17,7 @@ use crate::io::text::{fault, quoted};
 const NOTATIONS: [(&str, &str); 14] = [
     ("months", "%m/%Y %b/%Y %Y/M/%m %Y/m/%m"),
     ("dates, year first", "%Y/%m/%d %Y/%b/%d %Y/%m %Y/%b %Y%m%d %Y%m %Y%m%d%H%M%S %Y%m%d%H%M %Y%m%d%H \
-        %Y%m%d/%H%M%S %Y%m%d/%H%M %G/W/%V/%u %Y"),
+        %Y%m%d/%H%M%S %Y%m%d/%H%M %G/W/%V/%u %GW%V%u %Y"),
     ("dates, day first", "%d/%m/%Y %d/%m/%y %d/%b/%Y %d/%b/%y %d%m%Y %d%m%Y%H%M %d%m%Y%H"),
     ("dates, month first", "%m/%d/%Y %m/%d/%y %b/%d/%Y %b/%d/%y %m%d%Y %m%d%Y%H%M %m%d%Y%H"),
     ("dates with a short year first", "%y/%m/%d %y%m%d%H%M%S %y%m%d%H%M"),
@@ -142,8 +144,18 @@ impl<'a> Notation<'a> {
     }
 
     fn all(&self, texts: &[String]) -> Vec<Option<Time>> {
+        // Unix times count anything from seconds down to nanoseconds, and all in a column count the same.
+        let latest =
+            texts.iter().filter_map(|text| plain(text)).fold(0.0, |most, x| x.abs().max(most));
+        let second = [1.0, 1e3, 1e6].into_iter().find(|unit| latest / unit < 1e10).unwrap_or(1e9);
+        // The latest of a guess lies from 1973 to 2286.
+        let second = Some(second).filter(|second| self.is_given || latest / second >= 1e8);
         let read = |(text, place): (&String, _)| {
-            self.formats.iter().find_map(|format| self.parse(format, text, place))
+            // pandas writes a week as its first day and its last.
+            let days = text.split_once('/').filter(|days| days.0.len() == 10 && days.1.len() == 10);
+            self.formats.iter().find_map(|format| {
+                self.parse(format, days.map_or(text, |days| days.0), (place, second))
+            })
         };
         texts.iter().zip(0..).map(read).collect()
     }
@@ -192,8 +204,13 @@ impl<'a> Notation<'a> {
         Ok((times.into_iter().flatten().collect(), format!("{title}{remark}")))
     }
 
-    /// `place` is that of the text among all.
-    fn parse(&self, format: &str, text: &str, place: usize) -> Option<Time> {
+    /// `place` is that of the text among all, and `second` what one is in Unix times.
+    fn parse(
+        &self,
+        format: &str,
+        text: &str,
+        (place, second): (usize, Option<f64>),
+    ) -> Option<Time> {
         match format {
             "names" => Some(Time::Name(place)),
             "numbers" => Some(Time::Number(plain(text)? + 0.0)),
@@ -208,12 +225,9 @@ impl<'a> Notation<'a> {
                 Time::day((day - epoch).floor() as i64)
             }
             "unix" => {
-                // From seconds down to nanoseconds. A guess lies from 1973 to 2286.
-                let (number, units) = (plain(text)?, [1.0, 1e3, 1e6, 1e9]);
-                let seconds = units.map(|unit| number / unit).into_iter().find(|s| s.abs() < 1e10);
-                Time::day(
-                    (seconds.filter(|&s| self.is_given || s >= 1e8)? / 86_400.0).floor() as i64
-                )
+                // A guess has nine digits or more.
+                let number = plain(text).filter(|&number| self.is_given || number >= 1e8)?;
+                Time::day((number / second? / 86_400.0).floor() as i64)
             }
             "quarters" => {
                 let (year, quarter) =
@@ -237,7 +251,9 @@ impl<'a> Notation<'a> {
         {
             return None;
         }
-        let is_short = format.contains("%y") || format.contains("%D");
+        let is_short = format.split('%').skip(1).any(|field| {
+            field.trim_start_matches(|c: char| !c.is_alphabetic()).starts_with(['y', 'D'])
+        });
         if is_short {
             let since = (i32::from(fields.year()?) - i32::from(self.century)).rem_euclid(100);
             fields.set_year(Some(self.century.checked_add(since as i16)?)).ok()?;
@@ -255,7 +271,21 @@ impl<'a> Notation<'a> {
         let time = match (fields.month(), week, has_day || fields.hour().is_some()) {
             (None, None, false) => Time::Number(year.into()),
             (Some(month), None, false) => Time::month(year, month),
-            (None, Some(week), false) => Time::Week((year, week)),
+            (None, Some(week), false) if fields.iso_week().is_some() => Time::Week((year, week)),
+            // Other weeks have other numbers than ISO's, so each goes by its first day in the year.
+            (None, Some(_), false) => {
+                fields.set_weekday(Some(if fields.monday_based_week().is_some() {
+                    Monday
+                } else {
+                    Sunday
+                }));
+                Time::Day(
+                    fields
+                        .to_date()
+                        .ok()
+                        .or(Date::new(year, 1, 1).ok().filter(|_| week == Some(0)))?,
+                )
+            }
             _ => Time::Day(fields.to_date().ok()?),
         };
         // 11.2020 is a month, but 2020.5 could as well be a number, so it is left to the doubtful notation.
@@ -286,7 +316,10 @@ fn numbered(text: &str, marks: &[&str]) -> Option<(i16, i8)> {
     let [a, b, c] = words(text)[..] else { return None };
     let first = if is_mark(a) { b } else { is_mark(b).then_some(a)? };
     let (year, number) = if first.len() == 4 { (first, c) } else { (c, first) };
-    Some((year.parse().ok().filter(|_| year.len() == 4)?, number.parse().ok()?))
+    Some((
+        year.parse().ok().filter(|_| year.len() == 4)?,
+        number.parse().ok().filter(|_| number.len() <= 2)?,
+    ))
 }
 
 /// Cuts a text where its time of day begins: at a T between digits, or else at the hour before a colon.

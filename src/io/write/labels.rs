@@ -6,7 +6,7 @@ use std::io::{Read, Write};
 
 use super::sheet::{Sheet, exact, unguard};
 use crate::error::{Result, ensure};
-use crate::fit::Fit;
+use crate::fit::{Fit, Role};
 use crate::history::History;
 use crate::io::delimited::records::read_records;
 use crate::io::text::{fault, quoted, refusal};
@@ -199,7 +199,24 @@ pub fn write_roles(
     network: &(impl BipartiteNetwork + ?Sized),
     fit: &Fit,
 ) -> Result<()> {
-    let roles = &Both::try_new(|side| fit.roles(network, side))?;
+    with_roles(output, &network, fit, &Both::try_new(|side| fit.roles(network, side))?)
+}
+
+/// As [`write_roles`], with the [roles that count edges](Fit::unweighted_roles), and the same errors.
+pub fn write_unweighted_roles(
+    output: impl Write,
+    network: &(impl BipartiteNetwork + ?Sized),
+    fit: &Fit,
+) -> Result<()> {
+    with_roles(output, &network, fit, &Both::try_new(|side| fit.unweighted_roles(network, side))?)
+}
+
+fn with_roles(
+    output: impl Write,
+    network: &dyn BipartiteNetwork,
+    fit: &Fit,
+    roles: &Both<Vec<Option<Role>>>,
+) -> Result<()> {
     let extra = Extra::new(["z", "participation"].map(str::to_owned), |side, node| {
         roles[side][node]
             .iter()
@@ -207,7 +224,7 @@ pub fn write_roles(
             .map(exact)
             .collect()
     });
-    write(output, &network, fit, extra)
+    write(output, network, fit, extra)
 }
 
 /// Writes CSV with the header `time,side,node,community`, and the lines of [`write_labels`] for each period.

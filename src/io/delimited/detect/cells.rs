@@ -89,7 +89,10 @@ fn is_misplaced(sample: &Sample<'_>, first: usize, text: usize) -> bool {
     let (numbers, header) = (sample.column(first), sample.name(first));
     let is_cell = numbers.is_numeric()
         && !numbers.increases()
-        && (!numbers.has_ids() || sample.has_repeats(first));
+        && (!numbers.has_ids()
+            || sample.has_repeats(first)
+            || numbers.least == 0.0
+            || words::is_node(sample.name(text)));
     let is_worded = words::is_field(header)
         || words::is_node(header)
         || words::is_description(header)

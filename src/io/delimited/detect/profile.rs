@@ -125,12 +125,13 @@ impl Profile {
     }
 }
 
-/// Whether a field starts as `2020-12-31`, `31/12/2020` or `2020-12` does.
+/// Whether a field starts as `2020-12-31`, `31/12/2020`, `31-dec-20` or `2020-12` does.
 fn is_date(field: &str) -> bool {
     let day = field.get(..11).unwrap_or(field).split([' ', 'T']).next().unwrap_or("");
     let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
-    let lengths =
-        day.split(['-', '/', '.']).take(4).map(|part| is_digits(part).then_some(part.len()));
+    let lengths = day.split(['-', '/', '.']).take(4).zip(0..).map(|(part, at)| {
+        is_digits(part).then_some(part.len()).or((at == 1 && part.len() == 3).then_some(2))
+    });
     let lengths: Option<Vec<usize>> = lengths.collect();
     matches!(lengths.as_deref(), Some([4, 2] | [4, 1 | 2, 1 | 2] | [1 | 2, 1 | 2, 2 | 4]))
 }

@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use super::cells::Cells;
 use super::roles::{Roles, position};
-use super::sample::Sample;
+use super::sample::{Record, Sample};
 use super::{layout, words};
 use crate::error::{Error, Result};
 use crate::io::delimited::syntax::Syntax;
 use crate::io::delimited::{edge_list, table};
 use crate::io::reader::Reader;
-use crate::io::text::number::{is_number, logical};
+use crate::io::text::number::{is_failed_number, is_number, logical};
 use crate::io::text::{listed, quoted};
 use crate::io::{Decimal, Format};
 use crate::side::Side;
@@ -68,6 +68,19 @@ pub(super) fn choose(
                     sample.refusal("the column of times cannot also be an end of the edges")
                 );
             }
+            let is_word = |record: &Record<'_>, c| {
+                !is_number(record.get(c))
+                    && !is_failed_number(record.get(c))
+                    && logical(record.get(c)).is_none()
+            };
+            if let (Some(column), [first, second, ..]) = (weight, &sample.records[..])
+                && sample.header.is_some()
+                && is_word(first, column)
+                && is_number(second.get(column))
+            {
+                let (found, above) = (quoted(first.get(column)), sample.line(first) - 1);
+                return Err(sample.refusal(format!("expected a weight, found {found}; if this line is the header, use `.skip_lines({above})`")));
+            }
             Ok(Plan::EdgeList(edge_list(sample, ends, (weight, time), reader, notes)))
         }
         [] => {
@@ -77,14 +90,21 @@ pub(super) fn choose(
                 quoted(sample.head.text[first.start..first.end].trim_end())
             )))
         }
-        _ => Err(refusal(sample, &readings)),
+        // So many columns of numbers are more likely a table than a choice of weights.
+        [Reading::Edges { .. }, ..]
+            if cells.cells.len() > SHOWN && reader.format.is_none() && reader.names.is_none() =>
+        {
+            readings.insert(0, Reading::Table { has_row_names: true, reason: None });
+            Err(refusal(sample, &readings, reader))
+        }
+        _ => Err(refusal(sample, &readings, reader)),
     }
 }
 
 /// With more readings than this, a refusal lists the columns instead.
 const SHOWN: usize = 6;
 
-fn refusal(sample: &Sample<'_>, readings: &[Reading]) -> Error {
+fn refusal(sample: &Sample<'_>, readings: &[Reading], reader: &Reader) -> Error {
     let tables = readings.iter().filter(|reading| matches!(reading, Reading::Table { .. })).count();
     let doubt = match tables {
         0 => "the ends and the weights could be in several of these columns".to_owned(),
@@ -122,9 +142,12 @@ fn refusal(sample: &Sample<'_>, readings: &[Reading]) -> Error {
     // A log tends to have its circumstances first, and a column of numbers is the last to hold names.
     let mut likely: Vec<usize> = names.iter().copied().collect();
     likely.sort_by_key(|&c| !sample.column(c).is_numeric());
-    let example = likely
-        .last_chunk()
-        .map(|&[a, b]| Reading::Edges { ends: (a.min(b), a.max(b)), weight: None });
+    let example = likely.last_chunk().map(|&[a, b]| {
+        let ends = (a.min(b), a.max(b));
+        let weights =
+            Roles::new(sample, reader).map(|roles| roles.weights(ends)).unwrap_or_default();
+        Reading::Edges { ends, weight: if let [only] = &weights[..] { only.value } else { None } }
+    });
     choices.extend(example.map(|example| format!("two of them, as in {}", options(&example))));
     let [names, weights] =
         [names, weights].map(|all| all.into_iter().map(column).collect::<Vec<_>>().join(", "));
