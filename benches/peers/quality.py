@@ -69,7 +69,7 @@ def run(network: Network, method: str, seed: int) -> None:
 
 def labelled() -> None:
     """The rows' mean NMI, and for a method that is not told K, its median count."""
-    told = ["biscore", "nbisc", "bisc", "dhillon", "refined", "block-model", "coclustering", "lsa"]
+    told = ["biscore", "nbisc", "bisc", "dhillon", "block-model", "coclustering", "lsa"]
     methods = [*told, "tree", "modules", "louvain", "plm"]
     header("data", "K", *(PEERS.get(method, method) for method in methods))
     table = []
@@ -106,7 +106,7 @@ def mean_errors(family: tuple[object, ...], methods: list[str], seeds: int) -> s
 
 
 def simulated() -> None:
-    methods = ["biscore", "arpack", "nbisc", "bisc", "dhillon", "refined", "coclustering", "louvain"]
+    methods = ["biscore", "arpack", "nbisc", "bisc", "dhillon", "block-model", "coclustering", "louvain"]
     header("size", "K, L", "mean degree", "tail", *(PEERS.get(method, method) for method in methods))
     for n, m, k, l, degree, tail in HEAVY:
         errors = mean_errors(("heavy", n, m, k, l, degree, tail), methods, 20)

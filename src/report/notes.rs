@@ -213,11 +213,11 @@ pub(super) fn too_high(
         lower = lower.halved();
     }
     let other = if kept(&lower.apply(all)?) < 0.995 {
-        format!("{}, or ", short(lower.least()))
+        format!("a lower one, such as {}, or ", short(lower.least()))
     } else {
         String::new()
     };
-    Ok(Some(format!("The threshold {cause}. Try a lower one: {other}none at all.")))
+    Ok(Some(format!("The threshold {cause}. Try {other}none at all.")))
 }
 
 /// Takes a weight to its share of all in `network`, without overflow.
