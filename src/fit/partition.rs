@@ -25,7 +25,7 @@ impl fmt::Display for Unassigned {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Unassigned::NoEdges => "without edges",
-            Unassigned::StrayComponent => "in a small separate component",
+            Unassigned::StrayComponent => "outside the large components",
             Unassigned::NoLabel => "without a label",
         })
     }

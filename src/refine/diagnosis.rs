@@ -53,14 +53,11 @@ impl Diagnosis {
             && typical.is_counted
             && (spectrum.dispersion / typical.lightest - 1.0).abs() < POISSON_TOLERANCE;
         let network = &weights.component().packed;
-        // The dispersion of a tiny table is too rough to overrule its typical edge. Such a table can also fit well by
-        // luck, but a weight varies by at least the step in which it was recorded.
-        let unit = match purpose == Purpose::Selection && network.edges() < TINY_EDGES {
-            true => typical
-                .unit(network, spectrum.dispersion, Purpose::Labelling)
-                .max(EdgeList::new(network)?.step()),
-            false => typical.unit(network, spectrum.dispersion, purpose),
-        };
+        let mut unit = typical.unit(network, spectrum.dispersion, purpose);
+        // A tiny table can fit well by luck, but a weight varies by at least the step in which it was recorded.
+        if purpose == Purpose::Selection && network.edges() < TINY_EDGES {
+            unit = unit.max(EdgeList::new(network)?.step());
+        }
         Ok(Self {
             unit,
             is_block_model,
@@ -81,6 +78,8 @@ impl Typical {
         let unit = dispersion.max(self.median / MOST_PER_EDGE);
         let unit = match purpose {
             Purpose::Labelling => unit.min(self.median),
+            // The dispersion of a tiny table is too rough to overrule its typical edge.
+            Purpose::Selection if network.edges() < TINY_EDGES => unit.min(self.median),
             // An edge that is there or not varies by 1 − its chance, however well a model fits by luck.
             Purpose::Selection if self.is_smallest => {
                 let (n, m) = network.shape().map(|nodes| nodes as f64).pair();

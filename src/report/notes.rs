@@ -182,8 +182,8 @@ pub(super) fn removed(
     words: &Words,
 ) -> String {
     let what = if matches!(threshold, Threshold::Edges(_)) { "links" } else { &words.nodes.cols };
-    let lost =
-        percent(1.0 - kept.matrix().values().iter().copied().map(share_of(all)).sum::<f64>());
+    let left: f64 = kept.matrix().values().iter().copied().map(share_of(all)).sum();
+    let lost = percent((1.0 - left).max(0.0));
     let (least, size, weight) = (short(threshold.least()), size(kept, words), &words.weight);
     format!(
         "Keeping the {what} with {least} {weight} or more leaves {size}. That removes {lost} of the {weight} from the fit; the totals and shares shown still count them."

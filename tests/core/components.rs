@@ -35,7 +35,7 @@ fn a_stray_component_is_unassigned_however_heavy() {
         let found = fit(method, (2, 2), &block_diagonal(&[clean(), dmatrix![1e6]])).unwrap();
         assert_labels(&found, "0011-", "0011-");
         assert_eq!(found.cols().unassigned(), [(4, Unassigned::StrayComponent)]);
-        assert!(found.to_string().contains("1 unassigned, in a small separate component"));
+        assert!(found.to_string().contains("1 unassigned, outside the large components"));
     }
 }
 

@@ -321,5 +321,7 @@ fn the_readme_shows_what_its_example_prints() {
         fields.get(2)?.parse::<u32>().ok().map(|weight| (name(0), name(1), weight))
     };
     let visits = biscore::input::edges(readme.split("(\"").filter_map(edge)).unwrap();
-    assert!(readme.contains(&format!("```text\n{}\n```", grow(&visits))));
+    let fit = BiScore::new(3, 3).fit(&visits).unwrap();
+    assert!(readme.contains(&format!("```text\n{fit}\n```")), "{fit}");
+    assert_eq!(grow(&visits).main().rows().labels(), fit.rows().labels());
 }
