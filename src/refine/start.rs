@@ -17,6 +17,7 @@ use crate::cluster::{Clusterer, KMeans};
 use crate::embed::unit_rows;
 use crate::error::Result;
 use crate::linalg::Packed;
+use crate::progress::Stage;
 use crate::side::{Both, Side};
 use crate::support::parallel;
 
@@ -32,6 +33,7 @@ pub(super) fn overfitted(search: &Search<'_>, data: &Observations<'_>, seed: u64
     let work = 2000 * shape.rows.min(shape.cols);
     let labels = Both::from(parallel::join(work, || start(Side::Row), || start(Side::Col)));
     let mut fine = State::new(data, labels.transpose()?.map(Posteriors::hard));
+    data.observer.report(Stage::Clustering, 2, Some(2))?;
     // More sweeps would fit the noise, and do no better.
     fine.converge(data, 1)?;
     // With a few items and many respondents, one label a node fits so much noise that a rare group would be merged
