@@ -33,7 +33,7 @@ impl Model {
     ///
     /// # Errors
     ///
-    /// A weight is negative or not finite; only `network` has names; only the model has, and the shapes differ; or none of
+    /// A weight is negative or not finite; only `network` has names; only the model has, and `network` has fewer nodes; or none of
     /// the model's labelled nodes has an edge.
     ///
     /// # Complexity
@@ -83,7 +83,11 @@ struct Start {
 }
 
 fn refit(job: Job<'_>, model: &Model, network: &dyn BipartiteNetwork) -> Result<Fit> {
-    let places = Both::try_new(|side| model.places(network, side, model.names(side).is_none()))?;
+    // A bare matrix can stand for a named network that has grown, but it cannot say which nodes have gone.
+    let may_differ = |side: Side| {
+        model.names(side).is_none() || side.pick(network.shape()) > model.labels(side).len()
+    };
+    let places = Both::try_new(|side| model.places(network, side, may_differ(side)))?;
     let starts = Both::try_new(|side| Start::new(job, model, network, side, &places))?;
     // Communities that have weight between them stay in one part, even if the new network no longer joins them.
     let (groups, members) = model.linked_communities();

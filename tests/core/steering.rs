@@ -210,6 +210,7 @@ fn a_refit_reads_the_weights_as_its_model_did_and_can_be_cancelled() {
     }
     let named = BlockModel::new(2, 2).fit(&journals()).unwrap().model(&journals()).unwrap();
     assert_fails(named.refit(&DMatrix::repeat(3, 3, 1.0)), &["needs the model's 8 rows"]);
+    assert!(named.refit(&DMatrix::from(journals().matrix()).insert_row(8, 1.0)).is_ok());
 }
 
 #[test]
