@@ -139,12 +139,11 @@ impl Modularity {
                     cells.sort_unstable_by_key(|cell| (cell.0, cell.1));
                     cells
                 };
+                let original = sorted(own.edges.clone());
                 self.values(&own, tables, &|random| {
                     let rows = swaps.draw(SWAPS_PER_EDGE, random).into_iter().zip(&own.edges);
                     let cells: Vec<_> = rows.map(|(row, edge)| (row, edge.1, edge.2)).collect();
-                    if !has_moved.load(Relaxed)
-                        && sorted(cells.clone()) != sorted(own.edges.clone())
-                    {
+                    if !has_moved.load(Relaxed) && sorted(cells.clone()) != original {
                         has_moved.store(true, Relaxed);
                     }
                     (own.shape, cells)

@@ -155,12 +155,7 @@ impl State {
         if merger.groups.len() == atoms.len() {
             return;
         }
-        let mut labels = vec![0; atoms.len()];
-        merger
-            .groups
-            .iter()
-            .enumerate()
-            .for_each(|(new, group)| group.members.iter().for_each(|&k| labels[k] = new));
+        let mut labels = merger.labels();
         reassign(&atoms, &mut labels);
         let groups = Group::unions(&atoms, &labels);
         let before = self.profiles(side);

@@ -63,7 +63,7 @@ impl Merger {
         let by_loss = |x: &[usize; 2], y: &[usize; 2]| loss(*x).total_cmp(&loss(*y));
         let groups = || 0..self.groups.len();
         let cheapest =
-            |a| groups().filter(|&b| b != a).map(|b| [a.max(b), a.min(b)]).min_by(by_loss);
+            |a: usize| groups().filter(|&b| b != a).map(|b| [a.max(b), a.min(b)]).min_by(by_loss);
         let mut pairs: Vec<[usize; 2]> = groups().filter_map(cheapest).collect();
         pairs.sort_by(by_loss);
         pairs.dedup();
@@ -90,6 +90,15 @@ impl Merger {
         {
             self.join(pair);
         }
+    }
+
+    /// The group that each of the communities it started from is in.
+    pub(crate) fn labels(&self) -> Vec<usize> {
+        let mut labels = vec![0; self.groups.iter().map(|group| group.members.len()).sum()];
+        for (label, group) in self.groups.iter().enumerate() {
+            group.members.iter().for_each(|&member| labels[member] = label);
+        }
+        labels
     }
 
     /// Merges down to one group.

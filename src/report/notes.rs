@@ -182,8 +182,7 @@ pub(super) fn removed(
     words: &Words,
 ) -> String {
     let what = if matches!(threshold, Threshold::Edges(_)) { "links" } else { &words.nodes.cols };
-    let left: f64 = kept.matrix().values().iter().copied().map(share_of(all)).sum();
-    let lost = percent((1.0 - left).max(0.0));
+    let lost = percent((1.0 - share_kept(all)(kept)).max(0.0));
     let (least, size, weight) = (short(threshold.least()), size(kept, words), &words.weight);
     format!(
         "Keeping the {what} with {least} {weight} or more leaves {size}. That removes {lost} of the {weight} from the fit; the totals and shares shown still count them."
@@ -197,9 +196,7 @@ pub(super) fn too_high(
     fields: &Fields,
     words: &Words,
 ) -> Result<Option<String>> {
-    let share = share_of(all);
-    let kept =
-        |network: &NamedNetwork| network.matrix().values().iter().map(|&w| share(w)).sum::<f64>();
+    let kept = share_kept(all);
     let (own, count) = (kept(&fields.whole.network), fields.whole.fit.cols().community_count());
     let cause = match own {
         ..0.5 => format!("removes {} of the {}", percent(1.0 - own), words.weight),
@@ -218,6 +215,12 @@ pub(super) fn too_high(
         String::new()
     };
     Ok(Some(format!("The threshold {cause}. Try {other}none at all.")))
+}
+
+/// Takes what a threshold has left of `all` to its share of the weight.
+fn share_kept(all: &NamedNetwork) -> impl Fn(&NamedNetwork) -> f64 {
+    let share = share_of(all);
+    move |kept| kept.matrix().values().iter().map(|&weight| share(weight)).sum()
 }
 
 /// Takes a weight to its share of all in `network`, without overflow.

@@ -70,10 +70,7 @@ fn distinct_level(weights: &Memberships, labels: &[usize]) -> Vec<usize> {
         }
         merger.join(pairs[0]);
     }
-    let mut numbers = vec![0; count];
-    for (number, group) in merger.groups.iter().enumerate() {
-        group.members.iter().for_each(|&c| numbers[c] = number);
-    }
+    let numbers = merger.labels();
     labels.iter().map(|&label| numbers[label]).collect()
 }
 
